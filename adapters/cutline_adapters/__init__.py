@@ -1,0 +1,1 @@
+"""The industries that ship with Cutline, one subpackage each."""

@@ -1,0 +1,1 @@
+"""Offline solvers that stand beside the online loop, one subpackage each."""
