@@ -1,0 +1,1 @@
+"""The planners, pricing rules and commands that ship with the framework."""

@@ -1,0 +1,5 @@
+"""The `cutline` command."""
+
+from cutline.cli.app import main
+
+__all__ = ["main"]

@@ -1,0 +1,28 @@
+"""Job files, tables and result folders: every file Cutline reads or writes passes through here."""
+
+from cutline.files.columns import Column, TableFile
+from cutline.files.folder import check_folder, csv_text, write_results
+from cutline.files.grid import Grid
+from cutline.files.jobfile import JobFile
+from cutline.files.packingsolver import PackingSolverInstance, read_packingsolver
+from cutline.files.schema import Record, key, non_negative, not_empty, positive
+from cutline.files.table import Table, read_table
+
+__all__ = [
+    "Column",
+    "Grid",
+    "JobFile",
+    "PackingSolverInstance",
+    "Record",
+    "Table",
+    "TableFile",
+    "check_folder",
+    "csv_text",
+    "key",
+    "non_negative",
+    "not_empty",
+    "positive",
+    "read_packingsolver",
+    "read_table",
+    "write_results",
+]

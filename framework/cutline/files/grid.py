@@ -1,0 +1,88 @@
+"""Units of length, and the integer grid on which everything is planned."""
+
+import math
+from fractions import Fraction
+
+from attrs import frozen
+
+from cutline.errors import show, suggest
+
+Number = int | Fraction
+
+MILLIMETRES = {
+    "um": Fraction(1, 1000),
+    "mm": Fraction(1),
+    "cm": Fraction(10),
+    "dm": Fraction(100),
+    "m": Fraction(1000),
+    "in": Fraction(254, 10),
+    "ft": Fraction(3048, 10),
+    "yd": Fraction(9144, 10),
+}
+_SPELLINGS = {
+    "um": ("\u03bcm", "micron", "microns"),
+    "mm": ("millimetre", "millimetres", "millimeter", "millimeters"),
+    "cm": ("centimetre", "centimetres", "centimeter", "centimeters"),
+    "m": ("metre", "metres", "meter", "meters"),
+    "in": ("inch", "inches", '"', "\u2033", "\u201d"),
+    "ft": ("foot", "feet"),
+    "yd": ("yard", "yards"),
+}
+_SYMBOLS = {symbol: symbol for symbol in MILLIMETRES} | {
+    spelling: symbol for symbol, spellings in _SPELLINGS.items() for spelling in spellings
+}
+
+
+def unit_symbol(name: str) -> str | None:
+    """The symbol of the physical unit called `name`, or None if it is not one."""
+    return _SYMBOLS.get(name.strip().rstrip(".").casefold())
+
+
+def conversion(source: str, target: str) -> Number:
+    """The factor that turns a length in `source` into one in `target`."""
+    if source.casefold() == target.casefold():
+        return 1
+    start, end = unit_symbol(source), unit_symbol(target)
+    if start is None:
+        raise ValueError(f"{show(source)} is no unit of length; {suggest(source, MILLIMETRES)}")
+    if end is None:
+        raise ValueError(f"lengths in {show(source)} cannot be converted to {show(target)}")
+    return 1 if start == end else MILLIMETRES[start] / MILLIMETRES[end]
+
+
+def plain(number: Number) -> int | float:
+    """An exact number as people write it: whole where it is whole."""
+    return number.numerator if number.denominator == 1 else float(number)
+
+
+@frozen
+class Grid:
+    """Converts between lengths in `unit` and whole cells of size `resolution`."""
+
+    unit: str = "mm"
+    resolution: Fraction = Fraction(1)
+
+    def up(self, length: Number) -> int:
+        """Cells that cover `length`: for pieces, kerf, trim and the far edge of a defect."""
+        return math.ceil(length if self.resolution == 1 else length / self.resolution)
+
+    def down(self, length: Number) -> int:
+        """Cells that fit in `length`: for stock and the near edge of a defect."""
+        return math.floor(length if self.resolution == 1 else length / self.resolution)
+
+    def span(self, start: Number, extent: Number | None) -> tuple[int, int]:
+        """First cell and number of cells of a defect, rounded outward. A point is one cell."""
+        first = self.down(start)
+        return first, max(1, self.up(start + extent) - first) if extent else 1
+
+    def length(self, cells: int) -> int | float:
+        """A number of cells as a length in `unit`."""
+        return int(cells) if self.resolution == 1 else plain(int(cells) * self.resolution)
+
+    def area(self, cells: int) -> int | float:
+        """A number of square cells as an area in `unit` squared."""
+        return plain(int(cells) * self.resolution**2)
+
+    def text(self, cells: int) -> str:
+        """A number of cells for a message, such as `1500 mm`."""
+        return f"{self.length(cells)} {self.unit}"

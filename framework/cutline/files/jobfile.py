@@ -1,0 +1,83 @@
+"""A job file: versioned TOML, read into a schema with errors that name the key."""
+
+import tomllib
+from collections.abc import Mapping
+from fractions import Fraction
+from pathlib import Path
+from typing import Any, Self, TypeVar
+
+from attrs import field, frozen
+
+from cutline.errors import InputError, show
+from cutline.files.grid import Grid
+from cutline.files.schema import not_empty, positive
+from cutline.files.text import decode, read_bytes
+
+FORMAT = 1
+_MAX_BYTES = 2_000_000
+
+T = TypeVar("T")
+
+
+@frozen
+class _Units:
+    unit: str = field(default="mm", validator=not_empty)
+    resolution: Fraction = field(default=Fraction(1), validator=positive)
+
+
+@frozen
+class JobFile:
+    """The content of a job file. `format`, `unit` and `resolution` are read here, for all."""
+
+    path: Path
+    """Named in messages; paths in the job are relative to its folder."""
+    data: dict[str, Any]
+
+    @classmethod
+    def read(cls, path: Path | str) -> Self:
+        path = Path(path)
+        text = decode(read_bytes(path, _MAX_BYTES), path)
+        try:
+            data = tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n"))
+        except (ValueError, RecursionError) as error:
+            hint = "; write paths with / or in 'single quotes'" if "\\" in text else ""
+            raise InputError(f"{path}: not valid TOML: {error}{hint}") from None
+        if "format" not in data:
+            raise InputError(f"{path}: the key 'format' is missing; start with `format = {FORMAT}`")
+        return cls(path, data)
+
+    def __attrs_post_init__(self) -> None:
+        check_format(self.data.get("format", FORMAT), FORMAT, self.path)
+
+    @property
+    def grid(self) -> Grid:
+        from cutline.files.structure import structure
+
+        given = {name: self.data[name] for name in ("unit", "resolution") if name in self.data}
+        units = structure(given, _Units, self.path, str(given.get("unit", "mm")))
+        return Grid(units.unit, units.resolution)
+
+    def parse(self, schema: type[T], *, without: tuple[str, ...] = ()) -> T:
+        """The job as the attrs class `schema`, which owns every key not named in `without`."""
+        from cutline.files.structure import structure
+
+        shared = ("format", "unit", "resolution", *without)
+        own = {name: value for name, value in self.data.items() if name not in shared}
+        return structure(own, schema, self.path, self.grid.unit, siblings=shared)
+
+    def parse_part(self, data: Mapping[str, Any], schema: type[T], where: str) -> T:
+        """The part `data` of the job, found under the key `where`, as the attrs class `schema`."""
+        from cutline.files.structure import structure
+
+        return structure(data, schema, self.path, self.grid.unit, where=where)
+
+
+def check_format(version: object, newest: int, path: Path) -> None:
+    """Refuse a stored file whose format version this release does not know."""
+    if type(version) is not int or version < 1:
+        raise InputError(f"{path}: format must be {newest}, not {show(version)}")
+    if version > newest:
+        raise InputError(
+            f"{path}: format {version} is newer than this Cutline, which reads up to {newest}; "
+            "upgrade Cutline"
+        )

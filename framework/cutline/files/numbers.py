@@ -1,0 +1,108 @@
+"""Read numbers as people and spreadsheets write them, exactly and without guessing."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from fractions import Fraction
+
+from cutline.errors import show
+from cutline.files.grid import Number, conversion, unit_symbol
+
+MAX_NUMBER = 10**15
+_MAX_CHARACTERS = 60
+
+_GROUPED = r"(?:[1-9]\d{0,2}(?:%s\d{3})+|[1-9]\d?(?:%s\d\d)+%s\d{3}|\d*)"
+_STYLES = {
+    mark: re.compile(
+        rf"([+-]?)({_GROUPED % ((f'[{other} ]',) * 3)})(?:[{mark}](\d*))?(?:[eE]([+-]?\d{{1,3}}))?",
+        re.ASCII,
+    )
+    for mark, other in (".,", ",.")
+}
+_FRACTION = re.compile(r"(?:(\d+)[ -]+)?(\d+) ?/ ?(\d+)", re.ASCII)
+_WITH_UNIT = re.compile(r"(.*[\d.,]) ?([^\d\s.,]+\.?)")
+_VULGAR = re.compile("([\u00bc-\u00be\u2150-\u215e])")
+_LOOKALIKES = str.maketrans(
+    {"\u2212": "-", "\u2044": "/", "'": " ", "\u2019": " ", "\u2032": " "},
+)
+
+
+def _tidy(text: str) -> tuple[str, str | None]:
+    """Split a cell into its digits and its unit, if it names one."""
+    text = text.replace("\u2033", '"')
+    text = unicodedata.normalize("NFKC", _VULGAR.sub(r" \1", text))
+    # An apostrophe groups thousands only between digits; after them it means feet.
+    feet = text.endswith(("'", "\u2019", "\u2032"))
+    text = " ".join(text.translate(_LOOKALIKES).split())
+    if feet:
+        return text, "ft"
+    match = _WITH_UNIT.fullmatch(text)
+    return (match[1], match[2]) if match and unit_symbol(match[2]) else (text, None)
+
+
+def _read(digits: str, mark: str) -> Fraction | None:
+    match = _STYLES[mark].fullmatch(digits)
+    if not match or not (match[2] or match[3]):
+        return None
+    sign, whole, part, exponent = match.groups(default="")
+    mantissa = int(sign + re.sub(r"\D", "", whole) + part)
+    return mantissa * Fraction(10) ** (int(exponent or 0) - len(part))
+
+
+def decimal_mark(cells: Iterable[str]) -> str | None:
+    """The decimal mark shown by the first cell that can be read in one style only."""
+    for cell in cells:
+        if ("," in cell or "." in cell) and len(cell) <= _MAX_CHARACTERS:
+            digits, _ = _tidy(cell)
+            marks = [mark for mark in _STYLES if _read(digits, mark) is not None]
+            if len(marks) == 1:
+                return marks[0]
+    return None
+
+
+def parse_number(text: str, mark: str | None, unit: str | None = None) -> Number:
+    """Read `text` with decimal `mark` (None if unknown). A length is returned in its `unit`."""
+    if len(text) < 16 and text.isascii() and text.isdigit():
+        return int(text)
+    if len(text) > _MAX_CHARACTERS:
+        raise ValueError(f"{show(text)} is too long for a number")
+    digits, named = _tidy(text)
+    if named and unit is None:
+        raise ValueError(f"{show(text)} has a unit, but a plain number is expected")
+    if re.search("['\u2019\u2032]", text) and "/" in digits:
+        raise ValueError(f"{show(text)} mixes feet and inches; write it in one unit")
+    if fraction := _FRACTION.fullmatch(digits):
+        if unit_symbol(named or unit or "") != "in" or int(fraction[3]) == 0:
+            raise ValueError(f"{show(text)} is not a number; fractions are read only as inches")
+        number = int(fraction[1] or 0) + Fraction(int(fraction[2]), int(fraction[3]))
+    else:
+        number = _decimal(text, digits, mark)
+    if named and unit:
+        number *= conversion(named, unit)
+    return within_limit(number, text)
+
+
+def _decimal(text: str, digits: str, mark: str | None) -> Fraction:
+    readings = {style: _read(digits, style) for style in _STYLES}
+    found = {n for style, n in readings.items() if n is not None and mark in (style, None)}
+    if len(found) == 1:
+        return found.pop()
+    if found:
+        low, high = sorted(found)
+        raise ValueError(
+            f"{show(text)} could mean {float(low):g} or {float(high):g}, and nothing in the file "
+            'settles it; give the table\'s decimal mark, as in { path = "...", decimal = "," }'
+        )
+    if any(number is not None for number in readings.values()):
+        raise ValueError(
+            f"{show(text)} does not fit the table's decimal mark {show(mark)}; "
+            "use one style throughout, or set the table's `decimal`"
+        )
+    raise ValueError(f"{show(text)} is not a number")
+
+
+def within_limit(number: Number, written: object) -> Number:
+    """`number`, as an int where it is whole, unless it is absurdly large."""
+    if abs(number) > MAX_NUMBER:
+        raise ValueError(f"{show(written)} is too large; the limit is {MAX_NUMBER:.0e}")
+    return number.numerator if number.denominator == 1 else number

@@ -1,0 +1,59 @@
+"""The pieces from which a job file's schema is declared, as attrs classes."""
+
+from collections.abc import Callable, Sized
+from fractions import Fraction
+from typing import Any
+
+import attrs
+
+from cutline.errors import InputError
+from cutline.files.grid import plain
+
+
+@attrs.frozen
+class Record:
+    """An entry that users write in a job file or as a table row, and that knows where."""
+
+    origin: str = attrs.field(default="", eq=False, repr=False, kw_only=True)
+
+    def error(self, message: str) -> InputError:
+        """An error that names the file and the row or key this entry came from."""
+        return InputError(f"{self.origin}: {message}" if self.origin else message)
+
+
+def key(
+    name: str | None = None, *, synonyms: tuple[str, ...] = (), unique: bool = False
+) -> dict[str, Any]:
+    """Metadata for `attrs.field`: its name in files, other headers for it, no two rows alike."""
+    return {"key": name, "synonyms": synonyms, "unique": unique}
+
+
+def key_of(attribute: "attrs.Attribute[Any]") -> str:
+    return attribute.metadata.get("key") or attribute.name
+
+
+def _bounded(
+    allowed: Callable[[Any], bool], wording: str
+) -> Callable[[Any, "attrs.Attribute[Any]", Any], None]:
+    def validate(_: Any, attribute: "attrs.Attribute[Any]", value: Any) -> None:
+        if isinstance(value, tuple | dict):
+            for item in value.values() if isinstance(value, dict) else value:
+                validate(_, attribute, item)
+        elif value is not None and not allowed(value):
+            shown = plain(value) if isinstance(value, Fraction) else value
+            raise InputError(f"{key_of(attribute)} must be {wording}, not {shown}")
+
+    return validate
+
+
+positive = _bounded(lambda value: value > 0, "above 0")
+"""Validator: above zero or None; in a tuple or dict, every item."""
+
+non_negative = _bounded(lambda value: value >= 0, "0 or more")
+"""Validator: zero or more, or None; in a tuple or dict, every item."""
+
+
+def not_empty(_: Any, attribute: "attrs.Attribute[Any]", value: Sized) -> None:
+    """Validator: at least one entry or character."""
+    if not len(value):
+        raise InputError(f"{key_of(attribute)} must not be empty")

@@ -1,0 +1,238 @@
+"""Turn TOML or JSON data into attrs classes with cattrs, strictly and with located errors.
+
+A field typed `Fraction` is a length. A tuple of `Record`s may be given as the path of a table.
+"""
+
+import contextlib
+import math
+import typing
+import unicodedata
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from fractions import Fraction
+from functools import partial
+from pathlib import Path
+from types import NoneType, UnionType
+from typing import Any, Literal, TypeVar
+
+import attrs
+import cattrs
+
+from cutline.errors import InputError, show, suggest
+from cutline.files.columns import Column, Kind, TableFile
+from cutline.files.numbers import parse_number, within_limit
+from cutline.files.schema import Record, key_of
+from cutline.files.table import read_table
+
+T = TypeVar("T")
+
+_KINDS: dict[Any, Kind] = {Fraction: "length", float: "number", int: "count", bool: "flag"}
+
+
+class _LocatedError(InputError):
+    """Already names its file and key."""
+
+
+def structure(
+    data: Any,
+    schema: type[T],
+    path: Path,
+    unit: str,
+    *,
+    where: str = "",
+    siblings: tuple[str, ...] = (),
+) -> T:
+    """`data` from the file `path`, under the key `where` and beside `siblings`, as `schema`."""
+    reader = _Reader(path, unit, siblings)
+    with reader.under(where):
+        return reader.converter.structure(data, schema)
+
+
+def _has_origin(origin: Any, kind: Any) -> bool:
+    return typing.get_origin(kind) is origin
+
+
+def _scalar(read: Callable[[Any], Any], value: Any, _: Any) -> Any:
+    return read(value)
+
+
+def _fields(schema: Any) -> dict[str, Any]:
+    fields = attrs.fields(attrs.resolve_types(schema))
+    return {key_of(field): field for field in fields if field.init and field.name != "origin"}
+
+
+def _given(kind: Any) -> Any:
+    """The type of an optional field where it is given."""
+    if typing.get_origin(kind) in (UnionType, typing.Union):
+        options = [option for option in typing.get_args(kind) if option is not NoneType]
+        return options[0] if len(options) == 1 else kind
+    return kind
+
+
+def _expect(value: Any, kinds: type | UnionType, wording: str) -> Any:
+    if not isinstance(value, kinds) or (isinstance(value, bool) and kinds is not bool):
+        raise ValueError(f"expected {wording}, not {show(value)}")
+    return value
+
+
+def _number(value: Any) -> Fraction:
+    _expect(value, int | float | Fraction, "a number")
+    if isinstance(value, float) and not math.isfinite(value):
+        raise ValueError(f"expected a finite number, not {value}")
+    # The shortest text of a float is what the user wrote, so 0.1 stays one tenth.
+    return Fraction(
+        within_limit(Fraction(str(value) if isinstance(value, float) else value), value)
+    )
+
+
+def _whole(value: Any) -> int:
+    if (number := _number(value)).denominator != 1:
+        raise ValueError(f"expected a whole number, not {show(value)}")
+    return int(number)
+
+
+def _text(value: Any) -> str:
+    text = str(_expect(value, str | int, "text in quotes"))
+    text.encode()  # JSON can smuggle in half a surrogate pair, which no file could hold
+    return unicodedata.normalize("NFC", text).strip()
+
+
+class _Reader:
+    def __init__(self, path: Path, unit: str, siblings: tuple[str, ...]) -> None:
+        self.path, self.unit, self.siblings = path, unit, siblings
+        self.keys: list[str] = []
+        self.converter = converter = cattrs.BaseConverter(detailed_validation=False)
+        scalars: dict[Any, Callable[[Any], Any]] = {
+            int: _whole,
+            float: lambda value: float(_number(value)),
+            bool: lambda value: _expect(value, bool, "true or false"),
+            str: _text,
+            Fraction: self.length,
+            Path: self.file,
+        }
+        converter.register_structure_hook_func(attrs.has, self.section)
+        for origin, hook in ((tuple, self.items), (dict, self.mapping), (Literal, _choice)):
+            converter.register_structure_hook_func(partial(_has_origin, origin), hook)
+        for kind, read in scalars.items():
+            converter.register_structure_hook(kind, partial(_scalar, read))
+
+    @property
+    def origin(self) -> str:
+        key = "".join(self.keys).lstrip(".")
+        return f"{self.path}: {key}" if key else str(self.path)
+
+    @contextlib.contextmanager
+    def under(self, key: str) -> Iterator[None]:
+        self.keys.append(key)
+        try:
+            yield
+        except _LocatedError:
+            raise
+        except ValueError as error:
+            located = str(error).startswith(f"{self.path}: ")
+            raise _LocatedError(error if located else f"{self.origin}: {error}") from None
+        finally:
+            self.keys.pop()
+
+    def child(self, key: str, value: Any, kind: Any) -> Any:
+        with self.under(key):
+            return self.converter.structure(value, kind)
+
+    def length(self, value: Any) -> Fraction:
+        if isinstance(value, str):
+            return Fraction(parse_number(value, ".", self.unit))
+        return _number(value)
+
+    def file(self, value: Any) -> Path:
+        # Jobs written on Windows travel to other systems.
+        return self.path.parent / str(_expect(value, str | Path, "a path")).replace("\\", "/")
+
+    def section(self, value: Any, schema: Any) -> Any:
+        if isinstance(value, schema):
+            return value
+        if schema is TableFile and isinstance(value, str | Path):
+            value = {"path": value}
+        _expect(value, Mapping, "a section of keys")
+        fields = _fields(schema)
+        for name in value:
+            if name not in fields:
+                known = [*fields, *(self.siblings if len(self.keys) == 1 else ())]
+                raise ValueError(f"unknown key {show(name)}; {suggest(str(name), known)}")
+        arguments = {"origin": self.origin} if issubclass(schema, Record) else {}
+        for name, field in fields.items():
+            if name in value:
+                arguments[field.alias] = self.child(f".{name}", value[name], field.type)
+            elif field.default is attrs.NOTHING:
+                raise ValueError(f"the key {show(name)} is missing")
+        return schema(**arguments)
+
+    def mapping(self, value: Any, kind: Any) -> dict[str, Any]:
+        _expect(value, Mapping, "a section of keys")
+        item = typing.get_args(kind)[1]
+        return {_text(name): self.child(f".{name}", entry, item) for name, entry in value.items()}
+
+    def items(self, value: Any, kind: Any) -> tuple[Any, ...]:
+        kinds = typing.get_args(kind)
+        records = isinstance(kinds[0], type) and issubclass(kinds[0], Record)
+        if records and isinstance(value, str | Path | Mapping):
+            entries = self.table(self.section(value, TableFile), kinds[0])
+        else:
+            _expect(value, list | tuple, "a list")
+            if kinds[-1] is Ellipsis:
+                kinds = kinds[:1] * len(value)
+            elif len(value) != len(kinds):
+                raise ValueError(f"expected a list of {len(kinds)}, not {show(value)}")
+            pairs = enumerate(zip(value, kinds, strict=True), start=1)
+            entries = [self.child(f"[{number}]", *pair) for number, pair in pairs]
+        if records and entries:
+            _check_unique(entries)
+        return tuple(entries)
+
+    def table(self, file: TableFile, schema: Any) -> list[Any]:
+        fields = _fields(schema)
+        columns = [
+            Column(
+                name,
+                _KINDS.get(_given(field.type), "text"),
+                field.default is attrs.NOTHING,
+                field.metadata.get("synonyms", ()),
+            )
+            for name, field in fields.items()
+        ]
+        try:
+            table = read_table(file, columns, self.unit)
+        except InputError as error:
+            raise _LocatedError(error) from None
+        records = []
+        for index, row in enumerate(table):
+            arguments = {}
+            for name, value in row.items():
+                try:
+                    if value is not None:
+                        field = fields[name]
+                        arguments[field.alias] = self.converter.structure(value, field.type)
+                except ValueError as error:
+                    raise _LocatedError(table.error(index, f"{name}: {error}")) from None
+            try:
+                records.append(schema(**arguments, origin=table.origin(index)))
+            except ValueError as error:
+                cause = str(error).removeprefix(f"{table.origin(index)}: ")
+                raise _LocatedError(table.error(index, cause)) from None
+        return records
+
+
+def _choice(value: Any, kind: Any) -> Any:
+    options = typing.get_args(kind)
+    if value not in options:
+        raise ValueError(f"{show(value)} is not known; {suggest(str(value), map(str, options))}")
+    return value
+
+
+def _check_unique(records: Sequence[Record]) -> None:
+    for name, field in _fields(type(records[0])).items():
+        if field.metadata.get("unique"):
+            first: dict[Any, Record] = {}
+            for record in records:
+                value = getattr(record, field.name)
+                if value is not None and first.setdefault(value, record) is not record:
+                    twice = f"{name} {show(value)} is already used at {first[value].origin}"
+                    raise _LocatedError(record.error(twice))

@@ -1,0 +1,86 @@
+"""Read a user's file and decode it, whatever saved it."""
+
+import codecs
+import logging
+from pathlib import Path
+
+from cutline.errors import InputError, show
+
+MAX_BYTES = 64_000_000
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CODE_PAGES = [f"cp{page}" for page in (1252, 1250, 1251, 1253, 1254, 1257, 932, 936, 949, 950)]
+
+log = logging.getLogger(__name__)
+
+
+def read_bytes(path: Path, limit: int = MAX_BYTES) -> bytes:
+    """The content of `path`, which must hold something and at most `limit` bytes."""
+    try:
+        with path.open("rb") as file:
+            data = file.read(limit + 1)
+    except (OSError, ValueError) as error:
+        cause = "it is a folder" if path.is_dir() else getattr(error, "strerror", error)
+        raise InputError(f"{path}: cannot be read: {cause}") from None
+    if len(data) > limit:
+        raise InputError(f"{path}: larger than the limit of {limit // 10**6} MB; split the file")
+    if not data.strip():
+        raise InputError(f"{path}: the file is empty")
+    return data
+
+
+def decode(data: bytes, path: Path, encoding: str | None = None) -> str:
+    """Decode by byte-order mark, else as told, else as UTF-8, else as a Windows code page."""
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), encoding)
+    encoding = encoding or _detect(data, path)
+    try:
+        text = data.decode(encoding)
+    except LookupError:
+        raise InputError(f"{path}: unknown encoding {show(encoding)}; try 'cp1252'") from None
+    except UnicodeError as error:
+        line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        raise InputError(
+            f"{path}, row {line}: not valid {encoding}; save the file as UTF-8 or set `encoding`"
+        ) from None
+    if "\0" in text.rstrip("\0"):
+        raise InputError(f"{path}: not a text file; save it as UTF-8 text")
+    return text.lstrip("\ufeff").rstrip("\0\x1a")
+
+
+def _detect(data: bytes, path: Path) -> str:
+    head = data[:200]
+    if head.count(0) > len(head) // 4:
+        return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    try:
+        data.decode("utf-8")
+    except UnicodeDecodeError:
+        page = _code_page(data, path)
+        sample = next(line for line in data.splitlines() if not line.isascii())
+        log.warning(
+            "%s is not UTF-8 and was read as %s. If %s looks wrong, set the table's `encoding`.",
+            path,
+            page,
+            show(sample.decode(page, "replace")),
+        )
+        return page
+    return "utf-8"
+
+
+def _code_page(data: bytes, path: Path) -> str:
+    import charset_normalizer
+
+    # Rows of digits would drown the few letters that tell code pages apart.
+    sample = b"\n".join([line for line in data.splitlines() if not line.isascii()][:200])
+    matches = charset_normalizer.from_bytes(sample, cp_isolation=_CODE_PAGES, threshold=1.0)
+    best = matches.best()
+    if best is None:
+        raise InputError(f"{path}: unknown text encoding; save it as UTF-8 or set `encoding`")
+    # A few accents fit every Latin page about equally, and then the commonest is the best bet.
+    western = next((match for match in matches if "cp1252" in match.could_be_from_charset), None)
+    return "cp1252" if western and western.chaos <= best.chaos + 0.1 else best.encoding
