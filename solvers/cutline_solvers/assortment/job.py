@@ -1,0 +1,150 @@
+"""What a planner asks for: the same classes serve a job file and a Python caller."""
+
+import math
+from collections.abc import Iterable
+from fractions import Fraction
+from pathlib import Path
+from typing import Any, Literal, Self, get_args
+
+from attrs import Attribute, evolve, field, frozen
+from attrs.converters import optional
+
+from cutline.errors import InputError, show, suggest
+from cutline.files import Grid, JobFile, Record, key, non_negative, not_empty, positive
+
+MAX_SMALL_SIZES = 200
+MAX_CURVE_POINTS = 50
+
+Length = int | float | Fraction
+
+
+def _exact(length: Length) -> Fraction:
+    if not math.isfinite(length):
+        raise InputError(f"expected a finite length, not {length}")
+    # The shortest text of a float is what its author meant, so 0.1 stays one tenth.
+    return Fraction(str(length))
+
+
+def _ends(ends: Iterable[Length]) -> tuple[Fraction, Fraction]:
+    least, most = ends
+    return _exact(least), _exact(most)
+
+
+def _ascending(_: Any, attribute: "Attribute[Any]", ends: tuple[Fraction, Fraction]) -> None:
+    if ends[0] > ends[1]:
+        raise InputError(f"{attribute.name} must be [least, most], but the first is the greater")
+
+
+def _share(_: Any, attribute: "Attribute[Any]", value: float | tuple[float, ...] | None) -> None:
+    for share in value if isinstance(value, tuple) else [value]:
+        if share is not None and not 0 <= share <= 1:
+            raise InputError(
+                f"{attribute.name} must be a share from 0 to 1, such as 0.05 for 5%, not {share}"
+            )
+
+
+def _listed(_: Any, attribute: "Attribute[Any]", value: str) -> None:
+    if value not in (options := get_args(attribute.type)):
+        raise InputError(f"{attribute.name}: {show(value)} is not known; {suggest(value, options)}")
+
+
+_HEIGHT = key(synonyms=("height", "h"))
+
+
+@frozen
+class SmallSize(Record):
+    """A piece to be cut, `demand` times. Its `value` defaults to its area."""
+
+    name: str = field(validator=not_empty, metadata=key(unique=True))
+    length: Fraction = field(converter=_exact, validator=positive, metadata=_HEIGHT)
+    width: Fraction = field(converter=_exact, validator=positive)
+    demand: int = field(validator=positive)
+    value: float | None = field(default=None, validator=non_negative)
+
+
+@frozen
+class LargeSize(Record):
+    """A sheet that may be stocked."""
+
+    length: Fraction = field(converter=_exact, validator=positive, metadata=_HEIGHT)
+    width: Fraction = field(converter=_exact, validator=positive)
+
+
+@frozen
+class SizeRange:
+    """Every sheet within two intervals of (least, most), optionally only at steps from least."""
+
+    length: tuple[Fraction, Fraction] = field(converter=_ends, validator=[positive, _ascending])
+    width: tuple[Fraction, Fraction] = field(converter=_ends, validator=[positive, _ascending])
+    step: Fraction | None = field(default=None, converter=optional(_exact), validator=positive)
+
+
+@frozen(kw_only=True)
+class Job(Record):
+    """An assortment problem and how to solve it. docs/assortment.md describes each field."""
+
+    small: tuple[SmallSize, ...] = field(converter=tuple[SmallSize, ...], validator=not_empty)
+    large: tuple[LargeSize, ...] = field(default=(), converter=tuple[LargeSize, ...])
+    large_range: SizeRange | None = None
+    max_sizes: int = field(validator=positive)
+    defect_rate: float | None = field(default=None, validator=non_negative)
+    defects: int | None = field(default=None, validator=non_negative)
+    extra_material: float | None = field(default=None, validator=_share)
+    material_budget: float | None = field(default=None, validator=positive)
+    curve: tuple[float, ...] = field(
+        default=(0.025, 0.05, 0.075, 0.1), converter=tuple[float, ...], validator=_share
+    )
+    loss_model: Literal["kappa", "phi_kappa"] = field(default="kappa", validator=_listed)
+    rotate: bool = True
+    split: bool = False
+    candidates: Literal["auto", "all", "tight"] = field(default="auto", validator=_listed)
+    method: Literal["threshold", "bilevel"] = field(default="threshold", validator=_listed)
+    solver: str = "cbc"
+    gap: float = field(default=0.0, validator=_share)
+    effort: float = field(default=1.0, validator=positive)
+    time_limit: float | None = field(default=None, validator=positive)
+    unit: str = "mm"
+    resolution: Fraction = field(default=Fraction(1), converter=_exact, validator=positive)
+
+    @classmethod
+    def read(cls, path: Path | str) -> Self:
+        """Read a job file and the tables it names."""
+        file = JobFile.read(path)
+        return evolve(file.parse(cls), unit=file.grid.unit, resolution=file.grid.resolution)
+
+    @property
+    def grid(self) -> Grid:
+        return Grid(self.unit, self.resolution)
+
+    def __attrs_post_init__(self) -> None:
+        if bool(self.large) == (self.large_range is not None):
+            raise self.error("give either `large`, a list of sheets, or `large_range`")
+        if (self.defect_rate is None) == (self.defects is None):
+            raise self.error("give either `defect_rate`, per square metre, or `defects`, a count")
+        if self.extra_material is not None and self.material_budget is not None:
+            raise self.error("give `extra_material` or `material_budget`, not both")
+        if len(self.small) > MAX_SMALL_SIZES:
+            raise self.error(
+                f"small: {len(self.small)} sizes exceed the limit of {MAX_SMALL_SIZES}; "
+                "plan each glass type or product family as a job of its own"
+            )
+        if len(self.curve) > MAX_CURVE_POINTS:
+            raise self.error(f"curve: list at most {MAX_CURVE_POINTS} shares")
+        valued = any(size.value is not None for size in self.small)
+        names: set[str] = set()
+        for size in self.small:
+            if size.name in names:
+                raise size.error(f"name {show(size.name)} is used twice")
+            names.add(size.name)
+            if valued and size.value is None:
+                raise size.error(
+                    f"{show(size.name)} has no value though others do; give one to all or to none"
+                )
+        sheets: dict[LargeSize, LargeSize] = {}
+        for sheet in self.large:
+            if sheet in sheets:
+                first = sheets[sheet].origin
+                raise sheet.error(
+                    f"this large size is listed twice{first and f', first at {first}'}"
+                )
+            sheets[sheet] = sheet

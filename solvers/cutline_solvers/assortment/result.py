@@ -1,0 +1,174 @@
+"""What a solve returns. Lengths are in the job's unit, and areas in that unit squared."""
+
+from collections import Counter
+from pathlib import Path
+from typing import Any
+
+from attrs import asdict, frozen
+
+from cutline.files import csv_text, write_results
+
+from .job import Job
+
+FILES = ("sizes.csv", "cuttings.csv", "curve.csv", "curve_cuttings.csv", "report.html")
+
+_COVERAGE = {
+    "listed": "every listed large size",
+    "all": "every large size that the range and its step allow",
+    "spaced": "sheet sides that just hold a row of pieces, and others at most 0.5% apart",
+    "tight": "the tight large sizes only, those that no smaller sheet matches in yield",
+}
+
+
+@frozen
+class Cutting:
+    """One small size cut from `sheets` of one large size, in a grid of `along` by `across`."""
+
+    product: str
+    sheet_length: float
+    sheet_width: float
+    sheets: int
+    length: float
+    """The piece as it lies on the sheet, so after any rotation."""
+    width: float
+    rotated: bool
+    along: int
+    across: int
+    material: float
+    kappa: float
+    """The critical share of the sheet."""
+    defects: int
+    """How many of these sheets have a defect in the worst case."""
+    loss: float
+
+
+@frozen
+class Plan:
+    """The assortment with the least worst-case loss within one budget."""
+
+    extra_material: float
+    """The paper's omega: the budget is the least material times one plus this."""
+    budget: float
+    material: float
+    loss: float
+    loss_bound: float
+    """No plan within the budget, among the covered sizes, loses less."""
+    proven_optimal: bool
+    cuttings: tuple[Cutting, ...]
+    seconds: float
+
+    @property
+    def gap(self) -> float:
+        """The share of the loss that a better plan could still save."""
+        return 1 - self.loss_bound / self.loss if self.loss else 0.0
+
+    @property
+    def sizes(self) -> dict[tuple[float, float], int]:
+        """The sheets to stock of each (length, width)."""
+        sheets: Counter[tuple[float, float]] = Counter()
+        for cutting in self.cuttings:
+            sheets[cutting.sheet_length, cutting.sheet_width] += cutting.sheets
+        return dict(sorted(sheets.items()))
+
+
+@frozen
+class Result:
+    """The plan for the job's budget, and the plans of the whole trade-off curve."""
+
+    job: Job
+    plan: Plan
+    curve: tuple[Plan, ...]
+    """By rising budget. It starts at the least material and includes `plan`."""
+    defects: int
+    least_material: float
+    least_material_proven: bool
+    coverage: str
+    candidates: int
+    undominated: int
+    time_limit_hit: bool
+    seconds: float
+
+    @property
+    def proven_optimal(self) -> bool:
+        """Whether the plan is proven best, and so is the least material it is measured from."""
+        return self.plan.proven_optimal and self.least_material_proven
+
+    @property
+    def proof_covers(self) -> str:
+        """In words, the large sizes among which bounds and proofs hold."""
+        return _COVERAGE[self.coverage]
+
+    def reduction(self, plan: Plan) -> float:
+        """The share of the least-material plan's loss that `plan` avoids."""
+        return 1 - plan.loss / self.curve[0].loss if self.curve[0].loss else 0.0
+
+    def _figures(self, plan: Plan) -> dict[str, Any]:
+        return {
+            "extra_material": plan.extra_material,
+            "budget": plan.budget,
+            "material": plan.material,
+            "extra_used": plan.material / self.least_material - 1,
+            "loss": plan.loss,
+            "loss_reduction": self.reduction(plan),
+            "loss_bound": plan.loss_bound,
+            "gap": plan.gap,
+            "proven_optimal": plan.proven_optimal,
+        }
+
+    def summary(self) -> dict[str, Any]:
+        """The content of `summary.json`."""
+        job = self.job
+        made: Counter[str] = Counter()
+        for cutting in self.plan.cuttings:
+            made[cutting.product] += cutting.sheets * cutting.along * cutting.across
+        settings = (
+            *("method", "solver", "max_sizes", "defect_rate", "loss_model", "rotate", "split"),
+            *("candidates", "gap", "effort", "time_limit"),
+        )
+        return {
+            "unit": job.unit,
+            **self._figures(self.plan),
+            "proven_optimal": self.proven_optimal,
+            "loss_unit": f"{job.unit}^2" if job.small[0].value is None else "value",
+            "sizes": [
+                {"length": length, "width": width, "sheets": sheets}
+                for (length, width), sheets in self.plan.sizes.items()
+            ],
+            "made": dict(made),
+            "defects": self.defects,
+            "least_material": self.least_material,
+            "least_material_proven": self.least_material_proven,
+            "coverage": self.coverage,
+            "proof_covers": self.proof_covers,
+            "candidates": self.candidates,
+            "undominated": self.undominated,
+            "curve": [self._figures(plan) for plan in self.curve],
+            "time_limit_hit": self.time_limit_hit,
+            "seconds": round(self.seconds, 3),
+            "settings": {name: getattr(job, name) for name in settings}
+            | {"resolution": job.grid.length(1)},
+        }
+
+    def write(self, folder: Path | str) -> Path:
+        """Write the tables, `summary.json` and `report.html`, whole or not at all."""
+        from .report import report_html
+
+        summary = self.summary()
+        tables = (
+            summary["sizes"],
+            [asdict(cutting) for cutting in self.plan.cuttings],
+            summary["curve"],
+            [
+                {"extra_material": plan.extra_material, **asdict(cutting)}
+                for plan in self.curve
+                for cutting in plan.cuttings
+            ],
+        )
+        texts = [csv_text([*rows[0]], ([*row.values()] for row in rows)) for rows in tables]
+        files = dict(zip(FILES, [*texts, report_html(self)], strict=True))
+        return write_results(folder, summary, files)
+
+    def __str__(self) -> str:
+        from .report import report_text
+
+        return report_text(self)

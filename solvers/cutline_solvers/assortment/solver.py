@@ -1,0 +1,232 @@
+"""Solve a job: the least material first, then the least worst-case loss for each budget."""
+
+import math
+import time
+from collections.abc import Callable
+from fractions import Fraction
+
+import numpy as np
+
+from cutline.files.grid import conversion
+
+from .candidates import Candidates, generate_candidates, smallest_cover
+from .dominance import undominated
+from .effort import Effort
+from .job import Job
+from .methods import DualProgram, Method, PaperProgram, ThresholdSearch
+from .mixes import mixed_supplies, with_losses
+from .patterns import Integers, Reals, phi
+from .productions import TOLERANCE, Choice, Goal, Outcome, Table, material_of, worst_defects
+from .result import Cutting, Plan, Result
+from .verification import verify
+
+MAX_BILEVEL_PRODUCTIONS = 800
+
+_WORK = 10_000
+"""The default allowance for one budget; see `Effort`."""
+_BILEVEL_SECONDS = 600.0
+"""The paper's limit for one solve. PuLP offers no count of work that every solver honours."""
+
+
+def solve(job: Job, progress: Callable[[float, float], None] | None = None) -> Result:
+    """Choose the sizes to stock. `progress` is told the solves done and their number.
+
+    Raises `InputError` if the job's budget or limit cannot be met, stating the least that can.
+    """
+    started = time.monotonic()
+    run = _Run(job, started)
+    least = run.least_material()
+    lean = material_of(least.choice)
+    budgets, chosen = _budgets(job, least)
+    defects = _defects(job, lean)
+    method, kept = run.with_faults(defects, lean)
+
+    plans: dict[int, Plan] = {}
+    choice = least.choice
+    for done, (budget, extra) in enumerate(sorted(budgets.items()), start=1):
+        if progress:
+            progress(done, len(budgets) + 1)
+        begun, effort = time.monotonic(), run.effort(solves_left=len(budgets) + 1 - done)
+        goal = Goal(len(job.small), job.max_sizes, defects, budget)
+        choice, bound = method.solve(goal, with_losses(choice, run.loss), job.gap, effort)
+        if material_of(choice) > lean:
+            effort.work = max(effort.work, _WORK * job.effort / 10)
+            no_worse = method.no_worse_than(choice, defects)
+            choice = no_worse.solve(run.material_goal, choice, 0.0, effort).choice
+        plans[budget] = run.plan(Outcome(choice, bound), goal, extra, begun)
+
+    result = Result(
+        job=job,
+        plan=plans[chosen],
+        curve=tuple(plans.values()),
+        defects=defects,
+        least_material=job.grid.area(lean),
+        least_material_proven=_proven(lean, least.bound),
+        coverage=run.candidates.coverage,
+        candidates=len(run.candidates.large),
+        undominated=kept,
+        time_limit_hit=any(effort.timed_out for effort in run.efforts),
+        seconds=time.monotonic() - started,
+    )
+    if faults := verify(result):
+        raise RuntimeError(f"the plan failed its own check: {'; '.join(faults)}")
+    return result
+
+
+def _proven(value: float, bound: float) -> bool:
+    return value - bound <= TOLERANCE * value
+
+
+def _budgets(job: Job, least: Outcome) -> tuple[dict[int, float], int]:
+    """Each budget in square cells with its share of extra material, and the plan's own."""
+    lean, wanted = material_of(least.choice), job.extra_material or 0.0
+    budgets = {
+        math.floor(lean * (1 + Fraction(str(extra)))): extra
+        for extra in sorted({0.0, wanted, *job.curve}, reverse=True)
+    }
+    if job.material_budget is None:
+        return budgets, math.floor(lean * (1 + Fraction(str(wanted))))
+    # The margin lets an area copied from a message or summary mean exactly that many cells.
+    chosen = math.floor(
+        Fraction(job.material_budget) / job.resolution**2 * (1 + Fraction(1, 2**52))
+    )
+    if chosen < lean:
+        which = "that can" if _proven(lean, least.bound) else "found (not proven) to"
+        raise job.error(
+            f"material_budget {job.material_budget:.15g} is too small: the least {which} meet the "
+            f"demand with max_sizes = {job.max_sizes} is {job.grid.area(lean)} {job.unit}^2"
+        )
+    budgets.setdefault(chosen, chosen / lean - 1)
+    return budgets, chosen
+
+
+def _defects(job: Job, material: int) -> int:
+    """The paper's f, which stays the same for every budget."""
+    if job.defect_rate is None:
+        return job.defects or 0
+    try:
+        cell = job.resolution * conversion(job.unit, "m")
+    except ValueError as error:
+        raise job.error(f"defect_rate is per square metre, but {error}; give `defects`") from None
+    return round(Fraction(str(job.defect_rate)) * material * cell**2)
+
+
+class _Run:
+    """One job's candidates and supplies, and the way from a choice among them to a plan."""
+
+    def __init__(self, job: Job, started: float) -> None:
+        self.job = job
+        self.deadline = started + (job.time_limit or math.inf)
+        self.efforts: list[Effort] = []
+        self.material_goal = Goal(len(job.small), job.max_sizes)
+        self.candidates: Candidates = generate_candidates(job)
+        self.cover = smallest_cover(self.candidates, job.rotate)
+        if len(self.cover) > job.max_sizes:
+            raise job.error(
+                f"max_sizes {job.max_sizes} is too small: the least that lets every small size "
+                f"fit a stocked one is {len(self.cover)}"
+            )
+        pieces = self.candidates.patterns.pieces
+        if (
+            job.method == "bilevel"
+            and (count := np.count_nonzero(pieces)) > MAX_BILEVEL_PRODUCTIONS
+        ):
+            raise job.error(
+                f"method 'bilevel' ranks every two productions, and {count:,} exceed its limit of "
+                f"{MAX_BILEVEL_PRODUCTIONS}; use the default method, or list fewer large sizes"
+            )
+        self.mixes = mixed_supplies(job, pieces, self.candidates.areas) if job.split else []
+        self.loss: Reals = np.zeros(pieces.shape)
+
+    def effort(self, solves_left: int) -> Effort:
+        now = time.monotonic()
+        deadline = now + (self.deadline - now) / solves_left
+        if self.job.method == "bilevel" and self.job.time_limit is None:
+            deadline = now + _BILEVEL_SECONDS
+        self.efforts.append(Effort(_WORK * self.job.effort, deadline))
+        return self.efforts[-1]
+
+    def table(self, sizes: Integers) -> Table:
+        pieces = np.zeros_like(self.candidates.patterns.pieces)
+        pieces[sizes] = self.candidates.patterns.pieces[sizes]
+        demands = np.array([size.demand for size in self.job.small], np.int64)
+        return Table.build(pieces, self.candidates.areas, demands, self.loss)
+
+    def method(self, sizes: Integers) -> Method:
+        job = self.job
+        if not job.split and job.method == "threshold":
+            return ThresholdSearch(self.table(sizes))
+        mixes = [with_losses(supply, self.loss) for supply in self.mixes]
+        supplies = mixes or self.table(sizes).supplies()
+        if job.method == "bilevel":
+            return PaperProgram(supplies, job.solver)
+        return DualProgram(supplies)
+
+    def least_material(self) -> Outcome:
+        on_cover = (supply[0] for supply in self.table(np.array(self.cover)).supplies())
+        dearest_first = sorted(on_cover, key=lambda each: -each.material)
+        start: Choice = tuple(sorted({each.small: each for each in dearest_first}.values()))
+        # Every budget is measured from this one, so it may take half of the time.
+        effort = self.effort(solves_left=2)
+        return self.method(self.candidates.tight).solve(self.material_goal, start, 0.0, effort)
+
+    def with_faults(self, defects: int, material: int) -> tuple[Method, int]:
+        """Price each defect. Returns the method and how many sizes survive dominance."""
+        job, (pieces, kappa, _), areas = self.job, self.candidates.patterns, self.candidates.areas
+        values = [
+            job.grid.area(cells) if size.value is None else size.value
+            for size, cells in zip(job.small, self.candidates.small.prod(axis=1), strict=True)
+        ]
+        self.loss = kappa * np.array(values, float)
+        if job.loss_model == "phi_kappa":
+            self.loss *= phi(areas, defects, material)[:, None]
+        # Swapping one size of a mix changes the sheets of the others, so mixes keep them all.
+        kept = np.arange(len(areas))
+        if not job.split:
+            kept = undominated(
+                np.column_stack([areas, -pieces, np.where(pieces, self.loss, np.inf)])
+            )
+        return self.method(kept), len(kept)
+
+    def plan(self, outcome: Outcome, goal: Goal, extra: float, begun: float) -> Plan:
+        job, grid, (choice, bound) = self.job, self.job.grid, outcome
+        if job.method == "bilevel":
+            from .paper_models import solve_adversary
+
+            hits = solve_adversary(choice, goal.defects or 0, job.solver)
+        else:
+            hits = worst_defects(choice, goal.defects or 0)
+        patterns, cuttings = self.candidates.patterns, []
+        for each, hit in zip(choice, hits, strict=True):
+            rotated = bool(patterns.rotated[each.large, each.small])
+            sheet = self.candidates.large[each.large]
+            piece = self.candidates.small[each.small][:: -1 if rotated else 1]
+            cuttings.append(
+                Cutting(
+                    product=job.small[each.small].name,
+                    sheet_length=grid.length(sheet[0]),
+                    sheet_width=grid.length(sheet[1]),
+                    sheets=each.sheets,
+                    length=grid.length(piece[0]),
+                    width=grid.length(piece[1]),
+                    rotated=rotated,
+                    along=int(sheet[0] // piece[0]),
+                    across=int(sheet[1] // piece[1]),
+                    material=grid.area(each.material),
+                    kappa=float(patterns.kappa[each.large, each.small]),
+                    defects=hit,
+                    loss=hit * each.loss,
+                )
+            )
+        loss = sum(cutting.loss for cutting in cuttings)
+        proven = _proven(loss, bound)
+        return Plan(
+            extra_material=extra,
+            budget=grid.area(goal.budget or 0),
+            material=grid.area(material_of(choice)),
+            loss=loss,
+            loss_bound=loss if proven else bound,
+            proven_optimal=proven,
+            cuttings=tuple(cuttings),
+            seconds=time.monotonic() - begun,
+        )
