@@ -1,0 +1,201 @@
+"""The paper's two branch-and-bound heuristics, BB-1 and BB-2 (section 5).
+
+As in FFFWS, a stripe's first stack fixes its length.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cutline.jit import kernel
+
+from .book import (
+    CHOICE,
+    NOTHING,
+    OPENS,
+    SHAPE,
+    SHEET,
+    STACK,
+    STRIPE,
+    Book,
+    empty_layout,
+    replay,
+    split,
+)
+from .control import Control, Found
+from .docks import Ints, State, copy_state, find_dock
+from .first_fit import first_fit, first_fit_sheet
+
+# The paper gives up on a sheet at this many subproblems, and keeps its best pattern.
+SUBPROBLEMS = 3_000_000
+# Subproblems that are bounded away take no room, so time needs a cap of its own.
+_TRIES_PER_SUBPROBLEM = 20
+_PARENT, _SHAPE, _COUNT, _X, _LENGTH, _Y = range(6)
+ANY_SHAPE = -1
+
+Tree = NDArray[np.int32]
+
+
+def make_tree(subproblems: int) -> Tree:
+    return np.empty((subproblems, _Y + 1), np.int32)
+
+
+@kernel
+def pattern_waste(book: Book, rows: Ints, length: int) -> int:
+    """What `rows` leave unused of a band `length` long."""
+    waste = length * book.sheet_width
+    for row in range(len(rows)):
+        waste -= book.length[rows[row, SHAPE]] * book.width[rows[row, SHAPE]]
+    return waste
+
+
+@kernel
+def _write_path(tree: Tree, node: int, rows: Ints) -> int:
+    """Write the pieces from the root to `node`, and return their number."""
+    count, above = 0, node
+    while above:
+        count += tree[above, _COUNT]
+        above = tree[above, _PARENT]
+    row = count
+    while node:
+        for _ in range(tree[node, _COUNT]):
+            row -= 1
+            rows[row, SHAPE], rows[row, OPENS], rows[row, CHOICE] = tree[node, _SHAPE], NOTHING, 0
+        above = tree[node, _PARENT]
+        rows[row, OPENS] = STACK if above and tree[above, _X] == tree[node, _X] else STRIPE
+        node = above
+    return count
+
+
+@kernel
+def branch(
+    book: Book,
+    start: State,
+    room: int,
+    whole_sheet: bool,
+    opener: int,
+    to_beat: int,
+    tree: Tree,
+    rows: Ints,
+) -> tuple[int, int]:
+    """Breadth-first search for the stripe, or the sheet, that wastes least.
+
+    A subproblem is extended by a stack of one shape. Its bound is the waste behind its front,
+    x * sheet_width + length * y - area, which no extension can lower. `opener` may fix the first
+    shape. Returns the rows written, 0 if nothing wastes less than `to_beat`, and the length of the
+    last stripe. `rows` is scratch space in either case.
+    """
+    _, sheet_width, rule, length, width, kind, group = book
+    state = np.empty(len(start), np.int16)
+    for column in range(tree.shape[1]):
+        tree[0, column] = 0
+    best, size, node, tries = 0, 1, 0, _TRIES_PER_SUBPROBLEM * len(tree)
+    while node < size and tries > 0:
+        x, stripe, y = int(tree[node, _X]), int(tree[node, _LENGTH]), int(tree[node, _Y])
+        path = rows[: _write_path(tree, node, rows)]
+        behind = pattern_waste(book, path, x) + stripe * y
+        tries -= len(length)
+        if behind >= to_beat:
+            node += 1
+            continue
+        copy_state(start, state)
+        replay(book, path, state)
+        for fresh in range(0 if node else 1, 2 if whole_sheet or not node else 1):
+            reach = room - x - stripe if fresh else stripe
+            for shape in range(len(length)):
+                across = width[shape] if fresh else y + width[shape]
+                if (
+                    (across > sheet_width or length[shape] > reach or not state[kind[shape]])
+                    or (not node and opener != ANY_SHAPE and shape != opener)
+                    or (rule.docks and not find_dock(state, group[shape], 0, rule)[1])
+                ):
+                    continue
+                for count in range(1, min(state[kind[shape]], reach // length[shape]) + 1):
+                    if fresh:
+                        at, along = x + stripe, count * length[shape]
+                        bound = behind + stripe * (sheet_width - y)
+                    else:
+                        at, along = x, stripe
+                        bound = behind + (stripe - count * length[shape]) * width[shape]
+                    if bound >= to_beat:
+                        continue
+                    if size == len(tree):
+                        tries = 0
+                        break
+                    tree[size, _PARENT], tree[size, _SHAPE], tree[size, _COUNT] = node, shape, count
+                    tree[size, _X], tree[size, _LENGTH], tree[size, _Y] = at, along, across
+                    waste = bound + along * (sheet_width - across)
+                    if whole_sheet:
+                        waste += (room - at - along) * sheet_width
+                    if waste < to_beat:
+                        best, to_beat = size, waste
+                    size += 1
+        node += 1
+    return _write_path(tree, best, rows), int(tree[best, _LENGTH])
+
+
+def _best_pattern(book: Book, state: State, whole_sheet: bool, tree: Tree) -> Ints:
+    """The next sheet or stripe, with FFFWS's as the one to beat. Advances `state`."""
+    rows = empty_layout(book, state)
+    pattern = rows[: first_fit_sheet(book, state.copy(), rows, None if whole_sheet else 1)].copy()
+    length = book.sheet_length if whole_sheet else _stripe_length(book, pattern)
+    to_beat = pattern_waste(book, pattern, length)
+    count, _ = branch(book, state, book.sheet_length, whole_sheet, ANY_SHAPE, to_beat, tree, rows)
+    if count:
+        pattern = rows[:count].copy()
+    replay(book, pattern, state)
+    return pattern
+
+
+def _stripe_length(book: Book, stripe: Ints) -> int:
+    return int(book.length[split(stripe, STACK)[0][:, SHAPE]].sum())
+
+
+def _patterns(book: Book, start: State, whole_sheet: bool, control: Control) -> list[Ints]:
+    """One best pattern after another. Once stopped, FFFWS supplies the rest."""
+    state, tree = start.copy(), make_tree(SUBPROBLEMS)
+    patterns: list[Ints] = []
+    while state[: book.rule.kinds].any():
+        if control.stopped():
+            return patterns + split(first_fit(book, state), SHEET if whole_sheet else STRIPE)
+        patterns.append(_best_pattern(book, state, whole_sheet, tree))
+        control.share_done += len(patterns[-1]) / int(start[: book.rule.kinds].sum())
+    return patterns
+
+
+def best_sheets(book: Book, start: State, control: Control) -> Found:
+    """BB-2: fill each sheet in turn as full as it gets."""
+    sheets = _patterns(book, start, True, control)
+    for sheet in sheets:
+        sheet[0, OPENS] = SHEET
+    return Found(np.concatenate(sheets))
+
+
+def best_stripes(book: Book, start: State, control: Control) -> Found:
+    """BB-1: make the stripes of least waste, then put them on sheets by first fit decreasing.
+
+    A stripe that brings a group to a dock is a delimiter, and no stripe may move past it.
+    """
+    sections: list[list[Ints]] = [[]]
+    state, rule = start.copy(), book.rule
+    for stripe in _patterns(book, start, False, control):
+        docked = state[len(state) - 2 * rule.docks : len(state) - rule.docks]
+        if rule.docks and not np.isin(book.group[stripe[:, SHAPE]], docked).all():
+            sections += [[stripe], []]
+        else:
+            sections[-1].append(stripe)
+        replay(book, stripe, state)
+
+    sheets: list[list[Ints]] = []
+    rooms: list[int] = []
+    for section in sections:
+        first = max(len(sheets) - 1, 0)
+        measured = [(_stripe_length(book, stripe), stripe) for stripe in section]
+        for length, stripe in sorted(measured, key=lambda pair: -pair[0]):
+            at = next((at for at in range(first, len(rooms)) if rooms[at] >= length), len(rooms))
+            if at == len(rooms):
+                sheets.append([])
+                rooms.append(book.sheet_length)
+            stripe[0, OPENS] = STRIPE if sheets[at] else SHEET
+            sheets[at].append(stripe)
+            rooms[at] -= length
+    return Found(np.concatenate([stripe for sheet in sheets for stripe in sheet]))

@@ -1,0 +1,107 @@
+"""What is left to cut and what stands at the docks, as every search tracks it.
+
+A *state* is one int16 vector: the pieces left of each kind, the pieces left of each group, the
+group at each dock (`EMPTY` for none), and the length of each dock's *run*, which is the number of
+pieces it has taken since that group came. A job whose wagons cannot bind has only the first part.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cutline.jit import kernel
+
+Ints = NDArray[np.int64]
+State = NDArray[np.int16]
+
+EMPTY = -1
+
+
+class DockRule(NamedTuple):
+    """The wagon rules, counted in pieces.
+
+    The paper fills every wagon to the top, so its runs end at `most`. With `clear_at` 0 a run goes
+    on and is split into wagons afterwards. That frees a dock more often: 35 pieces leave as 25 and
+    10, where 30 and 5 would block it.
+    """
+
+    kinds: int
+    docks: int
+    least: int
+    most: int
+    clear_at: int
+
+
+def start_state(quantity: Ints, group: Ints, rule: DockRule) -> State:
+    """The state before the first cut."""
+    parts = [quantity]
+    if rule.docks:
+        parts += [
+            np.bincount(group, weights=quantity).astype(np.int64),
+            np.full(rule.docks, EMPTY),
+            np.zeros(rule.docks, np.int64),
+        ]
+    return np.concatenate(parts).astype(np.int16)
+
+
+@kernel
+def may_leave(run: int, rule: DockRule) -> bool:
+    """Whether a run splits into k wagons that may all close: k * least <= run <= k * most."""
+    return run >= rule.least and (run + rule.most - 1) // rule.most * rule.least <= run
+
+
+@kernel
+def find_dock(state: State, group: int, choice: int, rule: DockRule) -> tuple[int, int]:
+    """The dock for a piece of `group`, and how many there were to choose from (0: none).
+
+    The group's own dock comes first, then an empty one. Otherwise a wagon has to leave. Choice 0
+    sends off the group with the most pieces to come, as it can best fill another wagon.
+    """
+    first = len(state) - 2 * rule.docks
+    empty = -1
+    for dock in range(rule.docks):
+        if state[first + dock] == group:
+            return dock, 1
+        if empty < 0 and state[first + dock] == EMPTY:
+            empty = dock
+    if empty >= 0:
+        return empty, 1
+    found, best, options = -1, -1, 0
+    for dock in range(rule.docks):
+        if may_leave(state[first + rule.docks + dock], rule):
+            options += 1
+            held = state[first + dock]
+            # Ties go by group, so that the outcome does not depend on how docks are numbered.
+            rank = state[rule.kinds + held] * len(state) + held
+            if rank > best:
+                found, best = dock, rank
+    skip = choice % options if options else 0
+    while skip:
+        found = (found + 1) % rule.docks
+        skip -= may_leave(state[first + rule.docks + found], rule)
+    return found, options
+
+
+@kernel
+def take(state: State, kind: int, group: int, choice: int, rule: DockRule) -> tuple[int, int]:
+    """Cut one piece and load it. Returns as `find_dock`; a refused piece is still counted off."""
+    state[kind] -= 1
+    if not rule.docks:
+        return 0, 1
+    dock, options = find_dock(state, group, choice, rule)
+    state[rule.kinds + group] -= 1
+    if options:
+        held = len(state) - 2 * rule.docks + dock
+        run = state[held + rule.docks] + 1 if state[held] == group else 1
+        leaves = state[rule.kinds + group] == 0 or run == rule.clear_at
+        state[held] = EMPTY if leaves else group
+        state[held + rule.docks] = 0 if leaves else run
+    return dock, options
+
+
+@kernel
+def copy_state(source: State, target: State) -> None:
+    """A plain loop: Numba's slice assignment is slower, and takes seconds to compile."""
+    for index in range(len(source)):
+        target[index] = source[index]

@@ -1,0 +1,234 @@
+"""The beam search's inner step: add one more stack to each partial plan."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from cutline.jit import kernel
+
+from .book import Book
+from .docks import EMPTY, DockRule, Ints, State, copy_state, may_leave, take
+from .pool import (
+    DOCK_CHOICE,
+    GAIN,
+    KEY,
+    MOVE,
+    NEVER,
+    PACKED,
+    PARENT,
+    SCORE,
+    SIZE,
+    STRIPE_LENGTH,
+    Pools,
+    X,
+    Y,
+    admit,
+)
+from .stacks import AREA, BEGIN, COUNT, END, GROUP, KIND, LENGTH, WIDTH
+
+# Like is compared with like: a plan that has paid for the end of its stripe or sheet would
+# otherwise lose to one that has yet to.
+IN_STRIPE, STRIPE_DONE, SHEET_DONE, ALL_DONE = range(4)
+# Columns that a pass adds to the table of stacks.
+PRICE, HASH, NUMBER = range(GROUP + 1, GROUP + 4)
+NO_MOVE = -1
+
+
+class Goal(NamedTuple):
+    """The area to be cut, the furthest a plan may reach, and whether to try every dock."""
+
+    area: int
+    limit: int
+    every_dock: bool
+
+
+@kernel
+def drop_spent(table: Ints, blocks: Ints, kind: Ints, most_left: State) -> int:
+    """Move to the front the stacks that some node can still cut, and return their number."""
+    kept = 0
+    for stack in range(len(table)):
+        wanted = True
+        for block in range(table[stack, BEGIN], table[stack, END]):
+            wanted &= blocks[block, 1] <= most_left[kind[blocks[block, 0]]]
+        if wanted:
+            for column in range(table.shape[1]):
+                table[kept, column] = table[stack, column]
+            kept += 1
+    return kept
+
+
+@kernel
+def _mix(value: int) -> int:
+    value = (value ^ (value >> 31)) * 0x2545F4914F6CDD1D
+    return (value ^ (value >> 29)) * 0x5851F42D4C957F2D
+
+
+@kernel
+def _welcome(state: State, rule: DockRule) -> int:
+    """A bit for each group (modulo 64) that may find a dock now."""
+    first, groups = len(state) - 2 * rule.docks, 0
+    for dock in range(first, first + rule.docks):
+        if state[dock] == EMPTY or may_leave(state[dock + rule.docks], rule):
+            return -1
+        groups |= 1 << (state[dock] & 63)
+    return groups if rule.docks else -1
+
+
+@kernel
+def _dock_key(state: State, rule: DockRule) -> int:
+    """A hash of the docks that ignores their order, and a run's length once that cannot matter."""
+    first, key = len(state) - 2 * rule.docks, 0
+    enough = rule.least if 2 * rule.least <= rule.most + 1 else NEVER
+    for dock in range(first, first + rule.docks):
+        key += _mix((state[dock] + 2) * 65536 + min(state[dock + rule.docks], enough))
+    return key
+
+
+@kernel
+def _is_new(seen: Ints, key: int, x: int) -> bool:
+    """False if the same pieces, docks and open stripe were met no further along. May forget."""
+    at = (key >> 20) & (len(seen) - 1)
+    if seen[at, 0] == key and seen[at, 1] <= x:
+        return False
+    seen[at, 0], seen[at, 1] = key, x
+    return True
+
+
+@kernel
+def expand(
+    book: Book,
+    table: Ints,
+    blocks: Ints,
+    goal: Goal,
+    parents: Ints,
+    states: State,
+    first_id: int,
+    pools: Pools,
+    seen: Ints,
+) -> int:
+    """Offer every child of `parents` to the pool of its sort. Returns the work done.
+
+    A node's score is the glass behind its front less the price of the pieces cut:
+
+        score = x * sheet_width + stripe_length * y - gain
+
+    plus the end of the sheet, as soon as no stack fits there. The rest would use glass to its
+    price, so the score differs by a constant from an estimate of the whole plan's glass.
+    """
+    sheet_length, sheet_width, rule, _, _, kind, group = book
+    heap, tally, nodes, pool_states = pools
+    bar = np.empty(len(tally), np.int64)
+    for pool in range(len(tally)):
+        bar[pool] = heap[pool, 0, SCORE] if tally[pool, SIZE] == heap.shape[1] else NEVER
+    shortest, narrowest, bonus = table[0, LENGTH], sheet_width, 0
+    for stack in range(len(table)):
+        narrowest = min(narrowest, table[stack, WIDTH])
+        bonus = max(bonus, table[stack, PRICE] - table[stack, LENGTH] * table[stack, WIDTH])
+    state = np.empty(states.shape[1], np.int16)
+    work = 2 * len(table)
+
+    for parent in range(len(parents)):
+        x, length, y = parents[parent, X], parents[parent, STRIPE_LENGTH], parents[parent, Y]
+        gain, to_cut = parents[parent, GAIN], goal.area - parents[parent, PACKED]
+        room = sheet_length - x % sheet_length
+        base = x * sheet_width - gain
+        # The most that may yet be wasted, counted from the start of the open stripe.
+        slack = (goal.limit - x) * sheet_width - to_cut
+        last_sheet = x + room >= goal.limit
+        longest = min(room, goal.limit - x)
+        if y and not rule.docks:
+            # With no docks to mind, a stripe may as well start with its longest stack.
+            longest = length
+        for index in range(len(state)):
+            state[index] = states[parent, index]
+        welcome = _welcome(state, rule)
+
+        score = base + room * sheet_width
+        if (
+            not y
+            and room < sheet_length
+            and room * sheet_width <= slack
+            and score < bar[SHEET_DONE]
+            and _is_new(seen, _mix(parents[parent, KEY] + _dock_key(state, rule) - 1), x + room)
+        ):
+            slot, bar[SHEET_DONE] = admit(heap, tally, SHEET_DONE, score)
+            for column in range(parents.shape[1]):
+                nodes[SHEET_DONE, slot, column] = parents[parent, column]
+            nodes[SHEET_DONE, slot, X] = x + room
+            nodes[SHEET_DONE, slot, PARENT] = first_id + parent
+            nodes[SHEET_DONE, slot, MOVE] = NO_MOVE
+            copy_state(state, pool_states[SHEET_DONE, slot])
+
+        for stack in range(len(table)):
+            work += 1
+            if table[stack, LENGTH] > longest:
+                break
+            across = y + table[stack, WIDTH]
+            along = max(length, table[stack, LENGTH])
+            spare = slack + table[stack, AREA] - along * across
+            if (
+                (across > sheet_width)
+                | (spare < 0)
+                | (state[table[stack, KIND]] < table[stack, COUNT])
+                | (welcome >> (table[stack, GROUP] & 63) & 1 == 0)
+            ):
+                continue
+            ends_sheet = room - along < shortest
+            tail = (room - along) * sheet_width if ends_sheet and not last_sheet else 0
+            open_score = base + along * across + tail - table[stack, PRICE]
+            edge = along * (sheet_width - across)
+            closed, closed_score = SHEET_DONE if ends_sheet else STRIPE_DONE, open_score + edge
+            goes_on = sheet_width - across >= narrowest and open_score < bar[IN_STRIPE]
+            closes = edge + tail <= spare and not (ends_sheet and last_sheet)
+            if table[stack, AREA] == to_cut:
+                closed, closed_score, goes_on, closes = ALL_DONE, x + along, False, True
+            if not (goes_on or (closes and closed_score < bar[closed])):
+                continue
+
+            # Each choice of docks is a number whose digits are the choices for single pieces.
+            choice, choices = 0, 1
+            while choice < choices:
+                work += 25
+                ways, possible = 1, True
+                for block in range(table[stack, BEGIN], table[stack, END]):
+                    shape = blocks[block, 0]
+                    for _ in range(blocks[block, 1]):
+                        digit = choice // ways if choice else 0
+                        options = take(state, kind[shape], group[shape], digit, rule)[1]
+                        possible &= options > 0 and state[kind[shape]] >= 0
+                        ways *= options if goal.every_dock and options else 1
+                pieces = parents[parent, KEY] + table[stack, HASH]
+                key = pieces + _dock_key(state, rule)
+                for side in range(2 if possible else 0):
+                    if side:
+                        pool, score, mark = closed, closed_score, -1 if ends_sheet else 0
+                        front = x + room if ends_sheet and closed != ALL_DONE else x + along
+                    else:
+                        pool, score, front = IN_STRIPE, open_score, x
+                        # Only on one sheet is an open stripe sure to have as much room to grow.
+                        mark = _mix(_mix(along * (sheet_width + 1) + across) + x + room)
+                    if not (closes if side else goes_on) or score >= bar[pool]:
+                        continue
+                    if pool != ALL_DONE and not _is_new(seen, _mix(key + mark), front):
+                        continue
+                    work += 60 + len(state) // 16
+                    slot, bar[pool] = admit(heap, tally, pool, score)
+                    nodes[pool, slot, X] = front
+                    nodes[pool, slot, STRIPE_LENGTH] = 0 if side else along
+                    nodes[pool, slot, Y] = 0 if side else across
+                    nodes[pool, slot, PACKED] = goal.area - to_cut + table[stack, AREA]
+                    nodes[pool, slot, GAIN] = gain + table[stack, PRICE]
+                    nodes[pool, slot, KEY] = pieces
+                    nodes[pool, slot, PARENT] = first_id + parent
+                    nodes[pool, slot, MOVE] = table[stack, NUMBER]
+                    nodes[pool, slot, DOCK_CHOICE] = choice
+                    copy_state(state, pool_states[pool, slot])
+                for block in range(table[stack, BEGIN], table[stack, END]):
+                    shape = blocks[block, 0]
+                    state[kind[shape]] += blocks[block, 1]
+                    if rule.docks:
+                        state[rule.kinds + group[shape]] += blocks[block, 1]
+                for index in range(len(state) - 2 * rule.docks, len(state)):
+                    state[index] = states[parent, index]
+                choice, choices = choice + 1, max(choices, ways)
+    return work

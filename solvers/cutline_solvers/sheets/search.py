@@ -1,0 +1,137 @@
+"""The default method: ever wider beams, and new cuts for the most wasteful sheets.
+
+Each round gives two threads the same amount of work. One searches the whole job afresh with a wider
+beam and polishes what it finds; the other polishes the best plan so far. Work is counted, not
+timed, so the clock decides only where the rounds break off.
+"""
+
+import math
+from concurrent.futures import ThreadPoolExecutor
+from typing import NamedTuple
+
+import numpy as np
+from attrs import frozen
+from numpy.random import Generator
+
+from .beam import Floats, Pass, beam_pass
+from .book import SHAPE, SHEET, Book, kind_areas, reach, replay, split
+from .control import Control, Found
+from .docks import Ints, State
+from .first_fit import first_fit
+from .stacks import Stacks, list_stacks
+
+# With no time limit: the work for each thread. A unit takes about 3 ns.
+WORK_PER_PIECE = 20_000_000
+MOST_WORK = 1_500_000_000
+
+_MOST_SHEETS_RECUT = 6
+_RECUTS_PER_ROUND = 20
+_POOL_BYTES = 150_000_000
+_TRAIL_NODES = 15_000_000
+
+
+class _Plan(NamedTuple):
+    layout: Ints
+    reach: int
+
+
+@frozen
+class _Search:
+    book: Book
+    start: State
+    stacks: Stacks
+    areas: Ints
+    control: Control
+
+    @property
+    def least_reach(self) -> int:
+        """The reach of a plan with no waste."""
+        return -(-int(self.areas @ self.start[: len(self.areas)]) // self.book.sheet_width)
+
+    def prices(self, plan: _Plan, random: Generator, noise: float) -> Floats:
+        """A guess at the glass that each kind uses up; every pass makes another.
+
+        A piece's price is its area plus a share of waste. Large pieces get more, so that they go
+        early and the small ones are left to fill the gaps.
+        """
+        quantity = self.start[: len(self.areas)]
+        weights = self.areas ** random.uniform(1.0, 1.06)
+        weights *= 1 + noise * random.random() * random.standard_normal(len(weights))
+        waste = (plan.reach / self.least_reach - 1) * random.uniform(0.4, 1.4)
+        prices: Floats = weights * (1 + waste) * (self.areas @ quantity) / (weights @ quantity)
+        return prices
+
+    def explore(self, best: _Plan, width: int, work: int, random: Generator) -> tuple[_Plan, Pass]:
+        """A pass over the whole job, and polish for the rest of `work`."""
+        # A plan that is a little worse than the best may polish better.
+        limit = best.reach + (best.reach - self.least_reach) // 4
+        prices = self.prices(best, random, 0.0)
+        whole = beam_pass(
+            self.book, self.stacks, self.start, prices, width, limit, self.control.stopped
+        )
+        plan = best if whole.layout is None else _Plan(whole.layout, whole.reach)
+        if not whole.exhaustive:
+            plan = self.polish(plan, width, work - whole.work, random)
+        return plan, whole
+
+    def polish(self, plan: _Plan, whole_width: int, work: int, random: Generator) -> _Plan:
+        """Recut a few sheets together with the last, again and again. Ties are accepted."""
+        while work > 0 and plan.reach > self.least_reach and not self.control.stopped():
+            sheets = split(plan.layout, SHEET)
+            kept, state = self._keep(sheets, random)
+            offset = len(kept) * self.book.sheet_length
+            share = len(sheets) / (len(sheets) - len(kept)) / _RECUTS_PER_ROUND
+            width = math.ceil(whole_width * min(share * 2 ** random.uniform(-1, 1), 1))
+            prices, limit = self.prices(plan, random, 0.01), plan.reach - offset
+            part = beam_pass(
+                self.book, self.stacks, state, prices, max(width, 20), limit, self.control.stopped
+            )
+            if part.layout is not None:
+                plan = _Plan(np.concatenate([*kept, part.layout]), offset + part.reach)
+            work -= part.work + 200_000 + 100 * (len(plan.layout) + len(self.stacks.table))
+        return plan
+
+    def _keep(self, sheets: list[Ints], random: Generator) -> tuple[list[Ints], State]:
+        """The sheets that stay, and the state after them. Wasteful ones are likelier to go."""
+        *full, last = sheets
+        count = min(int(random.integers(1, _MOST_SHEETS_RECUT + 1)), len(full))
+        packed = [self.areas[self.book.kind[sheet[:, SHAPE]]].sum() for sheet in full]
+        waste = self.book.sheet_length * self.book.sheet_width + 1.0 - np.array(packed)
+        for attempt in range(5):
+            # With a sheet gone, later ones may find no dock. Dropping the last ones always works.
+            draw = random.exponential(size=len(full)) / waste
+            going = set(
+                draw.argsort()[:count] if attempt < 4 else range(len(full) - count, len(full))
+            )
+            kept = [sheet for number, sheet in enumerate(full) if number not in going]
+            state = self.start.copy()
+            if replay(self.book, np.concatenate([*kept, last[:0]]), state):
+                break
+        return kept, state
+
+
+def search(book: Book, start: State, control: Control, fourth_cut: bool) -> Found:
+    """Improve on first fit until the plan is proven optimal, or the work or the time runs out."""
+    layout = first_fit(book, start)
+    best = _Plan(layout, reach(book, layout))
+    task = _Search(book, start, list_stacks(book, start, fourth_cut), kind_areas(book), control)
+    allowed = math.inf if control.time_limit else min(WORK_PER_PIECE * len(layout), MOST_WORK)
+    explorer, polisher = np.random.default_rng(control.seed).spawn(2)
+    widest = _POOL_BYTES // (10 * len(start) + 1000)
+    width, work, spent = 1, 0, 0
+
+    with ThreadPoolExecutor(1) as executor:
+        while best.reach > task.least_reach and not control.stopped():
+            polishing = executor.submit(task.polish, best, width, work, polisher)
+            fresh, whole = task.explore(best, width, work, explorer)
+            best = min(fresh, polishing.result(), key=lambda plan: plan.reach)
+            if whole.exhaustive:
+                return Found(best.layout, task.stacks.complete or best.reach == task.least_reach)
+            spent += max(work, whole.work)
+            control.share_done = spent / allowed
+            if spent >= 0.95 * allowed:
+                break
+            growth = min(4 if width < 64 else 1.7, _TRAIL_NODES / whole.expanded)
+            work = int(min(1.5 * growth * whole.work, allowed - spent))
+            width = max(1, min(int(width * work / (1.5 * whole.work) + 0.5), widest))
+    return Found(best.layout, best.reach == task.least_reach)

@@ -1,0 +1,118 @@
+"""The stacks that the beam search builds its stripes from."""
+
+import heapq
+from collections.abc import Iterator
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+
+from .book import Book
+from .docks import Ints, State
+
+# Stacks of mixed shapes are countless, and each one slows every step of the search.
+MIXED_PER_SHAPE = 2
+MIXED_AT_LEAST = 1500
+TRIES_PER_STACK = 10
+# A job this small gets every stack in every order, which a proof of optimality needs.
+SMALL_JOB = 12
+SMALL_JOB_STACKS = 20_000
+
+# A stack is a sequence of blocks, each a shape and how often it repeats.
+_Blocks = tuple[tuple[int, int], ...]
+
+LENGTH, WIDTH, AREA, BEGIN, END, KIND, COUNT, GROUP = range(8)
+
+
+class Stacks(NamedTuple):
+    """A row of `table` for each stack, shortest first. Its blocks are `blocks[BEGIN:END]`.
+
+    KIND, COUNT and GROUP repeat the first block's, for a quick refusal. `complete` says that no
+    stack is missing which an optimal plan could need.
+    """
+
+    table: Ints
+    blocks: Ints
+    complete: bool
+
+
+def list_stacks(book: Book, state: State, fourth_cut: bool) -> Stacks:
+    """Every stack of one shape, and as many mixed ones as the search can afford."""
+    length, width, kind = book.length.tolist(), book.width.tolist(), book.kind.tolist()
+    left = state[: book.rule.kinds].tolist()
+    shapes = [shape for shape in range(len(kind)) if left[kind[shape]]]
+    stacks: list[_Blocks] = [
+        ((shape, count),)
+        for shape in shapes
+        for count in range(1, min(left[kind[shape]], book.sheet_length // length[shape]) + 1)
+    ]
+    small = sum(left) <= SMALL_JOB
+    allowed = SMALL_JOB_STACKS if small else max(MIXED_AT_LEAST, MIXED_PER_SHAPE * len(shapes))
+    ordered = small and book.rule.docks > 0
+    mixed = _mixed_stacks(book, left, shapes, fourth_cut, ordered)
+    tried = islice(mixed, TRIES_PER_STACK * allowed)
+    stacks += islice(filter(None, tried), allowed)
+    complete = next(mixed, None) is None and (ordered or not book.rule.docks)
+
+    rows, begin = [], 0
+    for blocks in stacks:
+        first, repeats = blocks[0]
+        rows.append(
+            (
+                sum(length[shape] * count for shape, count in blocks),
+                max(width[shape] for shape, _ in blocks),
+                sum(length[shape] * width[shape] * count for shape, count in blocks),
+                begin,
+                begin := begin + len(blocks),
+                kind[first],
+                repeats,
+                book.group[first],
+            )
+        )
+    table = np.array(rows, np.int64)
+    return Stacks(
+        table[np.argsort(table[:, LENGTH], kind="stable")],
+        np.array([block for blocks in stacks for block in blocks], np.int64),
+        complete,
+    )
+
+
+def _mixed_stacks(
+    book: Book, left: list[int], shapes: list[int], fourth_cut: bool, ordered: bool
+) -> Iterator[_Blocks]:
+    """Stacks of two or more shapes: those with few pieces and little to trim come first.
+
+    Shapes are ranked widest first. A stack leads to two others: one with another piece, and one
+    whose last piece is of the next rank. Unless `ordered`, ranks never fall within a stack.
+    A try that gives nothing yields an empty stack, so that the caller can bound the effort.
+    """
+    length, width, kind = book.length.tolist(), book.width.tolist(), book.kind.tolist()
+    ranked = sorted(shapes, key=lambda shape: -width[shape])
+    # Entries are (cost, the stack without its last piece, that piece's rank).
+    queue: list[tuple[float, _Blocks, int]] = []
+
+    def push(below: _Blocks, rank: int) -> None:
+        if rank == len(ranked):
+            return
+        wide, narrow = width[below[0][0]], width[ranked[rank]]
+        if fourth_cut or wide == narrow:
+            # One more piece is reckoned as bad as trimming off 2% of the width.
+            cost = sum(count for _, count in below) + 50 * abs(wide - narrow) / wide
+            heapq.heappush(queue, (cost, below, rank))
+
+    widest: dict[int, int] = {}
+    for rank, shape in enumerate(ranked):
+        widest.setdefault(width[shape], 0 if fourth_cut else rank)
+        push(((shape, 1),), widest[width[shape]] if ordered else rank)
+    while queue:
+        _, below, rank = heapq.heappop(queue)
+        push(below, rank + 1)
+        shape = ranked[rank]
+        last, repeats = below[-1]
+        blocks = (*below[:-1], (last, repeats + 1)) if last == shape else (*below, (shape, 1))
+        used = sum(count for other, count in blocks if kind[other] == kind[shape])
+        stacked = sum(length[other] * count for other, count in blocks)
+        possible = used <= left[kind[shape]] and stacked <= book.sheet_length
+        if possible:
+            push(blocks, widest[width[shape]] if ordered else rank)
+        yield blocks if possible and len(blocks) > 1 else ()
