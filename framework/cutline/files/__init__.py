@@ -2,7 +2,7 @@
 
 from cutline.files.columns import Column, TableFile
 from cutline.files.folder import check_folder, csv_text, write_results
-from cutline.files.grid import Grid
+from cutline.files.grid import Grid, conversion, unit_symbol
 from cutline.files.jobfile import JobFile
 from cutline.files.packingsolver import PackingSolverInstance, read_packingsolver
 from cutline.files.schema import Record, key, non_negative, not_empty, positive
@@ -17,6 +17,7 @@ __all__ = [
     "Table",
     "TableFile",
     "check_folder",
+    "conversion",
     "csv_text",
     "key",
     "non_negative",
@@ -24,5 +25,6 @@ __all__ = [
     "positive",
     "read_packingsolver",
     "read_table",
+    "unit_symbol",
     "write_results",
 ]

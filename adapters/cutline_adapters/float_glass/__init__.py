@@ -1,0 +1,1 @@
+"""Float glass: a ribbon scored by y-bridges with liftable wheels."""

@@ -1,0 +1,95 @@
+"""The float glass adapter."""
+
+from collections.abc import Mapping, Sequence
+from importlib import resources
+
+import numpy as np
+
+from cutline import InputError, PlainAdapter, Problem, Rules
+from cutline.errors import show
+from cutline_adapters.float_glass.bridges import Size, configurations
+from cutline_adapters.float_glass.schema import GlassJob, GlassProduct
+
+_MAX_WHEELS, _MAX_BRIDGES, _MAX_PRODUCTS = 40, 20, 500
+_STARTER_LENGTH = 300_000
+
+
+class FloatGlass(PlainAdapter[GlassJob]):
+    """A float glass ribbon, scored across by y-bridges with liftable wheels."""
+
+    schema = GlassJob
+    stock_word = "ribbon"
+
+    def problem(self) -> Problem:
+        spec, grid = self.spec, self.grid
+        if len(spec.products) > _MAX_PRODUCTS:
+            raise InputError(f"products: more than the limit of {_MAX_PRODUCTS}; split the job")
+        rules = Rules(grid.down(spec.line.look_ahead), max(1, grid.up(spec.line.min_cut)))
+        bridges = self._bridges()
+        spans = sorted({b - a for wheels in bridges for a in wheels for b in wheels if b > a})
+        sizes = [
+            size
+            for index, entry in enumerate(spec.products)
+            for size in self._sizes(index, entry, rules, spans)
+        ]
+        return Problem(
+            width=grid.down(spec.stock.width),
+            products=tuple(p.product(grid.up(p.length) * grid.up(p.width)) for p in spec.products),
+            rules=rules,
+            configurations=configurations(bridges, sizes, rules.min_cut, spec.line.trim_off_line),
+            grades=spec.grades,
+        )
+
+    def _bridges(self) -> list[list[int]]:
+        grid, bridges = self.grid, self.spec.line.bridges
+        if len(bridges) > _MAX_BRIDGES:
+            raise InputError(f"line.bridges: more than the limit of {_MAX_BRIDGES} bridges")
+        for number, wheels in enumerate(bridges, start=1):
+            where = f"line.bridges[{number}]"
+            if not 2 <= len(set(wheels)) == len(wheels) <= _MAX_WHEELS:
+                raise InputError(f"{where}: give 2 to {_MAX_WHEELS} wheels, each at its own place")
+            for wheel in wheels:
+                place = f"{where}: the wheel at {float(wheel):g} {grid.unit}"
+                if wheel > self.spec.stock.width:
+                    raise InputError(f"{place} is off the ribbon")
+                if grid.up(wheel) != grid.down(wheel):
+                    raise InputError(
+                        f"{place} is off the grid of {grid.text(1)}, and a wheel cannot be moved "
+                        "by rounding; set a `resolution` that divides every wheel's position"
+                    )
+        return [sorted(grid.down(wheel) for wheel in wheels) for wheels in bridges]
+
+    def _sizes(
+        self, index: int, entry: GlassProduct, rules: Rules, spans: Sequence[int]
+    ) -> list[Size]:
+        """The ways in which a product can lie on this line; an error if there is none."""
+        length, width = self.grid.up(entry.length), self.grid.up(entry.width)
+        rotate = self.spec.line.rotate if entry.rotate is None else entry.rotate
+        turns = dict.fromkeys([(length, width), (width, length)][: 1 + rotate])
+        obstacles = {turn: self._obstacle(*turn, rules, spans) for turn in turns}
+        if all(obstacles.values()):
+            causes = "; rotated, ".join(map(str, obstacles.values()))
+            raise entry.error(f"product {show(entry.name)} cannot be cut: {causes}")
+        limits = self.limits(entry)
+        return [Size(index, entry.name, *turn, limits) for turn in turns if not obstacles[turn]]
+
+    def _obstacle(self, length: int, width: int, rules: Rules, spans: Sequence[int]) -> str | None:
+        text, trim = self.grid.text, self.spec.line.trim_off_line
+        if length < rules.min_cut and not trim:
+            return f"its length of {text(length)} is shorter than min_cut, {text(rules.min_cut)}"
+        if rules.look_ahead is not None and length > rules.look_ahead:
+            ahead = text(rules.look_ahead)
+            return f"its length of {text(length)} is longer than the look-ahead, {ahead}"
+        if width in spans or (trim and width < spans[-1]):
+            return None
+        nearest = min(spans, key=lambda span: abs(span - width))
+        return (
+            f"no bridge has two wheels {text(width)} apart to score its width "
+            f"(the nearest lane is {text(nearest)})"
+        )
+
+    @classmethod
+    def starter(cls, amount: float | None, random: np.random.Generator) -> Mapping[str, str]:
+        template = resources.files(__package__).joinpath("starter.toml").read_text("utf-8")
+        length = f"length = {amount or _STARTER_LENGTH:.15g}"
+        return {"job.toml": template.replace(f"length = {_STARTER_LENGTH}", length)}

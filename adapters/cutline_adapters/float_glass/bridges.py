@@ -1,0 +1,110 @@
+"""The configurations that y-bridges can score: one bridge each, with any of its wheels down."""
+
+import itertools
+from collections.abc import Iterator, Sequence
+
+from attrs import frozen
+
+from cutline import Configuration, InputError, Piece, Zone
+
+_MAX_CONFIGURATIONS = 20_000
+_MAX_SLOT_ENTRIES = 300_000
+
+Lane = tuple[int, int]
+"""The positions of two wheels that are down, with all between them lifted."""
+
+
+@frozen
+class Size:
+    """A product as it lies on the ribbon."""
+
+    product: int
+    name: str
+    length: int
+    width: int
+    limits: tuple[int, ...]
+
+    def piece(self, y: int) -> Piece:
+        return Piece(
+            self.product, 0, y, self.length, self.width, (Zone(y, self.width, self.limits),)
+        )
+
+
+def configurations(
+    bridges: Sequence[Sequence[int]], sizes: Sequence[Size], min_cut: int, trim: bool
+) -> tuple[Configuration, ...]:
+    """Every full set of lanes, for each length.
+
+    A set with a waste lane that could have held a product is left out: the full set yields at
+    least as much, since any lane may go to waste.
+    """
+    by_length: dict[int, list[Size]] = {}
+    for size in sizes:
+        by_length.setdefault(max(size.length, min_cut), []).append(size)
+    found: dict[tuple[int, tuple[Lane, ...]], Configuration] = {}
+    entries = 0
+    for length, wheels in itertools.product(sorted(by_length), bridges):
+        fitting = [size for size in sizes if size.length <= length] if trim else by_length[length]
+        lanes = _lanes(wheels, fitting, trim)
+        slots, labels = {}, {}
+        for lane, held in lanes.items():
+            # An oversize piece may be kept at either side of its lane.
+            sides = ((size, y) for size in held for y in (lane[0], lane[1] - size.width))
+            slots[lane] = tuple(dict.fromkeys(size.piece(y) for size, y in sides))
+            labels[lane] = _label(held)
+            entries += len(slots[lane])
+            _check_size(len(found), entries)
+        needed = {
+            lane
+            for lane, held in lanes.items()
+            if max(s.length for s in held) >= min(size.length for size in by_length[length])
+        }
+        for chosen in _full_sets(sorted(lanes), wheels[0]):
+            entries += 1
+            _check_size(len(found), entries)
+            if needed.intersection(chosen):
+                name = " ".join(labels[lane] for lane in chosen)
+                configuration = Configuration(name, length, tuple(slots[lane] for lane in chosen))
+                found.setdefault((length, chosen), configuration)
+    return tuple(found.values())
+
+
+def _check_size(count: int, entries: int) -> None:
+    if count > _MAX_CONFIGURATIONS or entries > _MAX_SLOT_ENTRIES:
+        raise InputError(
+            f"the bridges and products give more than the limit of {_MAX_CONFIGURATIONS:,} "
+            f"configurations or {_MAX_SLOT_ENTRIES:,} ways to fill a lane; use fewer wheels or "
+            "products, or turn off `rotate` or `trim_off_line`"
+        )
+
+
+def _lanes(wheels: Sequence[int], sizes: Sequence[Size], trim: bool) -> dict[Lane, list[Size]]:
+    """The lanes of one bridge that hold something, with the sizes that each holds."""
+    lanes = {}
+    for left, right in itertools.combinations(range(len(wheels)), 2):
+        span = wheels[right] - wheels[left]
+        # With trimming, a lane counts only if some size fails to fit it with one wheel moved in.
+        inner = min(wheels[right - 1] - wheels[left], wheels[right] - wheels[left + 1])
+        held = [s for s in sizes if s.width == span or (trim and s.width < span)]
+        if any(size.width > inner for size in held):
+            lanes[wheels[left], wheels[right]] = held
+    return lanes
+
+
+def _full_sets(lanes: Sequence[Lane], y: int) -> Iterator[tuple[Lane, ...]]:
+    """The sets of lanes from y on that neither overlap nor leave room for another."""
+    ahead = [lane for lane in lanes if lane[0] >= y]
+    if not ahead:
+        yield ()
+        return
+    first_end = min(end for _, end in ahead)
+    for lane in ahead:
+        if lane[0] < first_end:
+            for rest in _full_sets(ahead, lane[1]):
+                yield lane, *rest
+
+
+def _label(held: Sequence[Size]) -> str:
+    """The products that a lane may become, largest first."""
+    names = list(dict.fromkeys(s.name for s in sorted(held, key=lambda s: -s.length * s.width)))
+    return "/".join(names if len(names) <= 4 else [*names[:3], "..."])

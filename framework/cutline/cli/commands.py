@@ -1,0 +1,123 @@
+"""`run`, `verify`, `generate` and `plugins`."""
+
+import inspect
+import shlex
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import cutline
+from cutline.cli import options
+from cutline.errors import InputError
+from cutline.plugins import KINDS, registry
+from cutline.terminal import printable, progress, say
+
+_FAULTS_SHOWN = 20
+
+
+def run(
+    job: options.JobPath,
+    out: options.Out = Path("out"),
+    defects: options.Defects = None,
+    planner: options.PlannerName = None,
+    pricing: options.PricingName = None,
+    seed: options.Seed = None,
+    overrides: options.Overrides = None,
+) -> None:
+    """Cut a job's stock online and write the results."""
+    from cutline.files import check_folder
+    from cutline.result import FILES
+
+    loaded = cutline.load_job(
+        job,
+        defects=defects,
+        planner=planner,
+        pricing=pricing,
+        seed=seed,
+        overrides=options.assignments(overrides),
+    )
+    check_folder(out, FILES)
+    if loaded.defects is None and loaded.recipe is None:
+        say(f"warning: {job} names no defect table, so the stock is taken to be flawless")
+    stocks = loaded.stocks()
+    with progress("Cutting") as update:
+        result = cutline.run(loaded, stocks, progress=update)
+        result.write(out)
+    say(result)
+    say(f"Report: {out / 'report.html'}")
+
+
+def verify(
+    job: options.JobPath,
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="The results to check.")],
+    defects: options.Defects = None,
+    overrides: options.Overrides = None,
+) -> None:
+    """Recheck a result folder against its job. Exits with 1 if it breaks a rule."""
+    loaded = cutline.load_job(job, defects=defects, overrides=options.assignments(overrides))
+    faults = cutline.verify_folder(loaded, folder)
+    for fault in faults[:_FAULTS_SHOWN]:
+        say(fault)
+    if faults:
+        say(f"{folder} fails: {len(faults):,} fault{'s' * (len(faults) > 1)}.")
+        raise typer.Exit(1)
+    say(f"{folder} passes: every cut, piece and total agrees with {job}.")
+
+
+def generate(
+    target: Annotated[
+        Path,
+        typer.Argument(
+            metavar="PATH", help="The folder for a starter job or, with --job, the table to write."
+        ),
+    ],
+    adapter: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The starter's industry. [float-glass]")
+    ] = None,
+    job: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write only defects, for this job's stock.")
+    ] = None,
+    amount: Annotated[
+        float | None,
+        typer.Option("--length", "--count", help="The starter's stock: its length, or how many."),
+    ] = None,
+    density: Annotated[float | None, typer.Option(help="Defects per square metre.")] = None,
+    mix: Annotated[
+        str | None, typer.Option(help="Shares of the grades, as in seed=60,bubble=40.")
+    ] = None,
+    pattern: Annotated[
+        list[str] | None, typer.Option(help="uniform, clusters, streaks or drift; may be repeated.")
+    ] = None,
+    seed: options.Seed = None,
+) -> None:
+    """Write a starter job, or seeded synthetic defects for a job of yours."""
+    from cutline.files.structure import structure
+
+    given = {
+        "density": density,
+        "mix": options.assignments(mix.split(",") if mix else None),
+        "patterns": [name for name in pattern or () if name != "uniform"],
+        "seed": seed,
+    }
+    recipe = structure(given, cutline.Recipe, Path("generate"), "mm")
+    if job is None:
+        path = cutline.write_starter(target, adapter or "float-glass", recipe, amount)
+        say(f"Wrote a job with synthetic defects. Next: cutline run {shlex.quote(str(path))}")
+    elif adapter is not None or amount is not None:
+        raise InputError("--adapter, --length and --count are for a starter; --job has its own")
+    else:
+        say(f"Wrote synthetic defects to {cutline.write_defects(job, target, recipe)}.")
+
+
+def plugins() -> None:
+    """List the installed adapters, planners, pricing rules and commands."""
+    for kind, word in KINDS.items():
+        print(f"{word.capitalize()}s")
+        for name, (plugin, thing) in sorted(registry().offers(kind).items()):
+            about = (inspect.getdoc(thing) or "").partition("\n")[0]
+            print(printable(f"  {name:<12} {about} [{plugin}]"))
+    if registry().failures:
+        print("Failed to load")
+    for plugin, cause in registry().failures.items():
+        print(printable(f"  {plugin:<12} {cause}"))

@@ -1,0 +1,1 @@
+"""Planners: each turns a window into a plan. One file per method."""

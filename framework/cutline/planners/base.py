@@ -1,0 +1,25 @@
+"""What every planner is."""
+
+from abc import ABC, abstractmethod
+
+from cutline.model import Problem
+from cutline.window import Plan, Window
+
+
+class Planner(ABC):
+    """Turns a window into a plan, and keeps nothing from one window to the next.
+
+    Make it a frozen attrs class: its fields are then its settings, `[planner.NAME]` in a job.
+    """
+
+    @abstractmethod
+    def plan(self, window: Window) -> Plan:
+        """Plan from the window's start. Draw random numbers from `window.random()`."""
+
+    def refusal(self, problem: Problem) -> str | None:
+        """Why this planner cannot serve `problem`, or None. Asked before the run."""
+        return None
+
+    def warm_up(self, window: Window) -> None:
+        """Compile and import whatever planning needs. Called before the clock starts."""
+        self.plan(window)

@@ -1,0 +1,179 @@
+"""The best plan for a window where remaining quantities or a limit on cuts bind.
+
+The uncapped recursion bounds the search. Charging each scarce product c >= 0 per piece and
+crediting c for each one still wanted gives further valid bounds, often far tighter.
+"""
+
+from collections.abc import Iterable, Sequence
+
+import attrs
+import numpy as np
+from numpy.typing import NDArray
+
+from cutline import recursion
+from cutline.model import Floats
+from cutline.planners.moves import list_moves
+from cutline.planners.search import Task, search, unwind
+from cutline.planners.uncapped import follow, values_to_go
+from cutline.scoring import EMPTY
+from cutline.window import Plan, Step, Window
+
+_FIRST_TRY = 3_000
+"""Nodes spent before charges are tuned; most windows need far fewer."""
+_TUNING_ROUNDS = 30
+_MAX_BUDGET = 20_000_000
+
+
+def within_limits(window: Window, steps: Sequence[Step]) -> bool:
+    few_cuts = window.cuts_left is None or window.cuts(steps) <= window.cuts_left
+    return few_cuts and bool((window.counts(steps) <= window.wanted).all())
+
+
+def warm_up_search(window: Window) -> None:
+    one_each = attrs.evolve(window, wanted=np.minimum(window.wanted, 1))
+    best_within_limits(one_each, window.stop_values(), [], 50)
+    # Whether the search above had a plan to unwind depends on the window; this one always has.
+    _Search(one_each, window.stop_values(), []).run(1, -np.inf)
+
+
+def best_within_limits(
+    window: Window, stop: Floats, uncapped: Sequence[Step], node_budget: int
+) -> Plan:
+    """The best plan, with status `optimal`, or the best found, with status `node-budget`."""
+    state = _Search(window, stop, uncapped)
+    finished = state.run(min(_FIRST_TRY, node_budget), state.worth)
+    if not finished and node_budget > _FIRST_TRY:
+        state.add_bound(state.tuned_charges())
+        finished = state.run(min(node_budget, _MAX_BUDGET) - _FIRST_TRY, state.worth)
+    return Plan(state.steps, "optimal" if finished else "node-budget")
+
+
+def _scarce(window: Window) -> NDArray[np.bool_]:
+    """The products of which the window could hold more than are wanted."""
+    catalogue = window.fits.catalogue
+    slots = np.diff(catalogue.menu.configuration_slots.starts)
+    most = (slots / catalogue.menu.configuration_length).max(initial=0) * window.length
+    return (window.wanted < most) & (window.prices > 0)
+
+
+def _keep_wanted(window: Window, placements: Iterable[Step], end: int) -> list[Step]:
+    """The plan with surplus pieces, and configurations beyond the last cut, left as scrap."""
+    left, product = window.wanted.copy(), window.fits.catalogue.menu.product
+    kept: list[Step] = []
+    for step in placements:
+        pieces = list(step.pieces)
+        for slot, piece in enumerate(pieces):
+            if piece != EMPTY:
+                left[product[piece]] -= 1
+                pieces[slot] = piece if left[product[piece]] >= 0 else EMPTY
+        if max(pieces, default=EMPTY) != EMPTY:
+            kept.append(attrs.evolve(step, pieces=tuple(pieces)))
+    while not within_limits(window, steps := window.with_scrap(kept, end)):
+        kept.pop()
+    return steps
+
+
+class _Search:
+    """One window's moves, bounds and best plan so far."""
+
+    def __init__(self, window: Window, stop: Floats, uncapped: Sequence[Step]) -> None:
+        self.window, self.stop, self.scarce = window, stop, _scarce(window)
+        self.slack = recursion.tolerance(
+            window.prices.max() * len(window.prices) + window.gain(uncapped) + stop.max()
+        )
+        self.steps = _keep_wanted(window, uncapped, window.end(uncapped))
+        # Just below its true worth, so that an equal plan that cuts earlier can replace it.
+        self.worth = window.gain(self.steps) + stop[window.end(self.steps)] - 4 * self.slack
+        self.cuts = self._cuts()
+        self.charges: list[Floats] = []
+        self.ahead: list[Floats] = []
+        self.add_bound(np.zeros(len(window.prices)))
+        if self.scarce.any():
+            self.add_bound(window.prices * self.scarce)
+
+    def _cuts(self) -> int | None:
+        """Cuts left once the first edge is made, or None if they cannot run out."""
+        window = self.window
+        most = 2 * (window.length // int(window.strides.min(initial=window.length)) + 1)
+        if window.cuts_left is None or window.cuts_left >= most:
+            return None
+        return max(0, window.cuts_left - (not window.abuts))
+
+    def add_bound(self, charges: Floats) -> None:
+        window, prices = self.window, self.window.prices - charges
+        self.charges.append(charges)
+        if self.cuts is None:
+            self.ahead.append(values_to_go(window, prices, self.stop)[1][np.newaxis])
+        else:
+            gains, min_cut = window.fits.gains(prices, window.length), window.problem.rules.min_cut
+            self.ahead.append(
+                recursion.solve_limited(
+                    gains, window.strides, min_cut, max(1, self.cuts), len(self.stop)
+                )
+            )
+
+    def tuned_charges(self) -> Floats:
+        """Charges that lower the bound at the root, by subgradient steps with Polyak's length."""
+        window = self.window
+        wanted = np.where(self.scarce, window.wanted, 0)
+        charges = best = np.zeros(len(wanted))
+        lowest, daring = np.inf, 1.0
+        for _ in range(_TUNING_ROUNDS):
+            prices = window.prices - charges
+            gains, value = values_to_go(window, prices, self.stop)
+            bound = value[0] + charges @ wanted
+            if bound < lowest:
+                lowest, best = bound, charges
+            else:
+                daring *= 0.8
+            excess = window.counts(follow(window, prices, gains, value, self.stop)) - wanted
+            excess = np.where(self.scarce & ((excess > 0) | (charges > 0)), excess, 0)
+            if not excess.any():
+                break
+            step = daring * (bound - self.worth) / (excess @ excess)
+            charges = np.clip(charges + step * excess, 0, window.prices)
+        return best
+
+    def run(self, budget: int, to_beat: float) -> bool:
+        """Search for a better plan and keep it. True if there is provably no better one."""
+        window, menu = self.window, self.window.fits.catalogue.menu
+        moves = list_moves(
+            menu, window.fits.edges, window.prices, self.scarce, window.length, budget
+        )
+        ahead = np.array(self.ahead)
+        keys = np.random.default_rng(0).integers(1, 2**62, len(window.prices))
+        task = Task(
+            product=menu.product,
+            strides=menu.configuration_length + window.problem.rules.kerf,
+            prices=window.prices,
+            wanted=window.wanted,
+            keys=keys * self.scarce,
+            stop=self.stop,
+            stop_later=_best_later(self.stop),
+            charges=np.array(self.charges),
+            ahead=ahead,
+            ahead_later=_best_later(ahead),
+            min_cut=window.problem.rules.min_cut,
+            cuts=self.cuts or 0,
+            first_gap=1 + window.abuts,
+            slack=float(self.slack),
+        )
+        nodes, winner, worth, finished = search(task, moves, float(to_beat), budget)
+        if winner >= 0:
+            path, end = unwind(task, moves, nodes, winner)
+            starts, pieces = moves.pieces
+            placements = [
+                Step(
+                    x,
+                    int(menu.configuration_length[moves.configuration[move]]),
+                    int(moves.configuration[move]),
+                    tuple(pieces[starts[move] : starts[move + 1]].tolist()),
+                )
+                for x, move in path
+            ]
+            self.steps, self.worth = _keep_wanted(window, placements, end), worth
+        return finished and moves.complete
+
+
+def _best_later(values: Floats) -> Floats:
+    return np.ascontiguousarray(np.maximum.accumulate(values[..., ::-1], axis=-1)[..., ::-1])

@@ -1,0 +1,29 @@
+"""`exact`: the best plan on the grid, with scrap cuts of any length from `min_cut` up."""
+
+from attrs import field, frozen
+
+from cutline.files.schema import positive
+from cutline.planners.base import Planner
+from cutline.planners.capped import best_within_limits, warm_up_search, within_limits
+from cutline.planners.uncapped import follow, values_to_go
+from cutline.window import Plan, Window
+
+
+@frozen
+class Exact(Planner):
+    """The optimal plan for the window, remaining quantities included."""
+
+    node_budget: int = field(default=200_000, validator=positive)
+    """The most partial plans to look at where quantities or a limit on cuts bind."""
+
+    def plan(self, window: Window) -> Plan:
+        stop = window.stop_values()
+        gains, value = values_to_go(window, window.prices, stop)
+        steps = follow(window, window.prices, gains, value, stop)
+        if within_limits(window, steps):
+            return Plan(steps, "optimal")
+        return best_within_limits(window, stop, steps, self.node_budget)
+
+    def warm_up(self, window: Window) -> None:
+        self.plan(window)
+        warm_up_search(window)

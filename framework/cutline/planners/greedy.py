@@ -1,0 +1,51 @@
+"""`greedy`: the fall-back heuristic of the thesis, section 4.4.4."""
+
+import numpy as np
+from attrs import frozen
+
+from cutline.planners.base import Planner
+from cutline.window import Plan, Step, Window
+
+
+@frozen
+class Greedy(Planner):
+    """The best single configuration, here or after one minimum scrap cut (thesis 4.4.4)."""
+
+    def plan(self, window: Window) -> Plan:
+        min_cut = window.problem.rules.min_cut
+        areas = np.array([product.area for product in window.problem.products])
+        scrap_price = float((window.prices / areas).max())
+
+        def merit(steps: list[Step]) -> float:
+            """Value less scrap, with scrap priced like the dearest product."""
+            scrap = window.end(steps) * window.problem.width - window.counts(steps) @ areas
+            return window.gain(steps) - scrap_price * float(scrap)
+
+        # `max` keeps the first of equals, which is the one that starts earliest.
+        best = max((*_options(window, 0), *_options(window, min_cut)), key=merit, default=None)
+        return Plan(best or [Step(0, _barren(window))])
+
+
+def _options(window: Window, x: int) -> list[list[Step]]:
+    options = []
+    for index, configuration in enumerate(window.fits.catalogue.configurations):
+        if x + configuration.length <= window.length:
+            step = window.place(index, x)
+            steps = [Step(0, x), step] if x else [step]
+            allowed = window.cuts_left is None or window.cuts(steps) <= window.cuts_left
+            if allowed and max(step.pieces, default=-1) >= 0:
+                options.append(steps)
+    return options
+
+
+def _barren(window: Window) -> int:
+    """The minimum scrap cuts that the rule would make one after another, as one cut."""
+    min_cut = window.problem.rules.min_cut
+    end = window.length if window.closed else max(min_cut, window.first_stop)
+    if window.cuts_left is not None and window.cuts_left < 2:
+        return end
+    starts, ends, values = window.fits.gains(window.prices, window.length)
+    begins = np.concatenate(([0], ends))
+    begins[starts] = 0
+    first = -(-np.maximum(begins[:-1], min_cut) // min_cut) * min_cut
+    return int(first[(values > 0) & (first < ends)].min(initial=end))

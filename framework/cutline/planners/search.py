@@ -1,0 +1,205 @@
+"""Branch and bound over plans that must respect quantities and a limit on cuts.
+
+A node is a partial plan. Its last run of abutting configurations may still slide, so it ends
+anywhere from LOW to HIGH; a scrap cut therefore never has to be tried at every length.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from cutline.jit import kernel
+from cutline.model import Floats, Ints
+from cutline.planners.moves import Moves
+
+PARENT, MOVE, LOW, HIGH, CUTS, JOINED, KEY, CHAIN = range(8)
+_CHAIN_DEPTH = 24
+_MOVES_PER_NODE = 64
+"""Trying this many moves counts against the budget like keeping one node."""
+
+
+class Task(NamedTuple):
+    """One window's search. Bound b of a node is its worth + charge_b . left + ahead_b(its end)."""
+
+    product: Ints
+    strides: Ints
+    """By configuration."""
+    prices: Floats
+    wanted: Ints
+    keys: Ints
+    """A random number for each product that may run out, else 0; their sum names a state."""
+    stop: Floats
+    stop_later: Floats
+    """The best of `stop` from each position on."""
+    charges: Floats
+    ahead: Floats
+    """By bound, cuts left and position. Without a limit on cuts there is one layer."""
+    ahead_later: Floats
+    min_cut: int
+    cuts: int
+    """Cuts left once the first edge is made, or 0 without a limit."""
+    first_gap: int
+    """The cuts that a configuration takes after an opening scrap cut."""
+    slack: float
+
+
+@kernel
+def _best_stop(task: Task, low: int, high: int) -> tuple[float, int, bool]:
+    """The best way to end a plan: its worth, where it ends, and whether by sliding alone."""
+    stop, best, end = task.stop, -np.inf, low
+    for x in range(low, min(high + 1, low + task.min_cut)):
+        if stop[x] > best:
+            best, end = stop[x], x
+    x = low + task.min_cut
+    if x < len(stop) and task.stop_later[x] > best:
+        best, end = task.stop_later[x], x
+        while stop[end] < best:
+            end += 1
+    return best, end, end < low + task.min_cut
+
+
+@kernel
+def _dominated(nodes: Ints, worths: Floats, heads: Ints, new: int, slides: bool) -> bool:
+    """Whether an earlier node is in the same state, no worse; if not, remember this one."""
+    state = nodes[new, KEY] + 7919 * nodes[new, CUTS] + (0 if slides else 104729 * nodes[new, LOW])
+    bucket = (state ^ (state >> 29)) & (len(heads) - 1)
+    other, depth = heads[bucket], 0
+    while other and depth < _CHAIN_DEPTH:
+        same = nodes[other, KEY] == nodes[new, KEY] and nodes[other, CUTS] == nodes[new, CUTS]
+        covers = nodes[other, LOW] <= nodes[new, LOW] and (
+            slides or nodes[other, HIGH] >= nodes[new, HIGH]
+        )
+        if same and covers and worths[other] >= worths[new]:
+            return True
+        other, depth = nodes[other, CHAIN], depth + 1
+    nodes[new, CHAIN], heads[bucket] = heads[bucket], new
+    return False
+
+
+@kernel
+def _take(moves: Moves, move: int, product: Ints, left: Ints, taken: Ints) -> int:
+    """Take the move's pieces that are still wanted out of `left`; list their products."""
+    starts, pieces = moves.pieces
+    count = 0
+    for at in range(starts[move], starts[move + 1]):
+        if pieces[at] >= 0 and left[product[pieces[at]]] > 0:
+            taken[count] = product[pieces[at]]
+            left[taken[count]] -= 1
+            count += 1
+    return count
+
+
+@kernel
+def _order(stack: Ints, low: int, high: int, ranks: Floats) -> None:
+    """Shell-sort `stack[low:high]` by rising rank, so that the best is taken next."""
+    gap = (high - low) // 2
+    while gap:
+        for index in range(low + gap, high):
+            node, place = stack[index], index
+            while place >= low + gap and ranks[stack[place - gap]] > ranks[node]:
+                stack[place] = stack[place - gap]
+                place -= gap
+            stack[place] = node
+        gap = 1 if gap == 2 else gap * 5 // 11
+
+
+@kernel
+def search(task: Task, moves: Moves, best: float, budget: int) -> tuple[Ints, int, float, bool]:
+    """Depth first, best bound first, for a plan worth more than `best`.
+
+    Returns the nodes, the last node of the best plan (-1 if none was better), its worth, and
+    whether the search was finished within `budget`.
+    """
+    product, prices, keys, charges = task.product, task.prices, task.keys, task.charges
+    ahead, ahead_later, strides = task.ahead, task.ahead_later, task.strides
+    first, last, configuration = moves.first, moves.last, moves.configuration
+    limited = ahead.shape[1] > 1
+    slides = task.min_cut == 1 and not limited
+    room = budget + 2 * len(configuration) + 2
+    nodes, stack = np.empty((room, 8), np.int64), np.empty(room, np.int64)
+    worths, bounds, ranks = np.empty(room), np.empty(room), np.empty(room)
+    heads = np.zeros(1 << int(np.log2(room)), np.int64)
+    left, taken = task.wanted.copy(), np.empty(len(moves.pieces.items) + 1, np.int64)
+    spare = np.empty(len(charges))
+    for column in range(8):
+        nodes[0, column] = 0
+    nodes[0, CUTS], worths[0], bounds[0], stack[0] = task.cuts, 0.0, np.inf, 0
+    count, top, tried, winner = 1, 1, 0, -1
+    while top:
+        top -= 1
+        node = stack[top]
+        if bounds[node] <= best + task.slack:
+            continue
+        low, high, worth = nodes[node, LOW], nodes[node, HIGH], worths[node]
+        if worth + task.stop_later[low] > best + task.slack:
+            ended = worth + _best_stop(task, low, high)[0]
+            if ended > best + task.slack:
+                best, winner = ended, node
+        if count + tried // _MOVES_PER_NODE > budget:
+            return nodes, winner, best, False
+        _recount(task, moves, nodes, node, left, taken, spare)
+        siblings, tried = top, tried + len(configuration)
+        for move in range(len(configuration)):
+            if last[move] < low:
+                continue
+            pieces = _take(moves, move, product, left, taken)
+            gain, key = 0.0, nodes[node, KEY]
+            for index in range(pieces):
+                gain, key = gain + prices[taken[index]], key + keys[taken[index]]
+                left[taken[index]] += 1
+            for joined in range(2 if pieces else 0):
+                start = max(first[move], low if joined else low + task.min_cut)
+                latest = min(last[move], high) if joined else last[move]
+                cost = 1 if joined else 2 if node else task.first_gap
+                cuts = nodes[node, CUTS] - cost if limited else 0
+                if start > latest or cuts < 0:
+                    continue
+                end, bound = start + strides[configuration[move]], np.inf
+                for b in range(len(charges)):
+                    rest = ahead[b, cuts, end] if start == latest else ahead_later[b, cuts, end]
+                    for index in range(pieces):
+                        rest -= charges[b, taken[index]]
+                    bound = min(bound, worth + gain + spare[b] + rest)
+                if bound <= best + task.slack:
+                    continue
+                nodes[count, PARENT], nodes[count, MOVE], nodes[count, KEY] = node, move, key
+                nodes[count, LOW], nodes[count, HIGH] = end, end + latest - start
+                nodes[count, CUTS], nodes[count, JOINED] = cuts, joined
+                worths[count], bounds[count] = worth + gain, bound
+                if not _dominated(nodes, worths, heads, count, slides):
+                    # Of equal bounds, the earliest start goes first.
+                    ranks[count] = bound - 16 * task.slack * start
+                    stack[top] = count
+                    count, top = count + 1, top + 1
+        _order(stack, siblings, top, ranks)
+    return nodes, winner, best, True
+
+
+@kernel
+def _recount(
+    task: Task, moves: Moves, nodes: Ints, node: int, left: Ints, taken: Ints, spare: Floats
+) -> None:
+    """The quantities left after `node`, and each bound's charge for them."""
+    for index in range(len(left)):
+        left[index] = task.wanted[index]
+    while node:
+        _take(moves, nodes[node, MOVE], task.product, left, taken)
+        node = nodes[node, PARENT]
+    for b in range(len(spare)):
+        spare[b] = 0.0
+        for index in range(len(left)):
+            spare[b] += task.charges[b, index] * left[index]
+
+
+def unwind(task: Task, moves: Moves, nodes: Ints, node: int) -> tuple[list[tuple[int, int]], int]:
+    """The (start, move) pairs of the plan whose last node is `node`, and where it ends."""
+    _, end, slid = _best_stop(task, nodes[node, LOW], nodes[node, HIGH])
+    x = end if slid else nodes[node, LOW]
+    path = []
+    while node:
+        move, parent = nodes[node, MOVE], nodes[node, PARENT]
+        x -= task.strides[moves.configuration[move]]
+        path.append((int(x), int(move)))
+        x = x if nodes[node, JOINED] else nodes[parent, LOW]
+        node = parent
+    return path[::-1], end

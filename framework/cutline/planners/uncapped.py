@@ -1,0 +1,29 @@
+"""The recursion applied to a window, with no regard for quantities or a limit on cuts."""
+
+from cutline import recursion
+from cutline.model import Floats
+from cutline.scoring import Gains, fill
+from cutline.window import Step, Window
+
+
+def values_to_go(window: Window, prices: Floats, stop: Floats) -> tuple[Gains, Floats]:
+    """Each family's gains at `prices`, and V(x) for each position in the window."""
+    gains, value = window.fits.gains(prices, window.length), stop.copy()
+    recursion.solve(gains, window.strides, window.problem.rules.min_cut, 0, len(value), value)
+    return gains, value
+
+
+def follow(window: Window, prices: Floats, gains: Gains, value: Floats, stop: Floats) -> list[Step]:
+    """The steps that always take the best gain plus `value` after it."""
+    menu, min_cut = window.fits.catalogue.menu, window.problem.rules.min_cut
+    placed, end = recursion.trace(gains, window.strides, min_cut, 0, 0, len(stop), value, stop)
+    chosen, slots = fill(menu, window.fits.edges, prices, placed)
+    bounds, pieces = slots.starts.tolist(), slots.items.tolist()
+    lengths = menu.configuration_length[chosen].tolist()
+    placements = (
+        Step(x, lengths[row], configuration, tuple(pieces[bounds[row] : bounds[row + 1]]))
+        for row, (x, configuration) in enumerate(
+            zip(placed[:, 0].tolist(), chosen.tolist(), strict=True)
+        )
+    )
+    return window.with_scrap(placements, end)

@@ -1,0 +1,1 @@
+"""Pricing rules: each turns production so far into prices. One file per method."""

@@ -1,0 +1,16 @@
+"""`value`: each product at its own worth. Targets act only as caps."""
+
+from typing import Any
+
+from attrs import frozen
+
+from cutline.pricing.base import Pricing, Quote
+from cutline.window import Scene
+
+
+@frozen
+class Value(Pricing):
+    """Each product at its own worth; targets are only caps."""
+
+    def quote(self, scene: Scene, memory: Any) -> Quote:
+        return Quote(scene.worth)
