@@ -1,5 +1,7 @@
 from hypothesis import HealthCheck, settings
 
+from tests.browser import browser_page, chromium  # noqa: F401 (fixtures)
+
 # Seeded, and without deadlines because the first example of a test may compile a kernel.
 settings.register_profile(
     "cutline",
