@@ -1,0 +1,72 @@
+"""The paper's random instances (its section 5.1.2)."""
+
+import itertools
+import math
+import random
+
+from cutline.errors import InputError
+
+from .model import Defect, Plate, Product
+
+# Plate size, number of products and their range of areas, in the order of the paper's Table 8.
+CLASSES = tuple(
+    itertools.product(
+        ((600, 600), (900, 400), (1200, 300)), (5, 10), ((1, 3_600), (1, 18_000), (10_800, 18_000))
+    )
+)
+# Small, medium and large; each square, lying and standing (its Table 6).
+DEFECTS = (
+    *((60, 60), (105, 35), (35, 105)),
+    *((120, 120), (210, 70), (70, 210)),
+    *((170, 170), (285, 95), (95, 285)),
+)
+
+
+def generate(problem_class: int, defect_type: int, seed: int = 0) -> Plate:
+    """Draw an instance of class 1 to 18 with a defect of type 1 to 9.
+
+    As in the paper, one class and seed keep their products whatever the defect.
+    """
+    for name, number, choices in (
+        ("class", problem_class, CLASSES),
+        ("defect", defect_type, DEFECTS),
+    ):
+        if not 1 <= number <= len(choices):
+            raise InputError(f"{name} must be from 1 to {len(choices)}, not {number}")
+    (length, width), count, areas = CLASSES[problem_class - 1]
+    draw = random.Random(f"{problem_class} {seed}")
+    products: list[Product] = []
+    while len(products) < count:
+        area = draw.uniform(*areas)
+        low, high = area / (area + width**2), length**2 / (area + length**2)  # equation 14
+        share = draw.uniform(max(0.1, low), min(0.9, high))
+        along = math.sqrt(area * share / (1 - share))
+        size = math.floor(along), math.floor(area / along)
+        if min(size) > 0:  # the tiniest areas round down to nothing
+            products.append(Product(str(len(products) + 1), *size))
+    extent = DEFECTS[defect_type - 1]
+    draw = random.Random(f"{problem_class} {seed} {defect_type}")
+    x, y = draw.randint(0, length - extent[0]), draw.randint(0, width - extent[1])
+    return Plate(length, width, products, [Defect(x, y, *extent)])
+
+
+def job_text(problem_class: int, defect_type: int, seed: int) -> str:
+    """Write the instance that `generate` draws as a job file."""
+    plate = generate(problem_class, defect_type, seed)
+    (d,) = plate.defects
+    lines = [
+        f"# Synthetic: class {problem_class}, defect type {defect_type}, seed {seed}.",
+        "format = 1",
+        "products = [",
+        *(
+            f'  {{ name = "{p.name}", length = {p.length}, width = {p.width} }},'
+            for p in plate.products
+        ),
+        "]",
+        "",
+        "[stock]",
+        f"length = {plate.length}",
+        f"width = {plate.width}",
+        f"defects = [{{ x = {d.x}, y = {d.y}, length = {d.length}, width = {d.width} }}]",
+    ]
+    return "\n".join(lines)

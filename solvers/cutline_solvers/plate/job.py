@@ -1,0 +1,211 @@
+"""Read a plate from a job file or from PackingSolver's CSV files."""
+
+import contextlib
+from collections.abc import Iterator
+from fractions import Fraction
+from pathlib import Path
+from typing import Literal
+
+from attrs import field, frozen
+
+from cutline.errors import InputError, show
+from cutline.files import (
+    Column,
+    JobFile,
+    Table,
+    non_negative,
+    not_empty,
+    positive,
+    read_packingsolver,
+)
+
+from .model import Defect, Plate, Product, Trim
+from .result import Result
+from .settings import DEFAULT_MEGABYTES, PaperMethod, Settings
+
+_SIDES = ("left", "bottom", "right", "top")
+
+
+@frozen
+class Job:
+    """A plate, and how it is to be solved."""
+
+    plate: Plate
+    settings: Settings = field(factory=Settings)
+
+    def solve(self) -> Result:
+        """Call `solve` with the job's settings."""
+        from .solver import solve
+
+        settings = self.settings
+        return solve(
+            self.plate,
+            settings.method,
+            time_limit=settings.time_limit,
+            memory_limit=settings.memory_limit,
+            step_limit=settings.step_limit,
+        )
+
+
+@frozen
+class _ProductRow(Product):
+    quantity: int | None = None
+    """Read only to be refused, so that an order book is not mistaken for a price list."""
+
+
+@frozen
+class _DefectRow(Defect):
+    stock: str | None = None
+
+
+@frozen
+class _Stock:
+    length: Fraction = field(validator=positive)
+    width: Fraction = field(validator=positive)
+    defects: tuple[_DefectRow, ...] = ()
+
+
+@frozen
+class _Saw:
+    kerf: Fraction = field(default=Fraction(0), validator=non_negative)
+    trim: Fraction = field(default=Fraction(0), validator=non_negative)
+    trim_left: Fraction | None = field(default=None, validator=non_negative)
+    trim_bottom: Fraction | None = field(default=None, validator=non_negative)
+    trim_right: Fraction | None = field(default=None, validator=non_negative)
+    trim_top: Fraction | None = field(default=None, validator=non_negative)
+    rotate: bool = False
+
+
+@frozen
+class _Search:
+    method: Literal["exact", "paper"] = "exact"
+    time_limit: float | None = None
+    memory_limit: float = DEFAULT_MEGABYTES
+    step_limit: int | None = None
+    alpha: float | None = None
+    beta: float | None = None
+    depth: int | None = None
+
+
+@frozen
+class _JobFile:
+    stock: _Stock
+    products: tuple[_ProductRow, ...] = field(validator=not_empty)
+    saw: _Saw = field(factory=_Saw)
+    search: _Search = field(factory=_Search)
+
+
+@contextlib.contextmanager
+def _blaming(place: object, *already_named: str) -> Iterator[None]:
+    """Put `place` before a message from the model, unless it names a row of its own."""
+    try:
+        yield
+    except InputError as error:
+        if str(error).startswith(already_named):
+            raise
+        raise InputError(f"{place}: {error}") from None
+
+
+def choose_method(
+    name: str, base: PaperMethod | None, alpha: float | None, beta: float | None, depth: int | None
+) -> PaperMethod | None:
+    """Give the method called `name`, with the settings that were given laid over `base`."""
+    if name == "exact":
+        if (alpha, beta, depth) != (None, None, None):
+            raise InputError("alpha, beta and depth belong to the method 'paper'; choose it too")
+        return None
+    base = base or PaperMethod()
+    return PaperMethod(
+        base.alpha if alpha is None else alpha,
+        base.beta if beta is None else beta,
+        base.depth if depth is None else depth,
+    )
+
+
+def read_job(path: Path | str) -> Job:
+    """Read a job file, as described in docs/plate.md."""
+    file = JobFile.read(path)
+    job = file.parse(_JobFile)
+    stock, saw, search = job.stock, job.saw, job.search
+    for product in job.products:
+        if product.quantity is not None:
+            raise product.error(
+                f"a quantity ({product.quantity}) is not supported, as a plate takes any number of "
+                "each product; remove it, or use `cutline sheets` for an order book"
+            )
+    for defect in stock.defects:
+        if defect.stock != stock.defects[0].stock:
+            raise defect.error(
+                f"stock {show(defect.stock)} follows {show(stock.defects[0].stock)}; "
+                "list the defects of one plate only"
+            )
+    sides = (saw.trim_left, saw.trim_bottom, saw.trim_right, saw.trim_top)
+    trim = Trim(*(saw.trim if side is None else side for side in sides))
+    products = [
+        Product(p.name, p.length, p.width, p.value, p.rotate, origin=p.origin) for p in job.products
+    ]
+    defects = [Defect(d.x, d.y, d.length, d.width, origin=d.origin) for d in stock.defects]
+    with _blaming(path, *(row.origin for row in (*products, *defects))):
+        plate = Plate(
+            stock.length, stock.width, products, defects, saw.kerf, trim, saw.rotate, file.grid
+        )
+    with _blaming(f"{path}: search"):
+        method = choose_method(search.method, None, search.alpha, search.beta, search.depth)
+        settings = Settings(method, search.time_limit, search.memory_limit, search.step_limit)
+    return Job(plate, settings)
+
+
+def _items(table: Table) -> Iterator[Product]:
+    for index, row in enumerate(table):
+        origin = table.origin(index)
+        value = None if row["PROFIT"] is None else float(row["PROFIT"])
+        rotate = None if row["ORIENTED"] is None else not row["ORIENTED"]
+        with _blaming(origin):
+            name = row["ID"] or str(index)
+            product = Product(name, row["WIDTH"], row["HEIGHT"], value, rotate, origin=origin)
+        yield product
+
+
+def _flaws(table: Table, bin_id: str | None) -> Iterator[Defect]:
+    for index, row in enumerate(table):
+        if row["BIN"] not in (None, "0", bin_id):
+            raise table.error(index, f"BIN is {show(row['BIN'])}, but the only bin is 0")
+        origin = table.origin(index)
+        with _blaming(origin):
+            defect = Defect(row["X"], row["Y"], row["WIDTH"], row["HEIGHT"], origin=origin)
+        yield defect
+
+
+def read_csv(
+    items: Path | str, bins: Path | str, defects: Path | str | None = None, *, rotate: bool = False
+) -> Plate:
+    """Read PackingSolver's files. Any column or value that would not be honoured is an error."""
+    trims = [f"{side.upper()}_TRIM" for side in _SIDES]
+    tables = read_packingsolver(
+        items,
+        bins,
+        defects,
+        item_columns=(
+            Column("PROFIT", "number"),
+            Column("COPIES", "number"),
+            Column("ORIENTED", "flag"),
+        ),
+        bin_columns=(Column("COPIES", "number"), *(Column(name, "length") for name in trims)),
+    )
+    (stock,) = tables.bins
+    if stock["COPIES"] not in (None, 1):
+        raise tables.bins.error(
+            0, f"COPIES must be 1, not {float(stock['COPIES']):g}: one plate is cut"
+        )
+    products = list(_items(tables.items))
+    flaws = [] if tables.defects is None else list(_flaws(tables.defects, stock["ID"]))
+    with _blaming(bins, *(row.origin for row in (*products, *flaws))):
+        trim = Trim(*(stock[name] or 0 for name in trims))
+        plate = Plate(stock["WIDTH"], stock["HEIGHT"], products, flaws, trim=trim, rotate=rotate)
+    for product, copies in zip(products, tables.items["COPIES"], strict=True):
+        if copies not in (None, -1) and copies < (most := plate.most_copies(product)):
+            raise product.error(
+                f"COPIES is {float(copies):g}, but limited copies are not supported and up to "
+                f"{most} could fit; remove the column, or write -1 for no limit"
+            )
+    return plate

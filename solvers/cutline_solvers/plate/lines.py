@@ -1,0 +1,98 @@
+"""One-dimensional relaxations: what a single line across a sub-plate can pass through."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .compiled import lean_kernel
+from .problem import Ints, Problem, Rectangle
+
+Floats = NDArray[np.float64]
+
+_CLASSES = 32  # sub-plates are told apart by which items fit across them, in this many classes
+_ROUNDING = 1 + 1e-11  # covers floating-point error in the line bound
+
+
+class Lines(NamedTuple):
+    """Knapsacks by free length. Each row is for one axis and the items that fit across it."""
+
+    row: Ints
+    """`row[axis, extent]` serves sub-plates that measure `extent` across that axis."""
+    filled: Ints
+    """The most length that items in a row can fill."""
+    worth: Floats
+    """The most value, if an item gives each line that it covers an equal share of its own."""
+
+
+@lean_kernel
+def _add_item(filled: Ints, worth: Floats, size: int, share: float) -> None:
+    """Let one more item into both knapsacks: `K(n) = max(K(n), K(n - size) + gain)`."""
+    for n in range(size, len(filled)):
+        filled[n] = max(filled[n], filled[n - size] + size)
+        worth[n] = max(worth[n], worth[n - size] + share)
+
+
+def measure_lines(problem: Problem) -> Lines:
+    """Solve the knapsacks, letting the items in from the narrowest to the widest."""
+    count = max(problem.length, problem.width) + 1
+    row = np.zeros((2, count), np.int64)
+    filled, worth = [np.zeros(count, np.int64)], [np.zeros(count)]
+    for axis in (0, 1):
+        along, across = problem.sizes[:, axis], problem.sizes[:, 1 - axis]
+        extents = np.unique(across)
+        source = 0
+        for group in np.array_split(extents, min(len(extents), _CLASSES)):
+            filled.append(filled[source].copy())
+            worth.append(worth[source].copy())
+            for shape in np.flatnonzero(np.isin(across, group)):
+                share = problem.values[shape] / across[shape]
+                _add_item(filled[-1], worth[-1], along[shape], share)
+            row[axis, group[0] :] = source = len(filled) - 1
+    return Lines(row, np.stack(filled), np.stack(worth))
+
+
+def normal_points(problem: Problem, lines: Lines) -> tuple[Ints, Ints]:
+    """List the sums of item lengths, and of item widths, that fit on the plate."""
+    return (
+        np.unique(lines.filled[lines.row[0, -1], : problem.length + 1]),
+        np.unique(lines.filled[lines.row[1, -1], : problem.width + 1]),
+    )
+
+
+@lean_kernel
+def line_bound(worth: Floats, row: int, defects: Ints, count: int, r: Rectangle, axis: int) -> int:
+    """Bound `r` by the sum, over all lines along `axis`, of the knapsacks between their defects.
+
+    Lines that meet the same defects form a band, which is valued once.
+    """
+    other = 1 - axis
+    start, stop = r[axis], r[axis + 2]
+    total, low, top = 0.0, r[other], r[other + 2]
+    while low < top:
+        high, line, free = top, 0.0, start
+        for d in range(count):
+            if defects[d, other] > low:
+                high = min(high, defects[d, other])
+            elif defects[d, other + 2] > low:
+                high = min(high, defects[d, other + 2])
+        while free < stop:
+            near, far = stop, stop
+            for d in range(count):
+                met = defects[d, other] <= low < defects[d, other + 2]
+                if met and defects[d, axis + 2] > free and defects[d, axis] < near:
+                    near, far = defects[d, axis], defects[d, axis + 2]
+            line += worth[row, max(near - free, 0)]
+            free = far
+        total += min(line, worth[row, stop - start]) * (high - low)
+        low = high
+    return int(total * _ROUNDING)
+
+
+def plate_bound(problem: Problem, lines: Lines) -> int:
+    """Bound the whole plate without any table or search."""
+    plate, defects = (0, 0, problem.length, problem.width), problem.defects
+    return min(
+        line_bound(lines.worth, lines.row[axis, -1], defects, len(defects), plate, axis)
+        for axis in (0, 1)
+    )

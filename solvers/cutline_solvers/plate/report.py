@@ -1,0 +1,96 @@
+"""The page for people: a drawing of the plate, what it yields and how to saw it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
+
+from cutline.report import render_page
+
+from .model import Number, plain
+
+if TYPE_CHECKING:
+    from .result import Result
+
+_PAGE_LENGTH, _PAGE_WIDTH = 1100, 680  # the most pixels that the drawing takes
+_MOST_DETAILED = 2_000  # more pieces than this are drawn without labels or cuts
+_MOST_LISTED = 500
+_MOST_NUMBERED = 60
+_LETTER = 7.5  # pixels
+
+
+class _Drawing:
+    """Maps the plate to pixels, with y upwards."""
+
+    def __init__(self, result: Result) -> None:
+        self._result = result
+        length, width = map(float, result.size)
+        self._scale = min(_PAGE_LENGTH / length, _PAGE_WIDTH / width)
+        self.length, self.width = round(length * self._scale, 2), round(width * self._scale, 2)
+        self.detailed = len(result.pieces) <= _MOST_DETAILED
+
+    def box(self, x: Number, y: Number, length: Number, width: Number) -> dict[str, float]:
+        left, top = float(x) * self._scale, self.width - float(y + width) * self._scale
+        box = {
+            "x": left,
+            "y": top,
+            "w": float(length) * self._scale,
+            "h": float(width) * self._scale,
+        }
+        return {name: round(pixels, 2) for name, pixels in box.items()}
+
+    def pieces(self) -> Iterator[dict[str, Any]]:
+        colours = {product.name: n for n, product in enumerate(self._result.plate.products)}
+        for piece in self._result.pieces:
+            box = self.box(*piece[:4])
+            size = f"{plain(piece.length)} \N{MULTIPLICATION SIGN} {plain(piece.width)}"
+            upright = box["h"] > box["w"] and box["w"] < _LETTER * len(piece.product) + 6
+            along, across = (box["h"], box["w"]) if upright else (box["w"], box["h"])
+            lines: list[str] = []
+            for text in (piece.product, size):
+                if along < _LETTER * len(text) + 6 or across < 15 * (len(lines) + 1):
+                    break
+                lines.append(text)
+            yield box | {
+                "colour": colours[piece.product],
+                "lines": lines,
+                "upright": upright,
+                "title": f"{piece.product}, {size} at {plain(piece.x)}, {plain(piece.y)}",
+            }
+
+    def outlines(self) -> list[str]:
+        """Give one SVG path per product, which a browser draws far faster than single pieces."""
+        paths: dict[str, list[str]] = {product.name: [] for product in self._result.plate.products}
+        for piece in self._result.pieces:
+            paths[piece.product].append("M{x} {y}h{w}v{h}h-{w}z".format(**self.box(*piece[:4])))
+        return ["".join(path) for path in paths.values()]
+
+    def defects(self) -> Iterator[dict[str, Any]]:
+        length, width = self._result.size
+        for d in self._result.plate.defects:
+            box = self.box(d.x, d.y, min(d.length, length - d.x), min(d.width, width - d.y))
+            yield box | {"title": f"Defect at {plain(d.x)}, {plain(d.y)}"}
+
+    def cuts(self) -> Iterator[dict[str, Any]]:
+        plate, cuts = self._result.plate, self._result.cuts
+        for cut in cuts:
+            middle = cut.position + plate.kerf / 2
+            if cut.axis == "x":
+                box = self.box(middle, cut.y, 0, cut.width)
+            else:
+                box = self.box(cut.x, middle, cut.length, 0)
+            yield box | {"stage": cut.stage, "numbered": len(cuts) <= _MOST_NUMBERED}
+
+
+def render_report(result: Result) -> str:
+    """Render `report.html`."""
+    return render_page(
+        "cutline_solvers.plate",
+        "report.html",
+        result=result,
+        plate=result.plate,
+        summary=result.summary(),
+        drawing=_Drawing(result),
+        listed=result.cuts[:_MOST_LISTED],
+        plain=plain,
+    )

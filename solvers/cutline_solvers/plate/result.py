@@ -1,0 +1,178 @@
+"""A solved plate, and the ways to read, export and write it."""
+
+from __future__ import annotations
+
+import json
+from collections import Counter
+from fractions import Fraction
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from attrs import asdict, field, frozen
+
+from cutline.files import csv_text, write_results
+
+from .model import Number, Plate, plain
+from .report import render_report
+from .sawing import Cut, Piece
+from .settings import Settings
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+FILES = ("pieces.csv", "cut_list.csv", "graph.json", "report.html")
+_GRAPH_FORMAT = 1
+
+
+@frozen
+class Result:
+    """A verified pattern. Numbers are exact, and in the plate's unit."""
+
+    plate: Plate = field(repr=False)
+    settings: Settings
+    pieces: tuple[Piece, ...] = field(repr=False)
+    cuts: tuple[Cut, ...] = field(repr=False)
+    """In saw order."""
+    value: Number
+    value_bound: Number
+    """No pattern is worth more."""
+    proven_optimal: bool
+    stopped_by: str | None
+    """`time_limit`, `memory_limit` or `step_limit`, if one ended the search before a proof."""
+    scrap_bound: Number
+    """No pattern leaves less scrap."""
+    defect_area: Number
+    steps: int
+    seconds: float = field(eq=False)
+
+    @property
+    def size(self) -> tuple[Number, Number]:
+        """The plate's length and width, rounded down to the grid."""
+        grid = self.plate.grid
+        length, width = grid.down(self.plate.length), grid.down(self.plate.width)
+        return length * grid.resolution, width * grid.resolution
+
+    @property
+    def scrap_area(self) -> Number:
+        """All that is not a piece, defects, kerf and trim included."""
+        length, width = self.size
+        return length * width - sum(piece.length * piece.width for piece in self.pieces)
+
+    @property
+    def waste_percent(self) -> float:
+        """The share of the defect-free area that is not a piece, which is the paper's measure."""
+        length, width = self.size
+        sound = length * width - self.defect_area
+        return float(100 * Fraction(self.scrap_area - self.defect_area, sound)) if sound else 0.0
+
+    @property
+    def gap_percent(self) -> float:
+        """The most by which the pattern may fall short, as a share of the bound."""
+        return (
+            float(100 - 100 * Fraction(self.value, self.value_bound)) if self.value_bound else 0.0
+        )
+
+    @property
+    def made(self) -> dict[str, int]:
+        """The number of pieces of every product."""
+        counts = Counter(piece.product for piece in self.pieces)
+        return {product.name: counts[product.name] for product in self.plate.products}
+
+    def verdict(self) -> str:
+        """Say in one sentence how good the pattern is."""
+        if self.proven_optimal:
+            return "Proven optimal."
+        cause = f"stopped at the {self.stopped_by}" if self.stopped_by else "heuristic method"
+        return (
+            f"Not proven optimal ({cause.replace('_', ' ')}): no pattern is worth more than "
+            f"{plain(self.value_bound):,}, a gap of {self.gap_percent:.3g}%."
+        )
+
+    def __str__(self) -> str:
+        return (
+            f"Value {plain(self.value):,}, pieces {len(self.pieces):,}, cuts {len(self.cuts):,}, "
+            f"waste {self.waste_percent:.2f}%. {self.verdict()}"
+        )
+
+    def summary(self) -> dict[str, Any]:
+        """Give the content of `summary.json`."""
+        plate, settings = self.plate, self.settings
+        return {
+            "value": plain(self.value),
+            "value_bound": plain(self.value_bound),
+            "proven_optimal": self.proven_optimal,
+            "gap_percent": self.gap_percent,
+            "stopped_by": self.stopped_by,
+            "scrap_area": plain(self.scrap_area),
+            "scrap_bound": plain(self.scrap_bound),
+            "waste_percent": self.waste_percent,
+            "made": self.made,
+            "cuts": len(self.cuts),
+            "stages": max((cut.stage for cut in self.cuts), default=0),
+            "steps": self.steps,
+            "seconds": round(self.seconds, 4),
+            "unit": plate.grid.unit,
+            "settings": {
+                "method": "paper" if settings.method else "exact",
+                **(asdict(settings.method) if settings.method else {}),
+                "time_limit": settings.time_limit,
+                "memory_limit": settings.memory_limit,
+                "step_limit": settings.steps,
+                "resolution": plain(plate.grid.resolution),
+                "kerf": plate.grid.length(plate.grid.up(plate.kerf)),
+                "trim": {side: plain(size) for side, size in asdict(plate.trim).items()},
+                "rotate": plate.rotate,
+            },
+        }
+
+    def graph(self) -> nx.DiGraph[int]:
+        """Give the pattern as a complete path of the AND/OR graph, rooted at node 0.
+
+        An OR node (`kind` is `panel`, `piece` or `waste`) is a rectangle. A panel leads to the AND
+        node (`kind` is `cut`) chosen for it, and that to the rectangles which the cut leaves.
+        """
+        import networkx as nx
+
+        graph: nx.DiGraph[int] = nx.DiGraph(format=_GRAPH_FORMAT, unit=self.plate.grid.unit)
+        kerf = self.plate.grid.up(self.plate.kerf) * self.plate.grid.resolution
+        nodes: dict[tuple[Number, ...], int] = {}
+
+        def add(*rectangle: Number) -> int:
+            node = nodes[rectangle] = len(graph)
+            place = dict(zip(("x", "y", "length", "width"), map(plain, rectangle), strict=True))
+            graph.add_node(node, type="OR", kind="waste", **place)
+            return node
+
+        add(0, 0, *self.size)
+        for order, (stage, axis, at, x, y, length, width) in enumerate(self.cuts, 1):
+            panel, cut = nodes[x, y, length, width], len(graph)
+            graph.nodes[panel]["kind"] = "panel"
+            graph.add_node(
+                cut, type="AND", kind="cut", order=order, stage=stage, axis=axis, position=plain(at)
+            )
+            graph.add_edge(panel, cut)
+            low, high = (x, x + length) if axis == "x" else (y, y + width)
+            for start, size in ((low, at - low), (at + kerf, high - at - kerf)):
+                if size > 0:
+                    part = (start, y, size, width) if axis == "x" else (x, start, length, size)
+                    graph.add_edge(cut, add(*part))
+        for piece in self.pieces:
+            node = graph.nodes[nodes[piece.x, piece.y, piece.length, piece.width]]
+            node.update(kind="piece", product=piece.product, rotated=piece.rotated)
+        return graph
+
+    def write(self, folder: Path | str) -> Path:
+        """Write the summary, pieces, cut list, graph and report, whole or not at all."""
+        import networkx as nx
+
+        pieces = csv_text(
+            ("stock", "x", "y", "length", "width", "product"),
+            ((1, *map(plain, piece[:4]), piece.product) for piece in self.pieces),
+        )
+        cuts = csv_text(
+            ("order", *Cut._fields),
+            ((n, c.stage, c.axis, *map(plain, c[2:])) for n, c in enumerate(self.cuts, 1)),
+        )
+        graph = json.dumps(nx.node_link_data(self.graph(), edges="edges"), ensure_ascii=False)
+        contents = (pieces, cuts, f"{graph}\n", render_report(self))
+        return write_results(folder, self.summary(), dict(zip(FILES, contents, strict=True)))

@@ -1,0 +1,104 @@
+"""From a guillotine layout to the cuts that make it, in the order a saw makes them."""
+
+from collections.abc import Sequence
+from typing import Literal, NamedTuple
+
+from .model import Number
+
+Box = tuple[Number, Number, Number, Number]
+
+
+class Piece(NamedTuple):
+    """One piece, by its lower corner and the size really cut."""
+
+    x: Number
+    y: Number
+    length: Number
+    width: Number
+    product: str
+    rotated: bool = False
+
+
+class Cut(NamedTuple):
+    """One pass of the saw, right across the panel at `x`, `y` of `length` by `width`.
+
+    The blade takes `position` to `position + kerf` along `axis`. Beside a sliver of waste that is
+    thinner than the kerf, part of the blade runs outside the panel.
+    """
+
+    stage: int
+    """0 for the trim; it rises by one whenever the panel is turned."""
+    axis: Literal["x", "y"]
+    position: Number
+    x: Number
+    y: Number
+    length: Number
+    width: Number
+
+
+def _with_span(box: Box, axis: int, start: Number, stop: Number) -> Box:
+    return (start, box[1], stop, box[3]) if axis == 0 else (box[0], start, box[2], stop)
+
+
+def _strips(boxes: list[Box], axis: int, kerf: Number) -> list[tuple[Number, Number, list[Box]]]:
+    """Group boxes between the gaps that a blade fits through: start, stop and members."""
+    strips: list[tuple[Number, Number, list[Box]]] = []
+    for box in sorted(boxes, key=lambda box: box[axis]):
+        if strips and box[axis] < strips[-1][1] + kerf:
+            start, stop, members = strips[-1]
+            members.append(box)
+            strips[-1] = start, max(stop, box[axis + 2]), members
+        else:
+            strips.append((box[axis], box[axis + 2], [box]))
+    return strips
+
+
+def cut_list(
+    plate: Box, usable: Box, pieces: Sequence[Piece], kerf: Number
+) -> tuple[list[Cut], list[Piece]]:
+    """Trim the plate, cut it into all its strips, then finish each strip in turn the same way.
+
+    Returns the cuts, and the pieces in the order of their strips.
+    """
+    cuts: list[Cut] = []
+    finished: list[Piece] = []
+
+    def free(panel: Box, axis: int, start: Number, stop: Number, stage: int) -> Box:
+        """Cut `start` to `stop` out of the near end of `panel`, and return what lies beyond."""
+        for position, needed in (
+            (start - kerf, start > panel[axis]),
+            (stop, stop < panel[axis + 2]),
+        ):
+            if needed:
+                x0, y0, x1, y1 = panel
+                cuts.append(Cut(stage, "y" if axis else "x", position, x0, y0, x1 - x0, y1 - y0))
+                panel = _with_span(panel, axis, position + kerf, panel[axis + 2])
+        return panel
+
+    by_box = {(p.x, p.y, p.x + p.length, p.y + p.width): p for p in pieces}
+    if len(by_box) < len(pieces):
+        raise RuntimeError("two pieces lie in the same place")
+    boxes = list(by_box)
+    if not boxes:
+        return cuts, finished
+    for axis in (0, 1):
+        free(plate, axis, usable[axis], usable[axis + 2], 0)
+        plate = _with_span(plate, axis, usable[axis], usable[axis + 2])
+    first = int(len(_strips(boxes, 0, kerf)) == 1 and len(boxes) > 1)
+    pending = [(usable, boxes, first, 1, False)]
+    while pending:
+        panel, boxes, axis, stage, stuck = pending.pop()
+        if boxes == [panel]:
+            finished.append(by_box[panel])
+            continue
+        strips, before, rest = _strips(boxes, axis, kerf), len(cuts), panel
+        for start, stop, _ in strips:
+            rest = free(rest, axis, start, stop, stage)
+        moved = len(cuts) > before
+        if stuck and not moved:
+            raise RuntimeError(f"no guillotine cut separates the pieces in {panel}")
+        pending += [
+            (_with_span(panel, axis, start, stop), members, 1 - axis, stage + moved, not moved)
+            for start, stop, members in reversed(strips)
+        ]
+    return cuts, finished

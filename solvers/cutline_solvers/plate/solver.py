@@ -1,0 +1,91 @@
+"""The one call that solves a plate."""
+
+import logging
+import time
+from fractions import Fraction
+
+from cutline.errors import show
+
+from . import exact, paper
+from .budget import Budget
+from .checks import verify
+from .encoding import Encoding, defective_cells
+from .lines import measure_lines, plate_bound
+from .model import Plate
+from .problem import Pattern, Problem
+from .result import Result
+from .sawing import cut_list
+from .settings import DEFAULT_MEGABYTES, PaperMethod, Settings
+
+_log = logging.getLogger(__name__)
+
+
+def solve(
+    plate: Plate,
+    method: PaperMethod | None = None,
+    *,
+    time_limit: float | None = None,
+    memory_limit: float = DEFAULT_MEGABYTES,
+    step_limit: int | None = None,
+) -> Result:
+    """Find the most valuable guillotine pattern, verify it, and say whether it is proven best.
+
+    `method` is None for the exact search. `time_limit` is in seconds and `memory_limit` in MB.
+    With neither a time nor a step limit, the search ends after about a minute's worth of steps.
+    At any limit the result holds the best pattern so far and a valid bound.
+    """
+    settings = Settings(method, time_limit, memory_limit, step_limit)
+    if unfit := [product.name for product in plate.products if not plate.shapes(product)]:
+        more = f" and {len(unfit) - 5} more" if len(unfit) > 5 else ""
+        _log.warning("too large for the plate: %s%s", ", ".join(map(show, unfit[:5])), more)
+    (paper if method else exact).compile_kernels()
+
+    started = time.perf_counter()
+    budget = Budget(time_limit, settings.steps, memory_limit)
+    encoding = Encoding(plate)
+    pattern = _search(encoding.problem, method, budget)
+    proven = encoding.problem.value(pattern.placements) >= pattern.bound
+    value = encoding.value(pattern.placements)
+    bound = value if proven else pattern.bound * encoding.quantum
+
+    grid, units = plate.grid, encoding.in_units
+    length, width = units(grid.down(plate.length)), units(grid.down(plate.width))
+    x0, y0, x1, y1 = map(units, plate.usable())
+    kerf = units(grid.up(plate.kerf))
+    pieces = [encoding.piece(placement) for placement in pattern.placements]
+    cuts, pieces = cut_list((0, 0, length, width), (x0, y0, x1, y1), pieces, kerf)
+    if faults := verify(plate, pieces, cuts):
+        raise RuntimeError(f"the search returned an invalid pattern: {'; '.join(faults)}")
+    return Result(
+        plate=plate,
+        settings=settings,
+        pieces=tuple(pieces),
+        cuts=tuple(cuts),
+        value=value,
+        value_bound=bound,
+        proven_optimal=proven,
+        stopped_by=None if proven else budget.stopped_by,
+        scrap_bound=length * width - _most_area(plate, encoding.problem, pattern),
+        defect_area=defective_cells(plate) * grid.resolution**2,
+        steps=budget.steps,
+        seconds=time.perf_counter() - started,
+    )
+
+
+def _search(problem: Problem, method: PaperMethod | None, budget: Budget) -> Pattern:
+    if not len(problem.values):
+        return Pattern([], 0)
+    if method:
+        return paper.solve_as_paper(problem, method, budget)
+    return exact.solve_exactly(problem, budget)
+
+
+def _most_area(plate: Plate, solved: Problem, pattern: Pattern) -> Fraction:
+    """Bound the area of the pieces. The search's own bound serves if values follow areas."""
+    by_area = Encoding(plate, by_area=True)
+    problem = by_area.problem
+    if not len(problem.values):
+        return Fraction(0)
+    if problem.values.tolist() == solved.values.tolist() and (problem.sizes == solved.sizes).all():
+        return pattern.bound * by_area.quantum
+    return plate_bound(problem, measure_lines(problem)) * by_area.quantum
