@@ -1,8 +1,120 @@
 """The report of an online run."""
 
-from cutline.report.page import render_page
+from collections import Counter
+from typing import Any, NamedTuple
+
+import numpy as np
+from jinja2.utils import htmlsafe_json_dumps
+
+from cutline.model import UNGRADED
+from cutline.report.course import Course
+from cutline.report.measures import Measures, counted
+from cutline.report.page import colour, render_page
 from cutline.result import Result
+
+_INCIDENTS_SHOWN = 100
+_GRADE_INKS = ("#14467d", "#0b6b45", "#6b2fa0", "#a85400", "#c2181b", "#1c2733", "#a3125f")
+_GRADE_MARKS = "●◆▲■▼"
+"""The viewer draws the same shapes, so that grades differ by more than colour."""
+
+
+class _Grade(NamedTuple):
+    name: str
+    ink: str
+    mark: str
+    defects: int
+
+
+class _Incident(NamedTuple):
+    position: int
+    place: str
+    cause: str
 
 
 def run_page(result: Result) -> str:
-    return render_page("cutline.report", "run.html", result=result)
+    """One offline page: the stock as cut, production, scrap and decisions."""
+    summary, adapter, grid = result.summary, result.job.adapter, result.job.grid
+    measures, course, grades = Measures.of(grid), Course(result), _grades(result)
+    width, length = result.problem.width, sum(stock.length for stock in result.stocks)
+    bound = None if summary["scrap_bound"] is None else summary["scrap_bound"] / grid.area(1)
+    drawing, incidents = adapter.drawing(result), _incidents(result, course, measures)
+    return render_page(
+        "cutline.report",
+        "run.html",
+        result=result,
+        summary=summary,
+        word=adapter.stock_word,
+        measures=measures,
+        counted=counted,
+        length=length,
+        area=width * length,
+        scrap=summary["scrap_area"] / grid.area(1),
+        cut_off=width * sum(cut.length for cut in result.cuts if cut.configuration is None),
+        bound=bound,
+        grades=[grade for grade in grades if grade.defects],
+        drawing=drawing,
+        view=None if drawing is not None else _script(_view(result, course, measures, grades)),
+        scrap_chart=course.scrap(bound),
+        time_chart=course.times(),
+        reading_charts=course.readings(),
+        time_limited=sum(decision.time_limited for decision in result.decisions),
+        incidents=incidents[:_INCIDENTS_SHOWN],
+        incident_count=len(incidents),
+    )
+
+
+def _grades(result: Result) -> list[_Grade]:
+    """By index. The ungraded come last, where their index of -1 finds them."""
+    counts = Counter(grade for stock in result.stocks for grade in stock.defects[:, 4].tolist())
+    inks, marks = _GRADE_INKS, _GRADE_MARKS
+    graded = [
+        _Grade(name, inks[index % len(inks)], marks[index % len(marks)], counts[index])
+        for index, name in enumerate(result.problem.grades)
+    ]
+    return [*graded, _Grade("ungraded" if graded else "defect", "#c2181b", "✖", counts[UNGRADED])]
+
+
+def _incidents(result: Result, course: Course, measures: Measures) -> list[_Incident]:
+    incidents, word = [], result.job.adapter.stock_word
+    for decision, start in zip(result.decisions, course.starts.tolist(), strict=True):
+        fell_back = decision.status == "fall-back"
+        if decision.cuts and (decision.fault or fell_back or decision.time_limited):
+            cut = decision.cuts[0]
+            stock = f"{word} {cut.stock}, " if len(result.stocks) > 1 else ""
+            causes = ["time limit hit"] * decision.time_limited
+            causes += ["the planner fell back on a greedy cut"] * fell_back
+            cause = decision.fault or "; ".join(causes)
+            incidents.append(_Incident(int(start), stock + measures.length(cut.x), cause))
+    return incidents
+
+
+def _view(
+    result: Result, course: Course, measures: Measures, grades: list[_Grade]
+) -> dict[str, Any]:
+    """What `viewer.js` draws. Rows are flattened, and what repeats is listed once."""
+    kinds: dict[tuple[Any, ...], int] = {}
+    cuts: dict[str, list[int]] = {stock.name: [] for stock in result.stocks}
+    for cut in result.cuts:
+        pieces = tuple((p.x - cut.x, p.y, p.length, p.width, p.product) for p in cut.pieces)
+        cuts[cut.stock] += cut.length, kinds.setdefault((cut.configuration, pieces), len(kinds))
+    stocks = []
+    for stock in result.stocks:
+        defects = stock.defects.copy()
+        defects[:, 0] = np.diff(defects[:, 0], prepend=0)
+        stocks.append([stock.name, stock.length, cuts[stock.name], defects.ravel().tolist()])
+    return {
+        "word": result.job.adapter.stock_word,
+        "width": result.problem.width,
+        "continuous": result.problem.rules.look_ahead is not None,
+        "fine": [float(result.job.grid.resolution), result.job.grid.unit],
+        "coarse": [measures.per_cell, measures.unit],
+        "products": [[p.name, colour(index)] for index, p in enumerate(result.problem.products)],
+        "grades": grades,
+        "kinds": list(kinds),
+        "stocks": stocks,
+        "scrap": course.scrap_shares(),
+    }
+
+
+def _script(data: dict[str, Any]) -> str:
+    return htmlsafe_json_dumps(data, separators=(",", ":"))
