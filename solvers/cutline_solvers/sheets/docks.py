@@ -52,6 +52,17 @@ def may_leave(run: int, rule: DockRule) -> bool:
 
 
 @kernel
+def welcome_groups(state: State, rule: DockRule) -> int:
+    """A bit for each group (modulo 64) that may find a dock now: a quick first test."""
+    first, groups = len(state) - 2 * rule.docks, 0
+    for dock in range(first, first + rule.docks):
+        if state[dock] == EMPTY or may_leave(state[dock + rule.docks], rule):
+            return -1
+        groups |= 1 << (state[dock] & 63)
+    return groups if rule.docks else -1
+
+
+@kernel
 def find_dock(state: State, group: int, choice: int, rule: DockRule) -> tuple[int, int]:
     """The dock for a piece of `group`, and how many there were to choose from (0: none).
 

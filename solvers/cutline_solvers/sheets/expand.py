@@ -7,7 +7,7 @@ import numpy as np
 from cutline.jit import kernel
 
 from .book import Book
-from .docks import EMPTY, DockRule, Ints, State, copy_state, may_leave, take
+from .docks import DockRule, Ints, State, copy_state, take, welcome_groups
 from .pool import (
     DOCK_CHOICE,
     GAIN,
@@ -64,17 +64,6 @@ def _mix(value: int) -> int:
 
 
 @kernel
-def _welcome(state: State, rule: DockRule) -> int:
-    """A bit for each group (modulo 64) that may find a dock now."""
-    first, groups = len(state) - 2 * rule.docks, 0
-    for dock in range(first, first + rule.docks):
-        if state[dock] == EMPTY or may_leave(state[dock + rule.docks], rule):
-            return -1
-        groups |= 1 << (state[dock] & 63)
-    return groups if rule.docks else -1
-
-
-@kernel
 def _dock_key(state: State, rule: DockRule) -> int:
     """A hash of the docks that ignores their order, and a run's length once that cannot matter."""
     first, key = len(state) - 2 * rule.docks, 0
@@ -120,12 +109,11 @@ def expand(
     bar = np.empty(len(tally), np.int64)
     for pool in range(len(tally)):
         bar[pool] = heap[pool, 0, SCORE] if tally[pool, SIZE] == heap.shape[1] else NEVER
-    shortest, narrowest, bonus = table[0, LENGTH], sheet_width, 0
+    shortest, narrowest = table[0, LENGTH], sheet_width
     for stack in range(len(table)):
         narrowest = min(narrowest, table[stack, WIDTH])
-        bonus = max(bonus, table[stack, PRICE] - table[stack, LENGTH] * table[stack, WIDTH])
     state = np.empty(states.shape[1], np.int16)
-    work = 2 * len(table)
+    work = len(table)
 
     for parent in range(len(parents)):
         x, length, y = parents[parent, X], parents[parent, STRIPE_LENGTH], parents[parent, Y]
@@ -136,12 +124,14 @@ def expand(
         slack = (goal.limit - x) * sheet_width - to_cut
         last_sheet = x + room >= goal.limit
         longest = min(room, goal.limit - x)
+        if length > longest:
+            continue  # a plan found since this node was made has lowered the limit
         if y and not rule.docks:
             # With no docks to mind, a stripe may as well start with its longest stack.
             longest = length
         for index in range(len(state)):
             state[index] = states[parent, index]
-        welcome = _welcome(state, rule)
+        welcome = welcome_groups(state, rule)
 
         score = base + room * sheet_width
         if (

@@ -11,7 +11,7 @@ import numpy as np
 from cutline.jit import kernel
 
 from .book import CHOICE, NOTHING, OPENS, SHAPE, SHEET, STACK, STRIPE, Book
-from .docks import Ints, State, find_dock, take
+from .docks import Ints, State, find_dock, take, welcome_groups
 
 
 class Genes(NamedTuple):
@@ -68,15 +68,19 @@ def first_fit_stripe(
     _, sheet_width, rule, length, width, kind, group = book
     shape_of, counter, _ = genes
     written, stripe, free, opens, at = 0, room, sheet_width, STRIPE, 0
+    welcome, refused = welcome_groups(state, rule), len(order)
     while at < len(order) or not written:
         if at == len(order):
             stripe = room = book.sheet_length
             opens, at = SHEET, 0
         shape = shape_of[order[at]]
-        if ((length[shape] > stripe) | (width[shape] > free) | (left[counter[order[at]]] == 0)) or (
-            rule.docks and not find_dock(state, group[shape], 0, rule)[1]
-        ):
+        if (length[shape] > stripe) | (width[shape] > free) | (left[counter[order[at]]] == 0):
             at += 1
+            continue
+        if welcome != -1 and not (
+            welcome >> (group[shape] & 63) & 1 and find_dock(state, group[shape], 0, rule)[1]
+        ):
+            refused, at = min(refused, at), at + 1
             continue
         if not written:
             stripe = length[shape]
@@ -98,9 +102,12 @@ def first_fit_stripe(
             rows[written, SHAPE], rows[written, OPENS], rows[written, CHOICE] = shape, opens, 0
             written, opens = written + 1, NOTHING
         free, opens = free - width[shape], STACK
-        if rule.docks or stripe > before:
-            # A gene that was passed over may now find a dock, or fit.
+        # A gene that was passed over may now fit, or find a dock.
+        welcome = welcome_groups(state, rule)
+        if stripe > before:
             at = 0
+        elif welcome == -1:
+            at, refused = min(at, refused), len(order)
     return written, stripe
 
 

@@ -5,6 +5,7 @@ Lengths, thickness and fill levels are all in the job's `unit`.
 
 from collections.abc import Iterable
 from fractions import Fraction
+from numbers import Integral
 
 from attrs import field, frozen
 
@@ -51,6 +52,10 @@ class Order(Record):
     )
     sequence: int | None = None
     """Held by ROADEF batch files. It is read so as to say that it is not enforced."""
+
+    def __attrs_post_init__(self) -> None:
+        if not isinstance(self.quantity, Integral):
+            raise self.error(f"quantity must be a whole number, not {show(self.quantity)}")
 
 
 @frozen

@@ -16,7 +16,8 @@ from .model import Job, Order, Piece
 # States count in 16 bits, and scores hold the area of all sheets in 64.
 MAX_PIECES = 20_000
 MAX_CELLS = 1_000_000
-MAX_DOCKS = 100
+# The docks' groups are summed up in a mask of 64 bits, which must never be full.
+MAX_DOCKS = 50
 
 
 @frozen

@@ -48,16 +48,18 @@ class _Search:
         """The reach of a plan with no waste."""
         return -(-int(self.areas @ self.start[: len(self.areas)]) // self.book.sheet_width)
 
-    def prices(self, plan: _Plan, random: Generator, noise: float) -> Floats:
+    def prices(self, plan: _Plan, width: int, noise: float, random: Generator) -> Floats:
         """A guess at the glass that each kind uses up; every pass makes another.
 
         A piece's price is its area plus a share of waste. Large pieces get more, so that they go
-        early and the small ones are left to fill the gaps.
+        early and the small ones are left to fill the gaps. A narrow beam leans on size more, and
+        is allowed less waste.
         """
         quantity = self.start[: len(self.areas)]
-        weights = self.areas ** random.uniform(1.0, 1.06)
+        weights = self.areas ** (random.uniform(1.0, 1.05) + 0.15 / width)
         weights *= 1 + noise * random.random() * random.standard_normal(len(weights))
         waste = (plan.reach / self.least_reach - 1) * random.uniform(0.4, 1.4)
+        waste *= width / (width + 30)
         prices: Floats = weights * (1 + waste) * (self.areas @ quantity) / (weights @ quantity)
         return prices
 
@@ -65,7 +67,7 @@ class _Search:
         """A pass over the whole job, and polish for the rest of `work`."""
         # A plan that is a little worse than the best may polish better.
         limit = best.reach + (best.reach - self.least_reach) // 4
-        prices = self.prices(best, random, 0.0)
+        prices = self.prices(best, width, 0.0, random)
         whole = beam_pass(
             self.book, self.stacks, self.start, prices, width, limit, self.control.stopped
         )
@@ -81,10 +83,10 @@ class _Search:
             kept, state = self._keep(sheets, random)
             offset = len(kept) * self.book.sheet_length
             share = len(sheets) / (len(sheets) - len(kept)) / _RECUTS_PER_ROUND
-            width = math.ceil(whole_width * min(share * 2 ** random.uniform(-1, 1), 1))
-            prices, limit = self.prices(plan, random, 0.01), plan.reach - offset
+            width = max(int(whole_width * min(share * 2 ** random.uniform(-1, 1), 1)), 20)
+            prices, limit = self.prices(plan, width, 0.01, random), plan.reach - offset
             part = beam_pass(
-                self.book, self.stacks, state, prices, max(width, 20), limit, self.control.stopped
+                self.book, self.stacks, state, prices, width, limit, self.control.stopped
             )
             if part.layout is not None:
                 plan = _Plan(np.concatenate([*kept, part.layout]), offset + part.reach)
@@ -118,7 +120,7 @@ def search(book: Book, start: State, control: Control, fourth_cut: bool) -> Foun
     allowed = math.inf if control.time_limit else min(WORK_PER_PIECE * len(layout), MOST_WORK)
     explorer, polisher = np.random.default_rng(control.seed).spawn(2)
     widest = _POOL_BYTES // (10 * len(start) + 1000)
-    width, work, spent = 1, 0, 0
+    width, work, spent = 4, 0, 0
 
     with ThreadPoolExecutor(1) as executor:
         while best.reach > task.least_reach and not control.stopped():

@@ -13,6 +13,7 @@ from .docks import Ints, State
 # Stacks of mixed shapes are countless, and each one slows every step of the search.
 MIXED_PER_SHAPE = 2
 MIXED_AT_LEAST = 1500
+MIXED_AT_MOST = 4000
 TRIES_PER_STACK = 10
 # A job this small gets every stack in every order, which a proof of optimality needs.
 SMALL_JOB = 12
@@ -47,7 +48,8 @@ def list_stacks(book: Book, state: State, fourth_cut: bool) -> Stacks:
         for count in range(1, min(left[kind[shape]], book.sheet_length // length[shape]) + 1)
     ]
     small = sum(left) <= SMALL_JOB
-    allowed = SMALL_JOB_STACKS if small else max(MIXED_AT_LEAST, MIXED_PER_SHAPE * len(shapes))
+    usual = min(max(MIXED_PER_SHAPE * len(shapes), MIXED_AT_LEAST), MIXED_AT_MOST)
+    allowed = SMALL_JOB_STACKS if small else usual
     ordered = small and book.rule.docks > 0
     mixed = _mixed_stacks(book, left, shapes, fourth_cut, ordered)
     tried = islice(mixed, TRIES_PER_STACK * allowed)
