@@ -1,0 +1,1 @@
+"""Trays of buns, cut around the bad ones into packs and part-packs."""

@@ -1,0 +1,190 @@
+"""The buns adapter."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from fractions import Fraction
+from importlib import resources
+from typing import Any
+
+import numpy as np
+
+from cutline import (
+    Adapter,
+    Blank,
+    Configuration,
+    Cut,
+    Defect,
+    Fits,
+    Floats,
+    InputError,
+    Ints,
+    Piece,
+    Problem,
+    Product,
+    Recipe,
+    Result,
+    Rules,
+    Scene,
+    Stock,
+)
+from cutline.files import Column, Grid, TableFile, unit_symbol
+from cutline_adapters.buns.drawing import drawing
+from cutline_adapters.buns.generator import bad_buns
+from cutline_adapters.buns.inventory import Inventory
+from cutline_adapters.buns.ledger import Ledger, State
+from cutline_adapters.buns.packs import shape_of
+from cutline_adapters.buns.schema import BunJob
+from cutline_adapters.buns.tray import NO_SHAPE, best_patterns
+from cutline_adapters.buns.verification import faults
+
+_SHORTLIST = 16
+"""The patterns of a tray that are tried against the inventory."""
+_STARTER_TRAYS = 200
+
+
+class Buns(Adapter[BunJob]):
+    """Trays of buns, cut around the bad ones into packs and part-packs."""
+
+    schema = BunJob
+    stock_word = "tray"
+    default_pricing = "value"
+
+    def __init__(self, spec: BunJob, grid: Grid) -> None:
+        super().__init__(spec, grid)
+        self.inventory = Inventory(spec)
+        self.ledger = Ledger(self.inventory, spec.trays.length)
+
+    def problem(self) -> Problem:
+        if unit_symbol(self.grid.unit) or self.grid.resolution != 1:
+            raise InputError('sizes are counted in buns: set `unit = "bun"` and no `resolution`')
+        products = tuple(Product(shape.name, shape.buns) for shape in self.inventory.shapes)
+        return Problem(self.spec.trays.width, products, Rules(), None)
+
+    def blanks(self) -> Sequence[Blank]:
+        trays = self.spec.trays
+        length, width = Fraction(trays.length), Fraction(trays.width)
+        return [Blank(str(number + 1), length, width) for number in range(trays.count)]
+
+    def defect_file(self) -> TableFile | None:
+        return self.spec.trays.bad_buns
+
+    def defect_columns(self) -> Sequence[Column]:
+        tray, *place = super().defect_columns()
+        return (Column(tray.name, synonyms=("tray", "tray no", "tray number")), *place)
+
+    def defects(self, row: Mapping[str, Any], blank: Blank) -> Iterable[Defect]:
+        for name in ("x", "y", "length", "width"):
+            if (row.get(name) or 0) % 1:
+                raise ValueError(f"{name} must be a whole number of buns, not {float(row[name]):g}")
+        return super().defects(row, blank)
+
+    def generate(
+        self, recipe: Recipe, blank: Blank, random: np.random.Generator
+    ) -> list[Mapping[str, Any]]:
+        size, name = (int(blank.length or 0), int(blank.width)), blank.name or ""
+        places = bad_buns(recipe, *size, int(name) if name.isdecimal() else 0, random)
+        return [{"x": x, "y": y} for x, y in places]
+
+    @classmethod
+    def starter(cls, amount: float | None, random: np.random.Generator) -> Mapping[str, str]:
+        template = resources.files(__package__).joinpath("starter.toml").read_text("utf-8")
+        count = f"count = {amount or _STARTER_TRAYS:.15g}"
+        return {"job.toml": template.replace(f"count = {_STARTER_TRAYS}", count)}
+
+    def initial_state(self) -> State:
+        return self.ledger.empty()
+
+    def after(self, state: State, cut: Cut) -> State:
+        return self.ledger.after(state, cut)
+
+    def reprice(self, scene: Scene, prices: Floats) -> Floats:
+        """A part is worth less the more of its shape are waiting already."""
+        share = np.divide(prices, scene.worth, out=np.zeros(len(prices)), where=scene.worth > 0)
+        return np.asarray(share * self.inventory.next_worth(self.ledger.held(scene.state)))
+
+    def score(self, scene: Scene, prices: Floats) -> Fits:
+        """The strips of the pattern that does most for the packs and the inventory."""
+        if not scene.wanted[0]:
+            return Fits.from_starts([], {})
+        held, bad = self.ledger.held(scene.state), self._bad(scene.length, scene.defects)
+        patterns = best_patterns(bad, self._shapes(bad, prices), prices, _SHORTLIST)
+        # A price cannot say that the first 2x1 completes a waiting 2x2 and the second does not,
+        # so each pattern is packed on trial. The pricing rule's own say is added to the outcome.
+        say = prices - self.inventory.next_worth(held)
+        merit = self.inventory.pack(held + patterns.counts).worth + patterns.counts @ say
+        best = int(np.argmax(merit > merit.max() - 1e-9))
+        parts = patterns.parts[best, : patterns.counts[best].sum()].tolist()
+        return self._strips(sorted((Piece(*part) for part in parts), key=lambda p: (p.x, p.y)))
+
+    def _bad(self, length: int, defects: Ints) -> Ints:
+        bad = np.zeros((length, self.spec.trays.width), np.int64)
+        for x, y, along, across, _ in defects.tolist():
+            bad[x : x + along, y : y + across] = 1
+        return bad
+
+    def _shapes(self, bad: Ints, prices: Floats) -> Ints:
+        """For each size of rectangle on the tray, the shape it makes if that has a price."""
+        pack = self.spec.pack
+        side = max(*bad.shape, pack.length, pack.width) + 1
+        shapes = np.full((side, side), NO_SHAPE, np.int64)
+        for index, shape in enumerate(self.inventory.shapes):
+            for size in (shape, shape[::-1]):
+                if prices[index] > 0 and shape_of(pack, *size) == shape:
+                    shapes[size] = index
+        return shapes
+
+    def _strips(self, parts: Sequence[Piece]) -> Fits:
+        """Parts, sorted by x, as the strips between the cuts that cross the whole tray."""
+        groups: list[list[Piece]] = []
+        ends: list[int] = []
+        for part in parts:
+            if not ends or part.x >= ends[-1]:
+                groups.append([])
+                ends.append(0)
+            groups[-1].append(part)
+            ends[-1] = max(ends[-1], part.x + part.length)
+        strips, starts = [], dict[Piece, list[tuple[int, int]]]()
+        for group, end in zip(groups, ends, strict=True):
+            x = group[0].x
+            pieces = [Piece(p.product, p.x - x, p.y, p.length, p.width) for p in group]
+            name = " ".join(self.inventory.shapes[piece.product].name for piece in pieces)
+            strips.append(Configuration(name, end - x, tuple((piece,) for piece in pieces)))
+            for piece in pieces:
+                starts.setdefault(piece, []).append((x, x + 1))
+        return Fits.from_starts(dict.fromkeys(strips), starts)
+
+    def verify(
+        self, stocks: Sequence[Stock], cuts: Sequence[Cut], summary: Mapping[str, Any]
+    ) -> Iterable[str]:
+        names = [shape.name for shape in self.inventory.shapes]
+        return faults(self.spec, names, stocks, cuts, summary)
+
+    def bound(self, problem: Problem, stocks: Sequence[Stock], worth: Floats) -> float:
+        """Each tray's dearest pattern, as if every part found a pack and nothing had a cap."""
+        known, total = dict[tuple[int, bytes], float](), 0.0
+        for stock in stocks:
+            if stock.length and (key := (stock.length, stock.defects.tobytes())) not in known:
+                bad = self._bad(stock.length, stock.defects)
+                counts = best_patterns(bad, self._shapes(bad, worth), worth, 1).counts
+                known[key] = float(counts[0] @ worth)
+            total += known[key] if stock.length else 0.0
+        return total
+
+    def summary(self, result: Result) -> Mapping[str, Any]:
+        costs, inventory = self.spec.costs, self.inventory
+        good = sum(int((1 - self._bad(s.length, s.defects)).sum()) for s in result.stocks)
+        totals = self.ledger.totals(result.cuts, good)
+        extra = sum(
+            each["packs"] * (len(each["layout"]) - 1) for each in totals["assemblies"].values()
+        )
+        waiting = np.array([totals["inventory"].get(shape.name, 0) for shape in inventory.shapes])
+        cost = (
+            costs.waste * totals["waste_buns"]
+            + costs.extra_part * extra
+            + costs.single * totals["single_buns"]
+            + float(waiting @ inventory.charges)
+        )
+        least = costs.waste * good - self.bound(result.problem, result.stocks, inventory.worth)
+        return {"cost": round(cost, 6), "cost_bound": round(least, 6), **totals}
+
+    def drawing(self, result: Result) -> str:
+        return drawing(self.spec, result)

@@ -1,0 +1,68 @@
+"""The keys of a buns job. Every size is a number of buns."""
+
+from attrs import field, frozen
+
+from cutline import InputError
+from cutline.files import TableFile, non_negative, positive
+
+MAX_TRAYS, MAX_TRAY_BUNS, MAX_PACK_BUNS, MAX_CAPACITY = 100_000, 400, 16, 1_000
+
+
+@frozen
+class TraySection:
+    count: int = field(validator=positive)
+    length: int = field(default=9, validator=positive)
+    width: int = field(default=6, validator=positive)
+    bad_buns: TableFile | None = None
+
+
+@frozen
+class PackSection:
+    length: int = field(default=3, validator=positive)
+    width: int = field(default=2, validator=positive)
+    max_parts: int = field(default=4, validator=positive)
+    turn: bool = True
+    """Packs and parts may be turned a quarter, as they can where a bun is round or square."""
+
+
+@frozen
+class InventorySection:
+    capacity: int = field(default=12, validator=non_negative)
+    """The part-packs that may wait from one tray to the next."""
+
+
+@frozen
+class CostSection:
+    waste: float = field(default=1.0, validator=positive)
+    """Per good bun thrown away."""
+    extra_part: float = field(default=0.5, validator=non_negative)
+    """Per part of a pack beyond its first."""
+    single: float = field(default=0.25, validator=non_negative)
+    """Per single bun in an assembled pack, on top of `extra_part`."""
+
+
+@frozen
+class BunJob:
+    trays: TraySection
+    pack: PackSection = PackSection()
+    inventory: InventorySection = InventorySection()
+    costs: CostSection = CostSection()
+
+    def __attrs_post_init__(self) -> None:
+        trays, pack = self.trays, self.pack
+        for where, count, limit, what, advice in (
+            ("trays.count", trays.count, MAX_TRAYS, "trays", "split the run"),
+            ("trays", trays.length * trays.width, MAX_TRAY_BUNS, "buns", "cut it as two trays"),
+            ("pack", pack.length * pack.width, MAX_PACK_BUNS, "buns", "use a smaller pack"),
+            ("inventory.capacity", self.inventory.capacity, MAX_CAPACITY, "parts", "lower it"),
+        ):
+            if count > limit:
+                raise InputError(
+                    f"{where}: {count:,} {what} are more than the limit of {limit:,}; {advice}"
+                )
+        ways = [(pack.length, pack.width), (pack.width, pack.length)][: 1 + pack.turn]
+        if not any(length <= trays.length and width <= trays.width for length, width in ways):
+            raise InputError(
+                f"pack: a pack of {pack.length} x {pack.width} does not fit a tray of "
+                f"{trays.length} x {trays.width}"
+            )
