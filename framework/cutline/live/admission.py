@@ -1,0 +1,200 @@
+"""Check a message about stock against what is held. Nothing here changes anything."""
+
+from collections import Counter
+from collections.abc import Sequence
+from fractions import Fraction
+
+import attrs
+from attrs import field, frozen
+
+from cutline import limits
+from cutline.adapter import Blank, Row
+from cutline.errors import InputError, show
+from cutline.files.grid import Number, plain
+from cutline.horizon import Line
+from cutline.live.journal import Journal
+from cutline.live.messages import Arrival, End, Scan
+from cutline.live.records import Intake
+from cutline.model import Defect, Ints, defect_array
+from cutline.stocks import named, on_grid
+
+MAX_SCAN_WINDOWS = 2_000
+"""Look-aheads in one scan. More is likely a wrong unit, and cuts cannot be taken back."""
+
+
+class RefusedError(Exception):
+    """A well-formed message that cannot be taken. Unlike a fault of the journal, it is no end."""
+
+
+@frozen(eq=False)
+class Advance:
+    """A stock as an accepted message leaves it, and the defects that are new."""
+
+    stock: Intake
+    defects: Ints = field(factory=defect_array)
+
+
+class Admission:
+    """Each check gives an `Advance`, or None for what is already held, or raises."""
+
+    def __init__(self, line: Line, journal: Journal) -> None:
+        self._line, self._journal = line, journal
+        self._adapter, self._grid = line.job.adapter, line.job.grid
+        self._word = self._adapter.stock_word
+        self._blanks = list(self._adapter.blanks())
+        self._by_name = {blank.name: blank for blank in named(self._blanks)}
+
+    def addressed(self, name: str | None, current: Intake | None) -> Intake:
+        """The stock that a message is about. The job's first needs no `stock` message."""
+        if current is None and self._blanks:
+            current = Intake(1, named(self._blanks[:1])[0], announced=False)
+        if name is not None:
+            if stock := self._known(name.strip(), current):
+                return stock
+            raise RefusedError(f"unknown {self._word} {show(name)}; send its `stock` message first")
+        if current is None:
+            raise RefusedError(f"no {self._word} has arrived; send a `stock` message first")
+        if current.announced:
+            # Otherwise a late or repeated scan of one stock could pass for a scan of the next.
+            raise RefusedError(f'name the {self._word}, as in "stock": {show(current.name)}')
+        return current
+
+    def _known(self, name: str, current: Intake | None) -> Intake | None:
+        if current and current.name == name:
+            return current
+        saved = self._journal.stock(name)
+        return None if saved is None else Intake.restore(saved)
+
+    def arrival(self, message: Arrival, current: Intake | None) -> Advance | None:
+        stock = self._known(message.name, current)
+        if stock is None:
+            stock, track = self._new(message), self._line.track
+            if track and not track.finished:
+                raise RefusedError(
+                    f"{self._word} {show(track.name)} is not cut to its end; "
+                    "send the rest of its scans, or `end`"
+                )
+            opened = Advance(stock)
+        elif message.length in (None, stock.blank.length):
+            opened = None
+        else:
+            raise RefusedError(
+                f"{self._word} {show(stock.name)} came before, with another length; "
+                f"each {self._word} needs a name of its own"
+            )
+        if message.defects is None:
+            return opened
+        if stock.blank.length is None:
+            raise RefusedError(f"a {self._word} that comes with its defects needs a length")
+        return self._advance(stock, Scan(0, stock.blank.length, message.defects, None), current)
+
+    def _new(self, message: Arrival) -> Intake:
+        problem, number = self._line.problem, self._line.opened + 1
+        blank = self._by_name.get(message.name)
+        if blank is None:
+            # Only a job with one stock says what all are like.
+            alike = self._blanks[0] if len(self._blanks) == 1 else None
+            width = alike.width if alike else problem.width * self._grid.resolution
+            blank = Blank(message.name, alike.length if alike else None, width)
+        if message.length is not None:
+            blank = attrs.evolve(blank, length=Fraction(message.length))
+        stock = Intake(number, blank, announced=True)
+        if (cells := stock.cells(self._grid)) is not None:
+            if cells < 1:
+                raise RefusedError(f"length must be at least {self._grid.text(1)}")
+            self._check_size(cells)
+        return stock
+
+    def scan(self, message: Scan, current: Intake | None) -> Advance | None:
+        return self._advance(self.addressed(message.stock, current), message, current)
+
+    def end(self, message: End, current: Intake | None) -> Advance | None:
+        stock = self.addressed(message.stock, current)
+        if stock.closed or _is_past(stock, current):
+            return None
+        return Advance(attrs.evolve(stock, closed=True))
+
+    def _advance(self, stock: Intake, scan: Scan, current: Intake | None) -> Advance | None:
+        length, held, unit = stock.blank.length, stock.scanned, self._grid.unit
+        to = scan.to if length is None else min(scan.to, length)
+        over = stock.closed or _is_past(stock, current) or held == length
+        if over and (to > held or (scan.start >= held and scan.to > scan.start)):
+            raise RefusedError(f"{self._word} {show(stock.name)} ended at {plain(held)} {unit}")
+        if scan.start > held:
+            raise RefusedError(
+                f"the scan starts at {plain(scan.start)} {unit}, which leaves a gap; "
+                f"send the scans again from {plain(held)}"
+            )
+        self._check_size(self._grid.down(to))
+        look_ahead = self._line.problem.rules.look_ahead
+        if look_ahead and self._grid.down(to - held) > MAX_SCAN_WINDOWS * look_ahead:
+            most = self._grid.text(MAX_SCAN_WINDOWS * look_ahead)
+            raise RefusedError(f"the scan is longer than the limit of {most}; send shorter ones")
+        fresh = self._fresh_defects(stock, scan)
+        return None if to <= held else Advance(attrs.evolve(stock, scanned=to), fresh)
+
+    def _check_size(self, cells: int) -> None:
+        try:
+            limits.check_lengths(self._line.problem, [cells])
+        except InputError as error:
+            raise RefusedError(str(error)) from None
+
+    def _fresh_defects(self, stock: Intake, scan: Scan) -> Ints:
+        """Those in the part that is new. The others must be ones that the journal holds."""
+        fresh: list[Defect] = []
+        repeated: list[Defect] = []
+        for index, row in enumerate(scan.defects):
+            start, defects = self._read(stock, row, index)
+            if start < scan.start or start >= scan.to:
+                place = f"[{plain(scan.start)}, {plain(scan.to)})"
+                cut = f", in {self._word} already cut" if self._is_cut(stock, start) else ""
+                raise RefusedError(
+                    f"defect {index + 1} starts at {plain(start)}, outside the scan's {place}{cut}"
+                )
+            if start >= stock.scanned:
+                fresh += defects
+            else:
+                repeated += defects
+        if repeated:
+            self._check_held(stock, repeated)
+        return self._on_grid(stock, fresh)
+
+    def _read(self, stock: Intake, row: Row, index: int) -> tuple[Number, list[Defect]]:
+        """Where along the stock a row starts, and what it means on the grid."""
+        try:
+            if row.get("stock") not in (None, stock.name):
+                raise ValueError(f"it is of {show(row['stock'])}, not of {show(stock.name)}")
+            defects = list(self._adapter.defects(row, stock.blank))
+        except ValueError as cause:
+            raise RefusedError(f"defect {index + 1}: {cause}") from None
+        return row_start(row, defects, self._grid.resolution), defects
+
+    def _on_grid(self, stock: Intake, defects: Sequence[Defect]) -> Ints:
+        return on_grid(defects, stock.cells(self._grid), limits.STOCK_CELLS)
+
+    def _check_held(self, stock: Intake, repeated: Sequence[Defect]) -> None:
+        sent = Counter(map(tuple, self._on_grid(stock, repeated).tolist()))
+        for reach in {defect[0] + defect[2] for defect in sent}:
+            sent.subtract(map(tuple, self._journal.defects(stock.number, reach, reach)))
+        if unknown := next((defect for defect, count in sent.items() if count > 0), None):
+            start = unknown[0] * self._grid.resolution
+            done = "cut" if self._is_cut(stock, start) else "scanned without it"
+            raise RefusedError(
+                f"the defect at x = {self._grid.text(unknown[0])} lies in {self._word} already "
+                f"{done}; new defects must start at {plain(stock.scanned)} or later"
+            )
+
+    def _is_cut(self, stock: Intake, x: Number) -> bool:
+        track = self._line.track
+        return track is not None and (track.name != stock.name or self._grid.down(x) < track.x)
+
+
+def row_start(row: Row, defects: Sequence[Defect], resolution: Fraction) -> Number:
+    """The place that decides which scan lists a row: its `x`, or else its first cell."""
+    if (x := row.get("x")) is not None:
+        return x  # type: ignore[no-any-return]
+    return min((defect.x for defect in defects), default=0) * resolution
+
+
+def _is_past(stock: Intake, current: Intake | None) -> bool:
+    return current is not None and stock.number < current.number

@@ -1,0 +1,278 @@
+"""The protocol's inputs: one line of JSON in, a typed message or an `InputError` out."""
+
+import json
+import math
+import re
+import unicodedata
+from collections.abc import Callable, Collection, Mapping, Sequence
+from fractions import Fraction
+from typing import Any
+
+from attrs import frozen
+
+from cutline.adapter import Row
+from cutline.errors import InputError, show, suggest
+from cutline.files import Column
+from cutline.files.grid import Number
+from cutline.files.numbers import MAX_NUMBER
+from cutline.live.streams import MAX_LINE_BYTES
+
+MAX_DEFECTS = 50_000
+MAX_TEXT = 1_000
+_SURROGATE = re.compile("[\ud800-\udfff]")
+
+
+@frozen
+class Scan:
+    start: Number
+    to: Number
+    defects: tuple[Row, ...]
+    stock: str | None
+
+
+@frozen
+class Arrival:
+    """A new stock. With `defects` it is wholly scanned."""
+
+    name: str
+    length: Number | None
+    defects: tuple[Row, ...] | None
+
+
+@frozen
+class End:
+    stock: str | None
+
+
+@frozen
+class CutNow:
+    x: Number | None
+    stock: str | None
+
+
+@frozen
+class Change:
+    product: str
+    fields: Mapping[str, Any]
+    """Those of `target`, `value` and `active` that are given."""
+
+
+@frozen
+class Broken:
+    product: str
+    count: int
+
+
+Message = Scan | Arrival | End | CutNow | Change | Broken
+
+
+@frozen
+class Input:
+    message: Message
+    id: str | None
+    """As JSON, so that 7 and "7" stay apart."""
+    data: Mapping[str, Any]
+    """As it was sent."""
+
+
+def _expected(what: str, value: object) -> InputError:
+    if isinstance(value, list | dict):
+        return InputError(f"must be {what}, not {'a list' if type(value) is list else 'an object'}")
+    written = json.dumps(value) if value is None or type(value) is bool else show(value)
+    return InputError(f"must be {what}, not {written}")
+
+
+def _exact(value: object) -> Number:
+    if isinstance(value, bool) or not isinstance(value, int | float):
+        raise _expected("a number", value)
+    if abs(value) > MAX_NUMBER or math.isnan(value):
+        raise _expected(f"a finite number up to {MAX_NUMBER:.0e}", value)
+    # The shortest decimal is what the sender meant: 0.3, not the binary number just below it.
+    return int(value) if value == int(value) else Fraction(repr(value))
+
+
+def _non_negative(value: object) -> Number:
+    if (number := _exact(value)) < 0:
+        raise _expected("0 or more", value)
+    return number
+
+
+def _count(value: object) -> int:
+    if not isinstance(number := _non_negative(value), int):
+        raise _expected("a whole number", value)
+    return number
+
+
+def _text(value: object) -> str:
+    if type(value) is int:
+        value = str(value)
+    if not isinstance(value, str) or _SURROGATE.search(value):
+        raise _expected("text", value)
+    if len(value) > MAX_TEXT:
+        raise InputError(f"is longer than the limit of {MAX_TEXT:,} characters")
+    return unicodedata.normalize("NFC", value)
+
+
+def _name(value: object) -> str:
+    if not (name := _text(value)).strip():
+        raise InputError("must not be empty")
+    return name
+
+
+def _flag(value: object) -> bool:
+    if not isinstance(value, bool):
+        raise _expected("true or false", value)
+    return value
+
+
+def _list(value: object) -> list[Any]:
+    if not isinstance(value, list):
+        raise _expected("a list", value)
+    if len(value) > MAX_DEFECTS:
+        raise InputError(f"are more than the limit of {MAX_DEFECTS:,}; send shorter scans")
+    return value
+
+
+_Reader = Callable[[object], Any]
+_CELLS: dict[str, _Reader] = {
+    "text": lambda value: _text(value).strip() or None,
+    "length": _exact,
+    "number": lambda value: float(_exact(value)),
+    "count": _count,
+    "flag": _flag,
+}
+_KEYS: dict[str, tuple[dict[str, _Reader], tuple[str, ...]]] = {
+    "scan": (
+        {"from": _non_negative, "to": _non_negative, "defects": _list, "stock": _name},
+        ("from", "to", "defects"),
+    ),
+    "stock": ({"name": _name, "length": _non_negative, "defects": _list}, ("name",)),
+    "end": ({"stock": _name}, ()),
+    "cut-now": ({"x": _non_negative, "stock": _name}, ()),
+    "product": (
+        {"name": _name, "target": _count, "value": _CELLS["number"], "active": _flag},
+        ("name",),
+    ),
+    "broken": ({"product": _name, "count": _count}, ("product",)),
+}
+"""For each type of message, how its keys are read, and those that it must have."""
+_ENVELOPE = ("type", "id", "meta")
+
+
+def _fields(
+    data: Mapping[str, Any], readers: Mapping[str, _Reader], required: Collection[str]
+) -> dict[str, Any]:
+    """Every key of `readers`, with None for one that is absent or null."""
+    fields = dict.fromkeys(readers)
+    for key, value in data.items():
+        if key not in readers:
+            raise InputError(f"unknown key {show(key)}; {suggest(key, readers)}")
+        try:
+            fields[key] = None if value is None else readers[key](value)
+        except InputError as error:
+            raise InputError(f"{key} {error}") from None
+    for key in required:
+        if fields[key] is None:
+            raise InputError(f"{key} is missing")
+    return fields
+
+
+def _rows(defects: Sequence[Any], columns: Sequence[Column]) -> tuple[Row, ...]:
+    readers = {column.name: _CELLS[column.kind] for column in columns}
+    required = [column.name for column in columns if column.required]
+    rows: list[Row] = []
+    try:
+        for defect in defects:
+            if not isinstance(defect, dict):
+                raise _expected("an object", defect)
+            rows.append(_fields(defect, readers, required))
+    except InputError as error:
+        raise InputError(f"defect {len(rows) + 1}: {error}") from None
+    return tuple(rows)
+
+
+def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    data: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in data:
+            raise InputError(f"the key {show(key)} is given twice")
+        data[key] = value
+    return data
+
+
+def _decode(line: bytes) -> dict[str, Any]:
+    if len(line) > MAX_LINE_BYTES:
+        raise InputError(
+            f"the line is longer than the limit of {MAX_LINE_BYTES:,} bytes; send shorter scans"
+        )
+    if b"\0" in line:
+        raise InputError("the line holds zero bytes, as UTF-16 does; send UTF-8")
+    try:
+        data = json.loads(line.decode("utf-8-sig"), object_pairs_hook=_object)
+    except UnicodeDecodeError as error:
+        raise InputError(f"byte {error.start + 1} is not UTF-8; send UTF-8") from None
+    except json.JSONDecodeError as error:
+        raise InputError(f"not valid JSON at character {error.pos + 1}: {error.msg}") from None
+    except InputError:
+        raise
+    except (ValueError, RecursionError):
+        raise InputError("the JSON is nested too deeply, or a number is too long") from None
+    if not isinstance(data, dict):
+        raise InputError(f"a message {_expected('a JSON object', data)}")
+    return data
+
+
+def _change(data: Mapping[str, Any], fields: Mapping[str, Any]) -> Change:
+    changed = {key: fields[key] for key in ("target", "value", "active") if key in data}
+    if not changed:
+        raise InputError("give at least one of target, value and active")
+    if changed.get("active", True) is None:
+        raise InputError(f"active {_expected('true or false', None)}")
+    if (changed.get("value") or 0) < 0:
+        raise InputError(f"value {_expected('0 or more', data['value'])}")
+    return Change(fields["name"], changed)
+
+
+def _message(kind: str, data: Mapping[str, Any], columns: Sequence[Column]) -> Message:
+    fields = _fields(data, *_KEYS[kind])
+    match kind:
+        case "scan":
+            if fields["to"] < fields["from"]:
+                raise InputError(f"to = {data['to']} lies before from = {data['from']}")
+            rows = _rows(fields["defects"], columns)
+            return Scan(fields["from"], fields["to"], rows, fields["stock"])
+        case "stock":
+            given = fields["defects"]
+            found = None if given is None else _rows(given, columns)
+            return Arrival(fields["name"].strip(), fields["length"], found)
+        case "end":
+            return End(fields["stock"])
+        case "cut-now":
+            return CutNow(fields["x"], fields["stock"])
+        case "product":
+            return _change(data, fields)
+    if fields["count"] == 0:
+        raise InputError("count must be 1 or more, not 0")
+    return Broken(fields["product"], fields["count"] or 1)
+
+
+def parse(line: bytes, columns: Sequence[Column]) -> Input:
+    """The message on `line`. `columns` are the keys of a defect."""
+    data = _decode(line)
+    kind, identity = data.get("type"), data.get("id")
+    if not isinstance(kind, str):
+        raise InputError(f"type {_expected('one of ' + ', '.join(_KEYS), kind)}")
+    if kind not in _KEYS:
+        raise InputError(f"unknown type {show(kind)}; {suggest(kind, _KEYS)}")
+    if identity is not None and (type(identity) not in (str, int) or len(str(identity)) > MAX_TEXT):
+        what = f"a whole number or text of up to {MAX_TEXT:,} characters"
+        raise InputError(f"id {_expected(what, identity)}")
+    own = {key: value for key, value in data.items() if key not in _ENVELOPE}
+    try:
+        message = _message(kind, own, columns)
+    except InputError as error:
+        raise InputError(f"{kind}: {error}") from None
+    # A scan is known by its place, so that a reused id can never leave a gap unnoticed.
+    named = identity is not None and kind != "scan"
+    data.pop("meta", None)
+    return Input(message, json.dumps(identity) if named else None, data)

@@ -1,0 +1,49 @@
+"""The line's Prometheus metrics."""
+
+from collections.abc import Callable, Iterator
+
+from prometheus_client import CollectorRegistry, Histogram, ProcessCollector, generate_latest
+from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
+
+from cutline.live.status import Status
+
+_BUCKETS = (0.002, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 3, 10)
+
+
+class Metrics:
+    def __init__(self, status: Callable[[], Status]) -> None:
+        self._status, self._registry = status, CollectorRegistry()
+        self.latency = Histogram(
+            "cutline_latency_seconds",
+            "From reading an input to sending the cuts of a decision",
+            buckets=_BUCKETS,
+            registry=self._registry,
+        )
+        ProcessCollector(registry=self._registry)
+        self._registry.register(self)
+
+    def text(self) -> bytes:
+        return generate_latest(self._registry)
+
+    def collect(self) -> Iterator[Metric]:
+        status = self._status()
+        grid, counter, gauge = status.job.grid, CounterMetricFamily, GaugeMetricFamily
+        yield counter("cutline_cuts", "Cuts in the journal", status.seq)
+        yield counter("cutline_decisions", "Decisions taken", status.decisions)
+        yield counter("cutline_fall_backs", "Decisions that fell back", status.fall_backs)
+        yield counter("cutline_refused_lines", "Lines that got an error reply", status.refusals)
+        yield counter("cutline_cut_length", f"Stock cut, in {grid.unit}", grid.length(status.used))
+        ahead = grid.length(max(0, status.scanned - status.x))
+        yield gauge("cutline_uncut_length", f"Scanned but not yet cut, in {grid.unit}", ahead)
+        yield gauge("cutline_scrap_ratio", "Of all stock cut", status.scrap_share or 0)
+        yield gauge("cutline_feed_age_seconds", "Since the last new scan", status.feed_age)
+        yield gauge("cutline_feed_stale", "1 while scans are overdue", status.condition == "stale")
+        made = counter("cutline_pieces", "Sound pieces cut", labels=["product"])
+        broken = counter("cutline_broken_pieces", "Pieces reported broken", labels=["product"])
+        targets = gauge("cutline_target", "Whole pieces wanted in all", labels=["product"])
+        for product, cut, lost in zip(status.products, status.made, status.broken, strict=True):
+            made.add_metric([product.name], cut)
+            broken.add_metric([product.name], lost)
+            if product.target is not None:
+                targets.add_metric([product.name], product.target)
+        yield from (made, broken, targets)

@@ -1,0 +1,120 @@
+"""A simulated scanner: a job's defects as the messages that a real one would send."""
+
+import math
+import time
+from collections import defaultdict, deque
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+from cutline.adapter import Blank, Row
+from cutline.errors import InputError
+from cutline.files import conversion, read_table, unit_symbol
+from cutline.files.grid import Number, plain
+from cutline.job import Job, load_job
+from cutline.live.admission import row_start
+from cutline.model import Stock
+from cutline.stocks import generate_rows, named
+
+Message = dict[str, Any]
+_SCANS_PER_WINDOW = 10
+
+
+def simulate(
+    job: Job | Path | str,
+    *,
+    speed: float = math.inf,
+    step: float | None = None,
+    skip: float = 0.0,
+) -> Iterator[Message]:
+    """The messages for all of a job's stock, each given out when the line would have reached it.
+
+    `speed` is in metres a minute, or in stocks a minute where each is seen whole. `step` is the
+    length of a scan in the job's unit, and the first `skip` of the stock is sent without waiting.
+    """
+    job = job if isinstance(job, Job) else load_job(job)
+    if not speed > 0:
+        raise InputError(f"--speed must be above 0, or inf, not {speed:g}")
+    if step is not None and not float(job.grid.resolution) <= step < math.inf:
+        raise InputError(f"--step must be a length of at least {job.grid.text(1)}, not {step:g}")
+    if not skip >= 0:
+        raise InputError(f"--skip must be 0 or more, not {skip:g}")
+    stocks = job.stocks()  # refuses a bad table before anything is sent
+    return _paced(job, _messages(job, stocks, step), speed, skip)
+
+
+def _paced(
+    job: Job, messages: Iterator[tuple[Number, Message]], speed: float, skip: float
+) -> Iterator[Message]:
+    """`messages` come with the length of stock that each adds."""
+    unit = job.grid.unit
+    metres = float(conversion(unit, "m")) if unit_symbol(unit) else 1.0
+    whole = job.problem.rules.look_ahead is None
+    due, passed = time.monotonic(), 0.0
+    for length, message in messages:
+        passed += length
+        if passed <= skip:
+            due = time.monotonic()
+        elif length:
+            due += 60 * (1 if whole else length * metres) / speed
+            while (wait := due - time.monotonic()) > 0:
+                time.sleep(min(wait, 3600))
+        yield message
+
+
+def _rows(job: Job, stocks: Sequence[Stock]) -> dict[str, list[Row]]:
+    rows: list[Row] = []
+    if job.recipe is not None:
+        rows = generate_rows(job.adapter, job.recipe, job.settings.seed)
+    elif job.defects is not None:
+        rows = list(read_table(job.defects, job.adapter.defect_columns(), job.grid.unit))
+    by_stock = defaultdict(list)
+    for row in rows:
+        by_stock[row.get("stock") or stocks[0].name].append(row)
+    return by_stock
+
+
+def _written(row: Row) -> Message:
+    cells = {key: cell for key, cell in row.items() if cell is not None and key != "stock"}
+    return {key: plain(cell) if isinstance(cell, Fraction) else cell for key, cell in cells.items()}
+
+
+def _messages(
+    job: Job, stocks: Sequence[Stock], step: float | None
+) -> Iterator[tuple[Number, Message]]:
+    grid, look_ahead, rows = job.grid, job.problem.rules.look_ahead, _rows(job, stocks)
+    blanks = named(job.adapter.blanks())
+    by_name = {blank.name: blank for blank in blanks}
+    for stock in stocks:
+        blank = by_name.get(stock.name, blanks[0])
+        length = stock.length * grid.resolution if blank.length is None else blank.length
+        arrival: Message = {"type": "stock", "name": stock.name}
+        if look_ahead is None:
+            defects = [_written(row) for row in rows[stock.name]]
+            yield length, {**arrival, "length": plain(length), "defects": defects}
+            continue
+        about = {}
+        if len(stocks) > 1 or stock.name != blanks[0].name:
+            about = {"stock": stock.name}
+            yield 0, arrival
+        usual = max(1, look_ahead // _SCANS_PER_WINDOW) * grid.resolution
+        size = usual if step is None else Fraction(repr(step))
+        for start, to, defects in _scans(job, blank, rows[stock.name], length, size):
+            scan = {"from": plain(start), "to": plain(to), "defects": defects}
+            yield to - start, {"type": "scan", **about, **scan}
+        yield 0, {"type": "end", **about}
+
+
+def _scans(
+    job: Job, blank: Blank, rows: Sequence[Row], length: Fraction, step: Fraction
+) -> Iterator[tuple[Fraction, Fraction, list[Message]]]:
+    adapter, resolution = job.adapter, job.grid.resolution
+    placed = ((row_start(row, list(adapter.defects(row, blank)), resolution), row) for row in rows)
+    waiting, start = deque(sorted(placed, key=lambda pair: pair[0])), Fraction(0)
+    while start < length:
+        to, defects = min(start + step, length), []
+        while waiting and waiting[0][0] < to:
+            defects.append(_written(waiting.popleft()[1]))
+        yield start, to, defects
+        start = to

@@ -1,0 +1,117 @@
+"""The process's side of the protocol: bounded reads, a private output, and a clean stop."""
+
+import contextlib
+import ctypes
+import errno
+import os
+import signal
+import sys
+import threading
+from collections.abc import Iterator
+from types import TracebackType
+from typing import IO, Any, Self
+
+MAX_LINE_BYTES = 4 * 2**20
+_GRACE_SECONDS = 2.0
+
+
+class _Stop(KeyboardInterrupt):
+    """Ends the block of a `Shutdown`. Code that tidies up after Ctrl-C does so for this too."""
+
+
+class Shutdown:
+    """A block that SIGTERM, Ctrl-C and a closed output end quietly.
+
+    A signal ends it at once, except inside `finishing`.
+    """
+
+    def __init__(self) -> None:
+        self._asked = self._finishing = False
+        self._over = threading.Event()
+        self._before: dict[int, Any] = {}
+
+    def __enter__(self) -> Self:
+        if threading.current_thread() is threading.main_thread():
+            for number in (signal.SIGTERM, signal.SIGINT):
+                self._before[number] = signal.signal(number, self._signalled)
+        return self
+
+    def __exit__(
+        self, _: object, error: BaseException | None, traceback: TracebackType | None
+    ) -> bool:
+        self._over.set()
+        for number, handler in self._before.items():
+            signal.signal(number, handler or signal.SIG_DFL)
+        # Compilers and drivers may wrap the interruption in an error of their own.
+        wrapped = self._asked and not self._finishing and error is not None
+        return isinstance(error, _Stop) or wrapped
+
+    def _signalled(self, number: int, _: object) -> None:
+        if self._over.is_set():
+            return
+        first, self._asked = not self._asked, True
+        if first:
+            threading.Thread(target=self._insist, args=(number,), daemon=True).start()
+        if not (first and self._finishing):
+            raise _Stop
+
+    def _insist(self, number: int) -> None:
+        """Signal again, in case the work in hand is stuck, as on a pipe that nobody reads."""
+        while not self._over.wait(_GRACE_SECONDS):
+            os.kill(os.getpid(), number)
+
+    @contextlib.contextmanager
+    def finishing(self) -> Iterator[None]:
+        """Work that gets a short while to finish after a signal."""
+        self._finishing = True
+        yield
+        self._finishing = False
+        if self._asked:
+            raise _Stop
+
+
+def read_lines(source: IO[bytes]) -> Iterator[bytes]:
+    """Each line as it arrives. Of one over the limit, only enough is kept to show that."""
+    while line := source.readline(MAX_LINE_BYTES + 1):
+        rest = line
+        while rest and not rest.endswith(b"\n"):
+            rest = source.readline(2**20)
+        yield line
+
+
+def write_all(sink: IO[bytes], data: bytes) -> None:
+    """Write and flush. If the reader has gone, end the block of the enclosing `Shutdown`."""
+    try:
+        while data:
+            data = data[sink.write(data) or 0 :]
+        sink.flush()
+    except OSError as error:
+        # Windows reports a closed pipe as an invalid argument.
+        if isinstance(error, ConnectionError) or error.errno == errno.EINVAL:
+            raise _Stop from None
+        raise
+
+
+@contextlib.contextmanager
+def protocol_output() -> Iterator[IO[bytes]]:
+    """Standard output, for us alone: what Python or compiled code prints goes to standard error."""
+    with contextlib.ExitStack() as stack:
+        stdout = sys.stdout
+        try:
+            public = stdout.fileno()
+        except OSError:  # replaced by a stream in memory
+            sink: IO[bytes] = stdout.buffer
+        else:
+            sink = stack.enter_context(os.fdopen(os.dup(public), "wb", buffering=0))
+            os.dup2(2, public)
+            stack.callback(os.dup2, sink.fileno(), public)
+            stack.callback(_flush_strays, stdout)
+        stack.enter_context(contextlib.redirect_stdout(sys.stderr))
+        yield sink
+
+
+def _flush_strays(stdout: IO[str]) -> None:
+    """Empty Python's and C's buffers while they still lead to standard error."""
+    with contextlib.suppress(OSError, TypeError):
+        stdout.flush()
+        ctypes.CDLL(None).fflush(None)

@@ -1,0 +1,133 @@
+"""The read-only web server, on a thread of its own.
+
+The cutting thread replaces `_status` and never waits for this one, so no browser can hold it up.
+"""
+
+import asyncio
+import json
+import logging
+import socket
+import threading
+import time
+from collections.abc import Awaitable, Callable
+from typing import Self
+
+from aiohttp import web
+
+from cutline.errors import InputError
+from cutline.job import Job
+from cutline.live.metrics import Metrics
+from cutline.live.service import Service
+from cutline.live.status import Status
+from cutline.report import render_page
+from cutline.report.measures import Measures
+
+_FRESH_SECONDS = 0.2
+"""However many browsers ask, an answer is built at most this often."""
+_HEADERS = {
+    "Cache-Control": "no-store",
+    "X-Content-Type-Options": "nosniff",
+    "Content-Security-Policy": "default-src 'none'; connect-src 'self'; img-src data:; "
+    "style-src 'unsafe-inline'; script-src 'unsafe-inline'",
+}
+_JSON, _PROMETHEUS = "application/json", "text/plain; version=0.0.4; charset=utf-8"
+
+log = logging.getLogger(__name__)
+# A malformed request gets its 400; a traceback in the plant's log would help nobody.
+log.addFilter(lambda record: "Error handling request" not in str(record.msg))
+
+
+def _page(job: Job) -> str:
+    grid, look_ahead, measures = job.grid, job.problem.rules.look_ahead, Measures.of(job.grid)
+    line = {
+        "word": job.adapter.stock_word,
+        "unit": grid.unit,
+        "coarse": [measures.per_cell / float(grid.resolution), measures.unit],
+        "width": grid.length(job.problem.width),
+        "look_ahead": look_ahead and grid.length(look_ahead),
+        "grades": job.problem.grades,
+    }
+    return render_page("cutline.live", "operator.html", job=job, line=line)
+
+
+class Site:
+    """Takes the port at once, so that a clash shows before the kernels are compiled."""
+
+    _status: Status
+
+    def __init__(self, job: Job, host: str, port: int, stale_after: float) -> None:
+        self._page, self._stale_after = _page(job).encode(), stale_after
+        family = socket.AF_INET6 if ":" in host else socket.AF_INET
+        try:
+            self._socket = socket.create_server((host, port), family=family)
+        except (OSError, OverflowError, TypeError) as error:
+            cause = str(getattr(error, "strerror", None) or error).partition(" (while")[0]
+            raise InputError(
+                f"cannot serve the page on {host}, port {port}: {cause}; "
+                "choose another --http or --host"
+            ) from None
+        name = f"[{host}]" if ":" in host else host
+        self.address = f"http://{name}:{self._socket.getsockname()[1]}/"
+        self._metrics = Metrics(lambda: self._status)
+        self._loop = asyncio.new_event_loop()
+        self._stopping = asyncio.Event()
+        self._thread = threading.Thread(target=self._run, name="cutline-web", daemon=True)
+        self._started = time.monotonic()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._thread.is_alive():
+            self._loop.call_soon_threadsafe(self._stopping.set)
+            self._thread.join(timeout=2)
+        if not self._thread.is_alive():
+            self._loop.close()
+            self._socket.close()
+
+    def start(self, service: Service) -> None:
+        self._started = time.monotonic()
+        self.publish(service)
+        self._thread.start()
+
+    def publish(self, service: Service) -> None:
+        self._status = Status.of(service, self._started, self._stale_after)
+
+    def observe(self, seconds: float) -> None:
+        """Count the time from an input to its cuts."""
+        self._metrics.latency.observe(seconds)
+
+    def _run(self) -> None:
+        self._loop.run_until_complete(self._serve())
+
+    async def _serve(self) -> None:
+        app = web.Application()
+        routes = app.router
+        routes.add_get("/", _cached(lambda: self._page, "text/html; charset=utf-8"))
+        routes.add_get("/state", _cached(lambda: json.dumps(self._status.page()).encode(), _JSON))
+        routes.add_get("/metrics", _cached(self._metrics.text, _PROMETHEUS))
+        routes.add_get("/health", self._health)
+        runner = web.AppRunner(app, access_log=None, logger=log, shutdown_timeout=0.1)
+        await runner.setup()
+        await web.SockSite(runner, self._socket).start()
+        await self._stopping.wait()
+        await runner.cleanup()
+
+    async def _health(self, _: web.Request) -> web.Response:
+        health = self._status.health()
+        code = 503 if health["status"] == "stale" else 200
+        return web.json_response(health, status=code, headers=_HEADERS)
+
+
+def _cached(
+    build: Callable[[], bytes], kind: str
+) -> Callable[[web.Request], Awaitable[web.Response]]:
+    body, expires = b"", -float("inf")
+
+    async def answer(_: web.Request) -> web.Response:
+        nonlocal body, expires
+        if time.monotonic() >= expires:
+            body, expires = build(), time.monotonic() + _FRESH_SECONDS
+        return web.Response(body=body, headers={**_HEADERS, "Content-Type": kind})
+
+    return answer
