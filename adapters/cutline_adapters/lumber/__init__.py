@@ -1,0 +1,1 @@
+"""Lumber: boards crosscut to a cutting bill, with their four faces unrolled."""

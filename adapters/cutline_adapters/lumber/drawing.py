@@ -1,0 +1,64 @@
+"""The boards as a scanner's screen shows them: four faces, their defects, and the parts below."""
+
+import itertools
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from cutline import UNGRADED, Cut, Result
+from cutline.report import render_page
+from cutline_adapters.lumber.schema import FACES
+
+_BOARDS_SHOWN, _DEFECTS_SHOWN = 200, 100
+_LENGTH, _HEIGHT = 1030, 64
+"""Of the longest board, in pixels."""
+_INKS = ("#1c1410", "#a8500f", "#c2181b", "#6b2fa0", "#0b6b45", "#14467d", "#a3125f", "#5b6876")
+_UNTYPED_INK = "#ff2d95"
+
+
+class _Mark(NamedTuple):
+    x: float
+    y: float
+    length: float
+    width: float
+    ink: str
+    label: str
+
+
+def draw_boards(
+    result: Result, edges: Sequence[int], types: Sequence[str], kinds: Sequence[int]
+) -> str:
+    """`edges` bound the faces, and `kinds` gives the number of each grade's type."""
+    stocks, grid = result.stocks[:_BOARDS_SHOWN], result.job.grid
+    along, across = _LENGTH / max([1, *(s.length for s in stocks)]), _HEIGHT / edges[-1]
+    inks = list(itertools.islice(itertools.cycle(_INKS), len(types)))
+    legend = dict(zip(types, inks, strict=True))
+    cuts: dict[str, list[Cut]] = {stock.name: [] for stock in stocks}
+    for cut in result.cuts:
+        if cut.stock in cuts:
+            cuts[cut.stock].append(cut)
+    marks: dict[str, list[_Mark]] = {stock.name: [] for stock in stocks}
+    for stock in stocks:
+        for x, y, length, width, grade in stock.defects[:_DEFECTS_SHOWN].tolist():
+            if grade == UNGRADED:
+                name, ink = "no type", legend.setdefault("no type", _UNTYPED_INK)
+            else:
+                name, ink = result.problem.grades[grade], inks[kinds[grade]]
+            size = max(2.5, length * along), max(1.5, width * across)
+            label = f"{name}: {grid.text(length)} long, at {grid.text(x)}"
+            marks[stock.name].append(_Mark(x * along, y * across, *size, ink, label))
+    return render_page(
+        __package__,
+        "boards.html",
+        result=result,
+        grid=grid,
+        stocks=stocks,
+        cuts=cuts,
+        marks=marks,
+        legend=legend,
+        along=along,
+        height=_HEIGHT,
+        faces=[
+            (name, low * across, (high - low) * across)
+            for name, (low, high) in zip(FACES, itertools.pairwise(edges), strict=True)
+        ],
+    )

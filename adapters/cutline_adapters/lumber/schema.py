@@ -1,0 +1,79 @@
+"""The keys of a lumber job."""
+
+from fractions import Fraction
+
+from attrs import field, frozen
+
+from cutline.files import Record, TableFile, key, non_negative, not_empty, positive
+
+FACES = ("top", "right", "bottom", "left")
+"""In the order in which they are unrolled."""
+
+MAX_BOARDS = 100_000
+
+
+@frozen
+class Board(Record):
+    name: str = field(validator=not_empty, metadata=key(unique=True, synonyms=("board", "stock")))
+    length: Fraction = field(validator=positive)
+
+
+@frozen
+class Timber:
+    width: Fraction = field(validator=positive)
+    """Of the top and bottom faces."""
+    thickness: Fraction = field(validator=positive)
+    boards: tuple[Board, ...] = field(validator=not_empty)
+    defects: TableFile | None = None
+
+    @property
+    def faces(self) -> tuple[Fraction, ...]:
+        """The width of each face."""
+        return (self.width, self.thickness) * 2
+
+
+@frozen
+class Saw:
+    kerf: Fraction = field(default=Fraction(0), validator=non_negative)
+    end_trim: Fraction = field(default=Fraction(0), validator=non_negative)
+
+
+@frozen
+class QualityClass:
+    """A type of defect that is not named is not allowed."""
+
+    allow: tuple[str, ...] = ()
+    """At any size."""
+    below: dict[str, Fraction] = field(factory=dict, validator=positive)
+    """Only when smaller than this."""
+
+
+@frozen(kw_only=True)
+class Part(Record):
+    """A line of the cutting bill."""
+
+    name: str = field(validator=not_empty, metadata=key(unique=True, synonyms=("part",)))
+    length: Fraction = field(validator=positive)
+    quantity: int | None = field(default=None, validator=non_negative)
+    value: float | None = field(default=None, validator=non_negative)
+    quality: str | None = field(default=None, metadata=key("class"))
+    """Of each face that has no class of its own."""
+    top: str | None = None
+    right: str | None = None
+    bottom: str | None = None
+    left: str | None = None
+    end_for_end: bool = field(default=True, metadata=key(synonyms=("flip",)))
+
+    @property
+    def classes(self) -> tuple[str | None, ...]:
+        """By face."""
+        return tuple(own or self.quality for own in (self.top, self.right, self.bottom, self.left))
+
+
+@frozen(kw_only=True)
+class LumberJob:
+    timber: Timber
+    cutting_bill: tuple[Part, ...] = field(validator=not_empty)
+    saw: Saw = Saw()
+    defect_types: tuple[str, ...] = ()
+    classes: dict[str, QualityClass] = field(factory=dict)

@@ -1,0 +1,102 @@
+"""Seeded synthetic boards: their defects, and a starter job. The figures are made up."""
+
+import bisect
+import itertools
+from collections.abc import Mapping
+from fractions import Fraction
+from importlib import resources
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from cutline import Blank, InputError, Recipe
+from cutline.files import Grid, conversion, csv_text, unit_symbol
+from cutline_adapters.lumber.grading import fold
+from cutline_adapters.lumber.schema import FACES, MAX_BOARDS, LumberJob
+
+_DENSITY = 8.0
+"""Per square metre of all four faces."""
+_SPREAD = 0.5
+"""Sizes and lengths are log-normal, with this standard deviation of their logarithm."""
+_STARTER_BOARDS = 60
+_STARTER_BILL = (
+    # Name, length, pieces per board, value, the class of the top, and that of the other faces.
+    ("Bed rail", 1950, 0.25, 9.0, "select", "standard"),
+    ("Table apron", 1320, 0.3, 7.0, "clear", "standard"),
+    ("Table leg", 740, 0.6, 3.6, "clear", "select"),
+    ("Stretcher", 560, 1.0, 1.9, "select", "standard"),
+    ("Slat", 890, 1.0, 2.1, "standard", "standard"),
+    ("Block", 250, None, 0.2, "standard", "standard"),
+)
+
+
+class _Habit(NamedTuple):
+    """How a type of defect tends to look. Medians are in millimetres."""
+
+    share: float
+    size: float
+    length: float | None = None
+    """None where it is round."""
+    on_edge: bool = False
+
+
+_HABITS = {
+    "sound knot": _Habit(48, 18),
+    "black knot": _Habit(24, 12),
+    "check": _Habit(9, 0.5, 160),
+    "pith": _Habit(4, 5, 350),
+    "pitch pocket": _Habit(10, 4, 45),
+    "wane": _Habit(5, 8, 400, on_edge=True),
+}
+_OTHER = _Habit(10, 15)
+
+
+def defects(
+    spec: LumberJob, grid: Grid, recipe: Recipe, blank: Blank, random: np.random.Generator
+) -> list[Mapping[str, Any]]:
+    """The rows of one board. A type that has no habit of its own looks like a knot."""
+    length, girth, types = float(blank.length or 0), float(blank.width), spec.defect_types
+    points = recipe.points(random, recipe.count(_DENSITY, length, girth, grid), length, girth)
+    habits = {name: _HABITS.get(fold(name).removesuffix("s"), _OTHER) for name in types}
+    names = [""] * len(points)
+    if types or recipe.mix:
+        names = recipe.grades(random, len(points), types, [h.share for h in habits.values()])
+    millimetre = float(conversion("mm", grid.unit)) if unit_symbol(grid.unit) else girth / 280
+    starts = [0.0, *itertools.accumulate(map(float, spec.timber.faces[:3]))]
+    cell, rows = grid.resolution, list[Mapping[str, Any]]()
+    for (x, y), name in zip(points.tolist(), names, strict=True):
+        habit, face = habits.get(name, _OTHER), bisect.bisect(starts, y) - 1
+        across, along = (millimetre * random.lognormal(0, _SPREAD, 2)).tolist()
+        face_width = float(spec.timber.faces[face])
+        size = min(habit.size * across, face_width)
+        extent = min(size if habit.length is None else habit.length * along, length - x)
+        share = (y - starts[face]) / face_width
+        y = (round(share) if habit.on_edge else share) * (face_width - size)
+        rows.append(
+            {
+                "face": FACES[face],
+                "x": int(x / cell) * cell,
+                "length": max(1, round(extent / cell)) * cell,
+                "y": int(y / cell) * cell,
+                "width": max(1, round(size / cell)) * cell,
+                "type": name or None,
+                "size": Fraction(f"{size:.2g}"),
+            }
+        )
+    return rows
+
+
+def starter(amount: float | None, random: np.random.Generator) -> dict[str, str]:
+    count = int(amount or _STARTER_BOARDS)
+    if count != (amount or count) or count > MAX_BOARDS:
+        raise InputError(f"the count of boards must be whole and at most {MAX_BOARDS:,}")
+    lengths = 300 * random.integers(10, 19, count) + random.integers(0, 40, count)
+    bill = (
+        (name, length, rate and max(1, round(rate * count)), value, top, others)
+        for name, length, rate, value, top, others in _STARTER_BILL
+    )
+    return {
+        "job.toml": resources.files(__package__).joinpath("starter.toml").read_text("utf-8"),
+        "boards.csv": csv_text(("board", "length"), enumerate(lengths.tolist(), start=1)),
+        "cutting-bill.csv": csv_text(("part", "length", "quantity", "value", "top", "class"), bill),
+    }

@@ -1,0 +1,1 @@
+"""Paper: parent rolls slit across their width into reels."""

@@ -1,0 +1,162 @@
+"""The paper adapter. x runs across a roll, where the knives stand, and y along its paper."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from cutline import (
+    Blank,
+    Configuration,
+    Cut,
+    Defect,
+    Fits,
+    Floats,
+    InputError,
+    Piece,
+    PlainAdapter,
+    Problem,
+    Recipe,
+    Result,
+    Rules,
+    Scene,
+    Stock,
+    Zone,
+)
+from cutline.errors import show
+from cutline.files import Column, Grid, TableFile
+from cutline_adapters.paper import synthetic
+from cutline_adapters.paper.drawing import draw_rolls
+from cutline_adapters.paper.pattern import GivenPattern
+from cutline_adapters.paper.pattern_check import pattern_faults
+from cutline_adapters.paper.schema import PaperJob
+
+_MAX_ORDERS = 1_000
+
+
+class Paper(PlainAdapter[PaperJob]):
+    """Paper rolls, slit across their width into ordered reels or by a given pattern."""
+
+    schema = PaperJob
+    stock_word = "roll"
+
+    def __init__(self, spec: PaperJob, grid: Grid) -> None:
+        super().__init__(spec, grid)
+        self._trim = grid.up(spec.slitter.edge_trim)
+        if spec.pattern:
+            # With the reels given, other prices could only make a roll lose more.
+            self.default_pricing = "value"  # type: ignore[misc]
+
+    @cached_property
+    def _reels(self) -> list[Piece]:
+        """One for each order. A reel takes the whole length of the roll."""
+        run = self.grid.down(self.spec.rolls.length)
+        return [
+            Piece(index, 0, 0, self.grid.up(order.width), run, (Zone(0, run, self.limits(order)),))
+            for index, order in enumerate(self.spec.orders)
+        ]
+
+    @cached_property
+    def _usable(self) -> list[int]:
+        """The width of each roll between its edge trims."""
+        return [max(0, self.grid.down(b.length or 0) - 2 * self._trim) for b in self.blanks()]
+
+    @cached_property
+    def _pattern(self) -> GivenPattern:
+        return GivenPattern(self.spec, self.grid, self._reels, self._usable)
+
+    def problem(self) -> Problem:
+        spec = self.spec
+        if len(spec.orders) > _MAX_ORDERS:
+            raise InputError(f"orders: more than the limit of {_MAX_ORDERS:,}; split the job")
+        if spec.rolls.length < self.grid.resolution:
+            raise InputError("rolls.length is less than one cell; give it in the job's `unit`")
+        widest, pairs = max(self._usable), list(zip(spec.orders, self._reels, strict=True))
+        for order, reel in pairs:
+            if reel.length > widest:
+                raise order.error(
+                    f"order {show(order.name)} is {self.grid.text(reel.length)} wide, but the "
+                    f"widest roll has {self.grid.text(widest)} between its edge trims"
+                )
+        if spec.pattern:
+            self._pattern.check_size()
+        free = tuple(Configuration(order.name, reel.length, ((reel,),)) for order, reel in pairs)
+        return Problem(
+            width=self._reels[0].width,
+            products=tuple(order.product(reel.length * reel.width) for order, reel in pairs),
+            # A given pattern is one configuration, whose knives are counted beforehand.
+            rules=Rules(
+                trim=self._trim, max_cuts=None if spec.pattern else spec.slitter.knives, halts=True
+            ),
+            configurations=None if spec.pattern else free,
+            grades=spec.grades,
+        )
+
+    def blanks(self) -> Sequence[Blank]:
+        rolls = self.spec.rolls
+        if rolls.series:
+            return [Blank(r.name, r.width or rolls.width, rolls.length) for r in rolls.series]
+        names = [None] if rolls.count is None else [str(n + 1) for n in range(rolls.count)]
+        return [Blank(name, rolls.width, rolls.length) for name in names]
+
+    def defect_file(self) -> TableFile | None:
+        return self.spec.rolls.defects
+
+    def defect_columns(self) -> Sequence[Column]:
+        return (
+            Column("stock", synonyms=("roll",)),
+            Column("x", "length", required=True, synonyms=("cd", "cd position")),
+            Column("y", "length", synonyms=("md", "md position")),
+            Column("length", "length", synonyms=("cd size", "cd extent")),
+            Column("width", "length", synonyms=("md size", "md extent")),
+            Column("grade"),
+            Column("size", "length"),
+        )
+
+    def defects(self, row: Mapping[str, Any], blank: Blank) -> Iterable[Defect]:
+        if blank.length is not None and (row.get("length") or 0) > blank.length:
+            raise ValueError(
+                f"length = {float(row['length']):g} is more than the roll is wide: `length` runs "
+                "along x, across the roll. To be clear, call the columns `cd_size` and `md_size`"
+            )
+        if row.get("y") is None:
+            # Only x decides which reel a defect spoils; without y it is drawn as a streak.
+            (defect,) = super().defects({**row, "y": 0}, blank)
+            return (defect._replace(width=self.grid.up(blank.width)),)
+        return super().defects(row, blank)
+
+    def generate(
+        self, recipe: Recipe, blank: Blank, random: np.random.Generator
+    ) -> list[Mapping[str, Any]]:
+        return synthetic.defects(self.spec.grades, self.grid, recipe, blank, random)
+
+    @classmethod
+    def starter(cls, amount: float | None, random: np.random.Generator) -> Mapping[str, str]:
+        return synthetic.starter(amount)
+
+    def score(self, scene: Scene, prices: Floats) -> Fits:
+        return self._pattern.fits(scene, prices)
+
+    def verify(
+        self, stocks: Sequence[Stock], cuts: Sequence[Cut], summary: Mapping[str, Any]
+    ) -> Iterable[str]:
+        return pattern_faults(self.spec, self.grid, stocks, cuts) if self.spec.pattern else ()
+
+    def bound(self, problem: Problem, stocks: Sequence[Stock], worth: Floats) -> float | None:
+        if self.spec.pattern:
+            return self._pattern.bound(problem, stocks, worth)
+        return super().bound(problem, stocks, worth)
+
+    def summary(self, result: Result) -> Mapping[str, Any]:
+        slit = {cut.stock for cut in result.cuts if cut.pieces}
+        sound = sum(piece.length for cut in result.cuts for piece in cut.pieces)
+        width = sum(stock.length for stock in result.stocks if stock.name in slit)
+        totals = {"rolls_slit": len(slit), "trim_loss": self.grid.length(width - sound)}
+        if self.spec.pattern:
+            lost = self._pattern.width * len(result.stocks) - sound
+            totals["lost_width"] = self.grid.length(lost)
+        return totals
+
+    def drawing(self, result: Result) -> str:
+        return draw_rolls(result, given=self.spec.pattern is not None)

@@ -1,0 +1,210 @@
+"""A given pattern in its best order: the problem of Aboudi and Barcia (1998), with any defects.
+
+Every reel of the pattern is slit, side by side, and one that holds too many defects is lost. That
+is no free choice of configurations, so each roll gets just one: the pattern in its best order.
+"""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import attrs
+import numpy as np
+from numpy.typing import NDArray
+
+from cutline import (
+    UNLIMITED,
+    Configuration,
+    Fits,
+    Floats,
+    InputError,
+    Ints,
+    Piece,
+    Problem,
+    Scene,
+    Stock,
+)
+from cutline.errors import show, suggest
+from cutline.files import Grid
+from cutline.jit import kernel
+from cutline_adapters.paper.schema import PaperJob
+from cutline_adapters.paper.setting import setting_name
+
+_MAX_REELS = 1_000
+_MAX_STATES, _MAX_WORK = 2**22, 2**24
+"""Subsets of the pattern, and those times the positions that it may shift to."""
+
+Flags = NDArray[np.bool_]
+
+
+class _Kinds(NamedTuple):
+    """Reels that are alike. Those of an order that are not wanted are a kind of their own."""
+
+    order: Ints
+    copies: Ints
+    width: Ints
+    price: Floats
+
+
+class _Layout(NamedTuple):
+    worth: float
+    offset: int
+    orders: list[int]
+
+
+class GivenPattern:
+    def __init__(
+        self, spec: PaperJob, grid: Grid, reels: Sequence[Piece], usable: Sequence[int]
+    ) -> None:
+        """`reels` has one piece for each order, and `usable` the trimmed width of each roll."""
+        assert spec.pattern is not None
+        numbers = {order.name: index for index, order in enumerate(spec.orders)}
+        for name in spec.pattern.reels:
+            if name not in numbers:
+                raise InputError(
+                    f"pattern.reels: unknown order {show(name)}; {suggest(name, numbers)}"
+                )
+        self._spec, self._grid, self._reels, self._usable = spec, grid, reels, usable
+        self._given, self._shift = [numbers[n] for n in spec.pattern.reels], spec.pattern.shift
+        self._copies = Counter(self._given)
+        self.width = sum(reels[order].length for order in self._given)
+
+    def check_size(self) -> None:
+        """Refuse a pattern that the slitter cannot cut, or whose orders are too many to search."""
+        text, knives, count = self._grid.text, self._spec.slitter.knives, len(self._given)
+        if self.width > min(self._usable):
+            raise InputError(
+                f"pattern.reels: they add up to {text(self.width)}, but the narrowest roll has "
+                f"{text(min(self._usable))} between its edge trims"
+            )
+        if knives is not None and count >= knives:
+            raise InputError(
+                f"pattern.reels: {count} reels take {count + 1} knives; the slitter has {knives}"
+            )
+        # The reels of an order that runs out are two kinds, at worst of equal number.
+        states = math.prod(
+            n + 1 if self._spec.orders[order].target is None else (n // 2 + 1) * (n - n // 2 + 1)
+            for order, n in self._copies.items()
+        )
+        if states > _MAX_STATES or count > _MAX_REELS:
+            raise InputError(
+                f"pattern.reels: more than the limit of {_MAX_REELS:,} reels or {_MAX_STATES:,} "
+                "subsets of them; use fewer different orders"
+            )
+        positions = max(self._usable) - self.width + 1 if self._shift else 1
+        if states * positions > _MAX_WORK:
+            raise InputError(
+                f"pattern.shift: {states:,} subsets of the reels at {positions:,} positions are "
+                f"more than the limit of {_MAX_WORK:,}; set a coarser `resolution` or turn it off"
+            )
+
+    def fits(self, scene: Scene, prices: Floats) -> Fits:
+        """One configuration that spans the roll, with a slot for each reel."""
+        if scene.length < self.width:
+            return Fits.from_starts([Configuration("too narrow", scene.length, ())], {})
+        sound = self._sound(scene.defects, 0, scene.length)
+        layout = self._best(sound, scene.length, prices, scene.wanted)
+        pieces, starts, left = [], {}, scene.wanted.copy()
+        for order, x in self._places(layout.offset, layout.orders):
+            pieces.append(attrs.evolve(self._reels[order], x=x, zones=()))
+            if sound[order][x] and left[order] > 0:
+                left[order] -= 1
+                starts[pieces[-1]] = [(0, 1)]
+        name = setting_name(self._grid, layout.offset, [piece.length for piece in pieces])
+        slots = tuple((piece,) for piece in pieces)
+        return Fits.from_starts([Configuration(name, scene.length, slots)], starts)
+
+    def bound(self, problem: Problem, stocks: Sequence[Stock], worth: Floats) -> float:
+        """Each roll at its best, or every order filled. Without quantities it is the optimum."""
+        trim, total = problem.rules.trim, 0.0
+        caps = np.array([UNLIMITED if p.target is None else p.target for p in problem.products])
+        for stock in stocks:
+            if (usable := stock.length - 2 * trim) >= self.width:
+                sound = self._sound(stock.defects, trim, usable)
+                total += self._best(sound, usable, worth, caps).worth
+        most = (worth[o] * min(caps[o], n * len(stocks)) for o, n in self._copies.items())
+        return min(total, float(sum(most)))
+
+    def _sound(self, defects: Ints, origin: int, usable: int) -> dict[int, Flags]:
+        """For each order in the pattern, whether its reel is sound at each x from `origin`."""
+        x = origin + np.arange(usable)
+        sound = {order: np.ones(usable, dtype=bool) for order in self._copies}
+        for grade in np.unique(defects[:, 4]).tolist():
+            own = defects[defects[:, 4] == grade]
+            passed = np.searchsorted(np.sort(own[:, 0] + own[:, 2]), x, side="right")
+            for order, flags in sound.items():
+                reel = self._reels[order]
+                inside = np.searchsorted(np.sort(own[:, 0]), x + reel.length) - passed
+                flags &= inside <= dict(enumerate(reel.zones[0].limits)).get(grade, 0)
+        return sound
+
+    def _places(self, x: int, orders: Sequence[int]) -> list[tuple[int, int]]:
+        places = []
+        for order in orders:
+            places.append((order, x))
+            x += self._reels[order].length
+        return places
+
+    def _best(self, sound: dict[int, Flags], usable: int, prices: Floats, wanted: Ints) -> _Layout:
+        """The given order, unless another is better: knives that stay cost no time."""
+        rows = [
+            (order, copies, self._reels[order].length, price)
+            for order, n in self._copies.items()
+            for copies, price in ((min(n, wanted[order]), prices[order]), (n - wanted[order], 0.0))
+            if copies > 0
+        ]
+        kinds = _Kinds(*(np.array(column) for column in zip(*rows, strict=True)))
+        table = np.array([sound[order] for order in kinds.order])
+        kept = Counter(order for order, x in self._places(0, self._given) if sound[order][x])
+        as_given = sum(prices[order] * min(count, wanted[order]) for order, count in kept.items())
+        best, most = _Layout(float(as_given), 0, self._given), float(kinds.copies @ kinds.price)
+        offset, sequence, worth = _best_order(
+            kinds, table, usable - self.width if self._shift else 0, best.worth, most
+        )
+        return best if offset < 0 else _Layout(worth, offset, kinds.order[sequence].tolist())
+
+
+@kernel
+def _best_order(
+    kinds: _Kinds, sound: Flags, spare: int, to_beat: float, most: float
+) -> tuple[int, Ints, float]:
+    """The best layout's offset, sequence of kinds and worth; offset -1 if none beats `to_beat`.
+
+    A state S counts the reels of each kind slit so far, as the digits of one number, and fixes the
+    position x(S). V(S) = max over kinds k with reels left of price_k sound_k(x(S)) + V(S + k).
+    """
+    _, copies, width, price = kinds
+    digit, states, across = np.empty(len(copies), np.int64), 1, 0
+    for kind in range(len(copies)):
+        digit[kind] = states
+        states *= copies[kind] + 1
+        across += copies[kind] * width[kind]
+    value, choice = np.zeros(states), np.zeros(states, np.int8)
+    left, sequence = np.zeros(len(copies), np.int64), np.zeros(copies.sum(), np.int64)
+    chosen, slack = -1, most * 1e-13
+    for offset in range(spare + 1):
+        if to_beat >= most - slack:
+            break
+        x = offset + across
+        for kind in range(len(copies)):
+            left[kind] = 0
+        for state in range(states - 2, -1, -1):
+            kind = 0
+            while left[kind] == copies[kind]:  # count down, borrowing from the next digit
+                x += left[kind] * width[kind]
+                left[kind], kind = 0, kind + 1
+            left[kind], x = left[kind] + 1, x - width[kind]
+            best, first = -1.0, 0
+            for kind in range(len(copies)):
+                if left[kind]:
+                    worth = price[kind] * sound[kind, x] + value[state + digit[kind]]
+                    if worth > best:
+                        best, first = worth, kind
+            value[state], choice[state] = best, first
+        if value[0] > to_beat + slack:
+            chosen, to_beat, state = offset, value[0], 0
+            for place in range(len(sequence)):
+                sequence[place] = choice[state]
+                state += digit[choice[state]]
+    return chosen, sequence, to_beat
