@@ -1,0 +1,1 @@
+"""Made-to-measure roller blinds, cut in shelves from rolls of flawed fabric."""

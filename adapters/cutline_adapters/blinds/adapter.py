@@ -1,0 +1,223 @@
+"""The roller blinds adapter."""
+
+import logging
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from importlib import resources
+from typing import Any, TypedDict
+
+import numpy as np
+
+from cutline import (
+    Adapter,
+    Blank,
+    Cut,
+    Fits,
+    Floats,
+    InputError,
+    Ints,
+    Problem,
+    Product,
+    Recipe,
+    Result,
+    Rules,
+    Scene,
+    Stock,
+)
+from cutline.errors import show
+from cutline.files import Grid, TableFile, csv_text
+from cutline_adapters.blinds import generator
+from cutline_adapters.blinds.book import Book, open_book
+from cutline_adapters.blinds.costs import Costs, fabric_costs
+from cutline_adapters.blinds.drawing import drawing
+from cutline_adapters.blinds.schema import MAX_ORDERS, MAX_QUANTITY, BlindsJob
+from cutline_adapters.blinds.verification import faults
+from cutline_adapters.blinds.window import score_window
+
+_LOOK_AHEADS = 3
+"""The usual look-ahead, in lengths of the longest blind."""
+_LONGEST_BLIND = 500_000
+"""In cells."""
+_USUAL_YIELD = 0.97
+"""The share of the roll that later shelves are expected to turn into blinds at their costs."""
+_STEPS, _ROUNDS, _WORK = 512, 150, 30_000_000
+"""For one decision's costs: steps of width, rounds, and the most entries times both."""
+_BOUND_EFFORT = 4
+"""A bound takes this many times the steps, and this many times the rounds."""
+_STARTER_ROLL, _STARTER_LENGTH, _ROLL_PER_ORDER = 30_000, 120_000, 900
+
+log = logging.getLogger(__name__)
+
+
+class State(TypedDict):
+    """In cells, over all rolls so far."""
+
+    shelves: int
+    used: int
+    """Up to the end of the last shelf."""
+    passed: int
+    """Since then. It is waste if another shelf follows, and else still on the roll."""
+
+
+class Blinds(Adapter[BlindsJob]):
+    """Made-to-measure roller blinds, cut in shelves from rolls of flawed fabric."""
+
+    schema = BlindsJob
+    stock_word = "roll"
+    default_pricing = "value"
+
+    def __init__(self, spec: BlindsJob, grid: Grid) -> None:
+        super().__init__(spec, grid)
+        fabric, extra = spec.fabric, spec.allowance
+        self._selvedge = grid.up(fabric.selvedge)
+        self._usable = grid.down(fabric.width - fabric.selvedge) - self._selvedge
+        self._sizes = [
+            (grid.up(order.drop + extra.drop), grid.up(order.width + extra.width))
+            for order in spec.orders
+        ]
+        self._ways = [
+            (index, length, width)
+            for index, (order, size) in enumerate(zip(spec.orders, self._sizes, strict=True))
+            for length, width in dict.fromkeys([size, size[::-1]][: 1 + order.rotate])
+            if width <= self._usable
+        ]
+        self._fitting = {way[0] for way in self._ways}
+        given = spec.cutter.look_ahead
+        longest = max((way[1] for way in self._ways), default=1)
+        self._look_ahead = _LOOK_AHEADS * longest if given is None else grid.down(given)
+        self._ways = [way for way in self._ways if way[1] <= self._look_ahead]
+        self._last_bound: tuple[tuple[int, ...], float] = (), 0.0
+
+    def problem(self) -> Problem:
+        text, orders = self.grid.text, self.spec.orders
+        between = f"the {text(max(0, self._usable))} between the selvedges"
+        if not self._fitting:
+            raise InputError(f"every order is wider than {between}")
+        in_sight = {way[0] for way in self._ways}
+        products = []
+        for index, (order, (length, width)) in enumerate(zip(orders, self._sizes, strict=True)):
+            if max(length, width) > _LONGEST_BLIND:
+                raise order.error(
+                    f"order {show(order.name)} measures more than the limit of "
+                    f"{_LONGEST_BLIND:,} cells; check its size, or set a coarser `resolution`"
+                )
+            if index in self._fitting and index not in in_sight:
+                raise order.error(
+                    f"order {show(order.name)} is cut {text(width)} wide and {text(length)} long, "
+                    f"which the look-ahead of {text(self._look_ahead)} cannot cover"
+                )
+            fits = index in self._fitting
+            products.append(Product(order.name, length * width, order.value, order.quantity, fits))
+        if wide := [show(product.name) for product in products if not product.active]:
+            more = f" and {len(wide) - 5} more" if len(wide) > 5 else ""
+            log.warning("left uncut, as wider than %s: %s%s", between, ", ".join(wide[:5]), more)
+        rules = Rules(self._look_ahead, halts=True)
+        return Problem(self.grid.down(self.spec.fabric.width), tuple(products), rules, None)
+
+    def blanks(self) -> Sequence[Blank]:
+        return [Blank(roll.name, roll.length, self.spec.fabric.width) for roll in self.spec.rolls]
+
+    def defect_file(self) -> TableFile | None:
+        return self.spec.fabric.flaws
+
+    def generate(
+        self, recipe: Recipe, blank: Blank, random: np.random.Generator
+    ) -> list[Mapping[str, Any]]:
+        return generator.flaws(recipe, blank, self.grid, random)
+
+    @classmethod
+    def starter(cls, amount: float | None, random: np.random.Generator) -> Mapping[str, str]:
+        """`amount` is the length of all rolls together. The orders need about that much."""
+        total, most = math.ceil(amount or _STARTER_LENGTH), MAX_ORDERS * _ROLL_PER_ORDER
+        if total > most:
+            raise InputError(f"a starter job has at most {most:,} mm of fabric; give less")
+        starts = enumerate(range(0, total, _STARTER_ROLL), start=1)
+        rolls = [(f"R{number}", min(_STARTER_ROLL, total - start)) for number, start in starts]
+        book = generator.orders(max(1, total // _ROLL_PER_ORDER), random)
+        rows = [{**order, "rotate": "yes" if order["rotate"] else "no"}.values() for order in book]
+        return {
+            "job.toml": resources.files(__package__).joinpath("starter.toml").read_text("utf-8"),
+            "orders.csv": csv_text(list(book[0]), map(list, rows)),
+            "rolls.csv": csv_text(("name", "length"), rolls),
+        }
+
+    def initial_state(self) -> State:
+        return {"shelves": 0, "used": 0, "passed": 0}
+
+    def after(self, state: State, cut: Cut) -> State:
+        passed = state["passed"] + cut.length
+        if not cut.pieces:
+            return {**state, "passed": passed}
+        return {"shelves": state["shelves"] + 1, "used": state["used"] + passed, "passed": 0}
+
+    def reprice(self, scene: Scene, prices: Floats) -> Floats:
+        """Each order at the length of roll it costs, so that awkward ones are not left to last."""
+        share = np.divide(prices, scene.worth, out=np.ones(len(prices)), where=scene.worth > 0)
+        top = share[scene.wanted > 0].max(initial=0)
+        supply = math.inf if scene.supply is None else _USUAL_YIELD * scene.supply
+        costs = self._costs(np.minimum(scene.wanted, MAX_QUANTITY), scene.worth, supply)
+        return np.asarray(costs.lengths * self._cell_worth(scene) * (share / top if top else 1))
+
+    def score(self, scene: Scene, prices: Floats) -> Fits:
+        book = self._book(scene.wanted, 2 * _STEPS)
+        if not len(book.order):
+            return Fits.from_starts([], {})
+        rate = _USUAL_YIELD * self._cell_worth(scene)
+        return score_window(scene, book, prices, rate, self._selvedge)
+
+    def _cell_worth(self, scene: Scene) -> float:
+        """Turns lengths of roll into prices on the scale of the job's values."""
+        return float(scene.worth.max() or 1.0) * _LOOK_AHEADS / self._look_ahead
+
+    def _book(self, wanted: Ints, steps: int) -> Book:
+        ways = np.array(self._ways, dtype=np.int64)
+        return open_book(ways, wanted, self._usable, self.spec.cutter.max_blinds, steps)
+
+    def _costs(self, wanted: Ints, worth: Floats, supply: float, effort: int = 1) -> Costs:
+        book = self._book(wanted, _STEPS * effort)
+        rounds = min(_ROUNDS, max(_ROUNDS // 5, _WORK // (_STEPS * len(book.order) + 1)))
+        return fabric_costs(book, wanted, worth, supply, rounds * effort)
+
+    def verify(
+        self, stocks: Sequence[Stock], cuts: Sequence[Cut], summary: Mapping[str, Any]
+    ) -> Iterable[str]:
+        return faults(self.spec, self.grid, stocks, cuts, summary)
+
+    def bound(self, problem: Problem, stocks: Sequence[Stock], worth: Floats) -> float:
+        """The relaxation of `costs`: shelves on one clean roll as long as all of `stocks`."""
+        supply = sum(stock.length for stock in stocks)
+        most = [supply * problem.width // product.area for product in problem.products]
+        targets = [product.target for product in problem.products]
+        wanted = np.array(
+            [m if t is None else min(m, t) for m, t in zip(most, targets, strict=True)]
+        )
+        return self._costs(wanted, worth, supply, _BOUND_EFFORT).most_worth
+
+    def summary(self, result: Result) -> Mapping[str, Any]:
+        state, grid, products = self.initial_state(), self.grid, result.problem.products
+        for cut in result.cuts:
+            state = self.after(state, cut)
+        least = self._least_length(tuple(result.made.values()))
+        blinds = sum(product.area * result.made[product.name] for product in products)
+        targets = {p.name: p.target for p in products if p.target is not None}
+        left = {name: target - result.made[name] for name, target in targets.items()}
+        return {
+            "targets": targets,
+            "shelves": state["shelves"],
+            "length_used": grid.length(state["used"]),
+            "length_bound": grid.length(math.ceil(least * (1 - 1e-9))),
+            "length_left": grid.length(state["passed"]),
+            "waste_area": grid.area(state["used"] * result.problem.width - blinds),
+            "orders_left": {name: count for name, count in left.items() if count > 0},
+            "too_wide": [p.name for index, p in enumerate(products) if index not in self._fitting],
+        }
+
+    def _least_length(self, made: tuple[int, ...]) -> float:
+        """Kept for the last run, whose summary is asked for more than once."""
+        if self._last_bound[0] != made:
+            costs = self._costs(np.array(made), np.zeros(len(made)), math.inf, _BOUND_EFFORT)
+            self._last_bound = made, costs.least_length
+        return self._last_bound[1]
+
+    def drawing(self, result: Result) -> str:
+        return drawing(self.spec, result)

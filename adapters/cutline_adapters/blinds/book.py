@@ -1,0 +1,60 @@
+"""The open orders as arrays, and the most that a shelf of them could be worth on clean fabric."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from cutline import Floats, Ints
+from cutline.jit import kernel
+
+
+class Book(NamedTuple):
+    """One entry for each blind that could lie in a shelf, each way round, shortest first.
+
+    An order has as many entries as could lie side by side.
+    """
+
+    order: Ints
+    length: Ints
+    """Along the roll."""
+    width: Ints
+    repeated: Ints
+    """1 where the next entry is a copy of this one."""
+    steps: Ints
+    """The width in coarse steps, rounded down so that no shelf is ruled out by rounding."""
+    fabric_steps: int
+    fabric_width: int
+    most_blinds: int
+
+
+def open_book(ways: Ints, wanted: Ints, fabric_width: int, most_blinds: int, steps: int) -> Book:
+    """The book of `wanted` orders. `ways` has a row (order, length, width) per way to lie."""
+    ways = ways[np.lexsort((ways[:, 2], ways[:, 1]))]
+    copies = np.minimum(wanted[ways[:, 0]], np.minimum(fabric_width // ways[:, 2], most_blinds))
+    way = np.repeat(np.arange(len(ways)), copies)
+    order, length, width = (ways[way, column] for column in range(3))
+    repeated = (way == np.append(way[1:], -1)).astype(np.int64)
+    steps = min(steps, fabric_width)
+    coarse = width * steps // fabric_width
+    return Book(order, length, width, repeated, coarse, steps, fabric_width, most_blinds)
+
+
+def fillings(book: Book, prices: Floats) -> Floats:
+    """[n, s]: the most that the first n entries can be worth within s steps of width."""
+    table = np.zeros((len(book.order) + 1, book.fabric_steps + 1))
+    fill_table(book.steps, prices[book.order], table)
+    return table
+
+
+@kernel
+def fill_table(steps: Ints, prices: Floats, table: Floats) -> None:
+    """F(n + 1, s) = max(F(n, s), price_n + F(n, s - steps_n)), from the zeros in row 0."""
+    for entry in range(len(steps)):
+        before, after, price = table[entry], table[entry + 1], prices[entry]
+        # Unsigned indices need no wrap-around check, so the loops vectorise.
+        own = np.uint64(steps[entry])
+        for room in range(own):
+            after[room] = before[room]
+        for rest in range(np.uint64(len(after)) - own):
+            without, with_it = before[own + rest], price + before[rest]
+            after[own + rest] = with_it if with_it > without else without

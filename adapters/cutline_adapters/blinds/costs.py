@@ -1,0 +1,102 @@
+"""The length of roll that each order really costs, given what could lie beside it.
+
+These are the multipliers of a Lagrangian relaxation on clean fabric. Each shelf is led by its
+longest blind. At costs c, a leader's `excess` is what its best shelf's blinds cost above the
+shelf's length, or 0. So for any c >= 0 and any blinds that can be cut,
+
+    length of roll >= their cost - the excess of all leaders,
+
+and subgradient steps move c to tighten that.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from cutline import Floats, Ints
+from cutline.jit import kernel
+from cutline_adapters.blinds.book import Book, fill_table
+
+_FIRST_STEP, _LAST_STEP = 0.08, 0.002
+"""As shares of a blind's plain cost: its area over the fabric's width."""
+_MOMENTUM = 0.7
+_STEEPEST = 6.0
+
+
+class Costs(NamedTuple):
+    lengths: Floats
+    """By order: the length of roll that one blind costs."""
+    least_length: float
+    """No plan cuts every order from less."""
+    most_worth: float
+    """No plan cuts more from the supply."""
+
+
+def fabric_costs(book: Book, wanted: Ints, worth: Floats, supply: float, rounds: int) -> Costs:
+    """Costs for cutting all that is `wanted` or, if `supply` is too short, the most `worth`."""
+    plain, quantity = np.zeros(len(wanted)), np.zeros(len(wanted))
+    plain[book.order] = book.length * book.width / book.fabric_width
+    quantity[book.order] = wanted[book.order]
+    costs, heading, each = plain.copy(), np.zeros(len(wanted)), 1 / np.maximum(quantity, 1)
+    table = np.zeros((len(book.order) + 1, book.fabric_steps + 1))
+    least, most = (
+        float(plain @ quantity),
+        float(_affordable(plain, quantity, worth, supply) @ worth),
+    )
+    settled, weight = plain.copy(), 0
+    for done, step in enumerate(np.geomspace(_FIRST_STEP, _LAST_STEP, rounds).tolist()):
+        excess, covered = np.zeros(len(wanted)), np.zeros(len(wanted))
+        fill_table(book.steps, costs[book.order], table)
+        total = _lead(book, quantity, costs, table, excess, covered)
+        demand = _affordable(costs, quantity, worth, supply + total)
+        least, most = max(least, float(costs @ quantity) - total), min(most, float(demand @ worth))
+        if 4 * done >= 3 * rounds:
+            weight += 1
+            settled += (costs - excess - settled) / weight
+        heading += (1 - _MOMENTUM) * (np.maximum((demand - covered) * each, -_STEEPEST) - heading)
+        costs = np.maximum(costs + step * plain * heading, 0)
+    return Costs(np.maximum(settled, 0.1 * plain), least, most)
+
+
+def _affordable(costs: Floats, quantity: Floats, worth: Floats, budget: float) -> Floats:
+    """The blinds, in fractions, that are worth most within `budget`."""
+    if costs @ quantity <= budget:
+        return quantity
+    each = np.maximum(costs, 1e-12)
+    ranked = np.argsort(-worth / each, kind="stable")
+    spent = (each * quantity)[ranked]
+    before = np.empty(len(costs))
+    before[ranked] = np.cumsum(spent) - spent
+    return np.asarray(np.minimum(np.maximum((budget - before) / each, 0), quantity))
+
+
+@kernel
+def _lead(
+    book: Book, quantity: Floats, costs: Floats, table: Floats, excess: Floats, covered: Floats
+) -> float:
+    """excess_a = max(0, cost_a + F(a, width - width_a) - length_a), for each leader a.
+
+    Counts the blinds in the shelves that have an excess, and returns the excess of them all.
+    """
+    order, steps, total = book.order, book.steps, 0.0
+    for leader in range(len(order)):
+        own, room = order[leader], book.fabric_steps - steps[leader]
+        over = costs[own] + table[leader, room] - book.length[leader]
+        if book.repeated[leader] or over <= 0:
+            continue
+        total += over * quantity[own]
+        excess[own] = max(excess[own], over)
+        covered[own] += quantity[own]
+        entry = leader
+        while table[entry, room] > 0:
+            # F rises with its first index, so bisect for the entry that brought it to this value.
+            low, value = 0, table[entry, room]
+            while entry - low > 1:
+                middle = (low + entry) // 2
+                if table[middle, room] < value:
+                    low = middle
+                else:
+                    entry = middle
+            entry, room = low, room - steps[low]
+            covered[order[entry]] += quantity[own]
+    return total

@@ -1,0 +1,57 @@
+"""The report's view of a run: each roll as a cutting plan, and the orders that are left."""
+
+from collections import defaultdict
+from typing import NamedTuple
+
+from cutline import Cut, Result
+from cutline.report import render_page
+from cutline_adapters.blinds.schema import BlindsJob
+
+_ROW_WIDTHS = 5
+"""A roll is drawn in rows of at least this many times its width."""
+_MOST_ROWS = 40
+
+
+class _Row(NamedTuple):
+    """Whole cuts of one roll, from `start` to `end`."""
+
+    roll: str
+    start: int
+    end: int
+    shelves: list[Cut]
+    flaws: list[list[int]]
+
+
+def drawing(job: BlindsJob, result: Result) -> str:
+    shelves: dict[str, list[Cut]] = defaultdict(list)
+    for cut in result.cuts:
+        if cut.pieces:
+            shelves[cut.stock].append(cut)
+    longest = max((cut.length for cut in result.cuts if cut.pieces), default=0)
+    span = max(_ROW_WIDTHS * result.problem.width, longest)
+    rows: list[_Row] = []
+    for stock in result.stocks:
+        start, own, flaws = 0, shelves[stock.name], stock.defects
+        while own and start < stock.length and len(rows) <= _MOST_ROWS:
+            end = min(start + span, stock.length)
+            end = next((cut.x for cut in own if cut.x < end < cut.x + cut.length), end)
+            inside = flaws[(flaws[:, 0] < end) & (flaws[:, 0] + flaws[:, 2] > start)].tolist()
+            rows.append(
+                _Row(stock.name, start, end, [c for c in own if start <= c.x < end], inside)
+            )
+            # The end of a roll is shown only as far as the row of its last shelf.
+            start = end if own[-1].x >= end or stock.length - end < span // 2 else stock.length
+    grid = result.job.grid
+    return render_page(
+        __package__,
+        "rolls.html",
+        job=job,
+        summary=result.summary,
+        grid=grid,
+        rows=rows[:_MOST_ROWS],
+        whole=len(rows) <= _MOST_ROWS,
+        span=span,
+        width=result.problem.width,
+        selvedge=grid.up(job.fabric.selvedge),
+        drops=[grid.up(order.drop + job.allowance.drop) for order in job.orders],
+    )

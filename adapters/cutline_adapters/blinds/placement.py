@@ -1,0 +1,73 @@
+"""Where blinds can lie in one shelf: in any order across it, and each anywhere along it.
+
+A blind pushed as low as it will go leaves the most room for the rest. So only the order matters,
+and a recursion over subsets finds a placement whenever there is one.
+
+Flaws are rows (near x, far x, low y, high y), sorted, with x counted from the shelf's start and
+y from the inner edge of the first selvedge.
+"""
+
+import numpy as np
+
+from cutline import Ints
+from cutline.jit import kernel
+
+NOWHERE = 1 << 60
+
+
+def arrange(
+    flaws: Ints, sizes: Ints, shelf: int, fabric_width: int
+) -> list[tuple[int, int]] | None:
+    """The corner (x, y) for each row (length, width) of `sizes`, or None if they cannot all lie."""
+    reach = np.zeros(1 << len(sizes), np.int64)
+    for blind in range(len(sizes)):
+        add_blind(flaws, sizes, blind, shelf, fabric_width, reach)
+    if reach[-1] > fabric_width:
+        return None
+    corners, rest = [(0, 0)] * len(sizes), len(reach) - 1
+    while rest:
+        for blind, (length, width) in reversed(list(enumerate(sizes.tolist()))):
+            if rest >> blind & 1:
+                below = rest ^ 1 << blind
+                x, y = lowest(flaws, length, width, shelf, reach[below], fabric_width)
+                if y + width == reach[rest]:
+                    corners[blind], rest = (x, y), below
+                    break
+    return corners
+
+
+@kernel
+def lowest(
+    flaws: Ints, length: int, width: int, shelf: int, y: int, fabric_width: int
+) -> tuple[int, int]:
+    """The lowest clean corner from `y` up, and there the earliest; its y is NOWHERE if none is."""
+    while y + width <= fabric_width:
+        x, freed = 0, NOWHERE
+        for flaw in range(len(flaws)):
+            if flaws[flaw, 0] >= x + length or x + length > shelf:
+                break
+            if flaws[flaw, 1] > x and flaws[flaw, 2] < y + width and flaws[flaw, 3] > y:
+                x, freed = flaws[flaw, 1], min(freed, flaws[flaw, 3])
+        if x + length <= shelf:
+            return x, y
+        y = freed  # the same flaws stay in the way until the blind is above one of them
+    return 0, NOWHERE
+
+
+@kernel
+def add_blind(
+    flaws: Ints, sizes: Ints, blind: int, shelf: int, fabric_width: int, reach: Ints
+) -> None:
+    """reach(S) = min over i in S of width_i + lowest_i(reach(S - i)), for each S that adds `blind`.
+
+    S is a bit mask, and `reach` is known for the subsets of the blinds before this one.
+    """
+    for subset in range(1 << blind, 2 << blind):
+        best = NOWHERE
+        for top in range(blind + 1):
+            if subset >> top & 1:
+                length, width, floor = sizes[top, 0], sizes[top, 1], reach[subset ^ 1 << top]
+                if floor + width < best:
+                    y = lowest(flaws, length, width, shelf, floor, fabric_width)[1]
+                    best = min(best, y + width)
+        reach[subset] = best

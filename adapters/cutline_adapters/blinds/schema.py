@@ -1,0 +1,83 @@
+"""The keys of a blinds job."""
+
+from fractions import Fraction
+
+from attrs import field, frozen
+
+from cutline import InputError
+from cutline.errors import show
+from cutline.files import Record, TableFile, key, non_negative, not_empty, positive
+
+MAX_ORDERS, MAX_QUANTITY, MAX_BLINDS = 2_000, 10_000, 12
+
+
+@frozen
+class FabricSection:
+    width: Fraction = field(validator=positive)
+    selvedge: Fraction = field(default=Fraction(0), validator=non_negative)
+    """Lost along each edge."""
+    flaws: TableFile | None = None
+
+
+@frozen(kw_only=True)
+class Roll(Record):
+    name: str = field(validator=not_empty, metadata=key(unique=True, synonyms=("roll",)))
+    length: Fraction | None = field(default=None, validator=positive)
+
+
+@frozen
+class CutterSection:
+    look_ahead: Fraction | None = field(default=None, validator=positive)
+    """By default three of the longest blind."""
+    max_blinds: int = field(default=10, validator=positive)
+    """Side by side in one shelf."""
+
+
+@frozen
+class AllowanceSection:
+    """Added to each order to give the size that is cut."""
+
+    width: Fraction = Fraction(0)
+    drop: Fraction = Fraction(0)
+
+
+@frozen(kw_only=True)
+class Order(Record):
+    name: str = field(
+        validator=not_empty, metadata=key(unique=True, synonyms=("order no", "reference"))
+    )
+    width: Fraction = field(validator=positive)
+    drop: Fraction = field(validator=positive, metadata=key(synonyms=("height", "length")))
+    quantity: int = field(default=1, validator=non_negative)
+    rotate: bool = field(default=False, metadata=key(synonyms=("railroad", "turn")))
+    """The drop may run across the roll."""
+    value: float | None = field(default=None, validator=non_negative)
+
+
+@frozen(kw_only=True)
+class BlindsJob:
+    fabric: FabricSection
+    rolls: tuple[Roll, ...] = field(validator=not_empty)
+    orders: tuple[Order, ...] = field(validator=not_empty)
+    cutter: CutterSection = CutterSection()
+    allowance: AllowanceSection = AllowanceSection()
+
+    def __attrs_post_init__(self) -> None:
+        if len(self.orders) > MAX_ORDERS:
+            raise InputError(
+                f"orders: {len(self.orders):,} are more than the limit of {MAX_ORDERS:,}; "
+                "split the order book"
+            )
+        if self.cutter.max_blinds > MAX_BLINDS:
+            raise InputError(f"cutter.max_blinds: more than the limit of {MAX_BLINDS}; lower it")
+        if 2 * self.fabric.selvedge >= self.fabric.width:
+            raise InputError("fabric.selvedge: the two selvedges leave no fabric between them")
+        priced = any(order.value is not None for order in self.orders)
+        for order in self.orders:
+            which = f"order {show(order.name)}"
+            if order.quantity > MAX_QUANTITY:
+                raise order.error(f"{which} is over the limit of {MAX_QUANTITY:,} blinds; split it")
+            if min(order.width + self.allowance.width, order.drop + self.allowance.drop) <= 0:
+                raise order.error(f"nothing is left of {which} after the allowance")
+            if priced and order.value is None:
+                raise order.error(f"{which} has no value, but others do; give all or none a value")

@@ -1,0 +1,199 @@
+"""The best shelves that can start at one place: branch and bound over sets of open orders."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from cutline import Floats, Ints, Piece
+from cutline.jit import kernel
+from cutline_adapters.blinds.book import Book, fillings
+from cutline_adapters.blinds.placement import add_blind, arrange
+
+_STEPS = 300_000
+"""Entries looked at and subsets placed, in the search from one start."""
+
+
+class Shelf(NamedTuple):
+    """A first-stage cut from x, with its blinds' corners counted from x."""
+
+    x: int
+    length: int
+    blinds: tuple[Piece, ...]
+
+
+class _Task(NamedTuple):
+    prices: Floats
+    """By entry."""
+    table: Floats
+    leaders: Ints
+    """Entries, the most promising first."""
+    codes: Ints
+    """A random number by entry, equal for copies. Their sum names a set."""
+    shorter: Ints
+    """For each length, the number of entries that are no longer."""
+    charges: Floats
+    """For each length that the window allows, what a shelf of it costs."""
+
+
+class _Found(NamedTuple):
+    """The best sets so far, in no order."""
+
+    merit: Floats
+    code: Ints
+    length: Ints
+    entries: Ints
+    """Each row ends at -1."""
+
+
+class ShelfSearch:
+    """One window's orders and flaws. A shelf's merit is its prices less `rate` times its length."""
+
+    def __init__(self, book: Book, prices: Floats, rate: float, flaws: Ints, length: int) -> None:
+        self._book, self._flaws, self._length, self._rate = book, flaws, length, rate
+        table, own = fillings(book, prices), prices[book.order]
+        leaders = np.flatnonzero(book.repeated == 0)
+        promise = own[leaders] + table[leaders, book.fabric_steps - book.steps[leaders]]
+        ranked = leaders[np.argsort(rate * book.length[leaders] - promise, kind="stable")]
+        codes = np.random.default_rng(0).integers(1, 2**56, len(leaders))
+        self._task = _Task(
+            own,
+            table,
+            ranked,
+            codes[np.searchsorted(leaders, np.arange(len(own)))],
+            np.searchsorted(book.length, np.arange(length + 1), side="right"),
+            rate * np.arange(length + 1),
+        )
+
+    def best(self, x: int, left: Ints, most: int, useless_end: int = 0) -> list[Shelf]:
+        """Up to `most` shelves of the orders `left`, from x or past a flaw, best first.
+
+        A shelf that leaves less than `useless_end` of the window pays for that too.
+        """
+        book, room = self._book, self._length - x
+        flaws = self._flaws[self._flaws[:, 1] > x] - np.array([x, x, 0, 0])
+        charges = self._task.charges[: room + 1].copy()
+        charges[max(0, room + 1 - useless_end) :] = charges[-1]
+        found = _Found(
+            np.full(most, -np.inf),
+            np.zeros(most, np.int64),
+            np.zeros(most, np.int64),
+            np.full((most, book.most_blinds + 1), -1, np.int64),
+        )
+        stack = np.zeros((book.most_blinds + 1, 3), np.int64)
+        reach = np.zeros(1 << book.most_blinds, np.int64)
+        task, left, steps = self._task._replace(charges=charges), left.copy(), _STEPS
+        # A shelf is worth lengthening only to where some blind just clears the far end of a flaw.
+        for slide in (0, *np.unique(flaws[:, 1]).tolist()):
+            if slide + book.length[0] > room or (steps <= 0 and found.merit[0] > -np.inf):
+                break
+            steps -= _search(book, task, flaws, slide, left, steps // 2, stack, reach, found)
+        ranked = np.argsort(-found.merit, kind="stable")
+        return [
+            self._shelf(x, flaws, found.entries[row], found.length[row])
+            for row in ranked[found.merit[ranked] > -np.inf]
+        ]
+
+    def _shelf(self, x: int, flaws: Ints, row: Ints, length: int) -> Shelf:
+        book, entries = self._book, row[: row.argmin()]
+        sizes = np.column_stack((book.length[entries], book.width[entries]))
+        corners = arrange(flaws, sizes, length, book.fabric_width)
+        assert corners is not None
+        first = min(corner[0] for corner in corners)
+        placed = zip(book.order[entries].tolist(), corners, sizes.tolist(), strict=True)
+        blinds = [Piece(order, along - first, y, *size) for order, (along, y), size in placed]
+        blinds.sort(key=lambda blind: blind.y)
+        return Shelf(x + first, max(blind.x + blind.length for blind in blinds), tuple(blinds))
+
+
+@kernel
+def _search(
+    book: Book,
+    task: _Task,
+    flaws: Ints,
+    slide: int,
+    left: Ints,
+    budget: int,
+    stack: Ints,
+    reach: Ints,
+    found: _Found,
+) -> int:
+    """Depth first over the sets with a leader that ends the shelf, `slide` after its start.
+
+    Entries are added from the longest down. A set that cannot be placed is not extended, nor one
+    whose merit + F(entries to come, width left) is no better than the shelves found. A row of
+    `stack` holds a chosen blind's length, width and entry. Returns the steps taken.
+    """
+    order, prices, table, fabric_width = book.order, task.prices, task.table, book.fabric_width
+    lengths, widths, repeated, codes = book.length, book.width, book.repeated, task.codes
+    steps, to_beat = 0, found.merit[_weakest(found.merit)]
+    for leader in task.leaders:
+        shelf = slide + lengths[leader]
+        if steps > budget and found.merit[0] > -np.inf:
+            break
+        if shelf >= len(task.charges):
+            continue
+        clean = len(flaws) == 0 or flaws[0, 0] >= shelf
+        first = task.shorter[shelf] if slide else leader
+        merit, free, code, depth, entry = -task.charges[shelf], fabric_width, 0, 0, leader
+        while True:
+            steps += 1
+            below = entry if depth else first
+            if entry >= 0 and widths[entry] <= free and left[order[entry]] > 0:
+                rest = (free - widths[entry]) * book.fabric_steps // fabric_width
+                fits = merit + prices[entry] + table[below, rest] > to_beat
+                # Of equal copies, only the first that is open to this level is tried.
+                ceiling = stack[depth - 1, 2] if depth > 1 else first
+                fits &= depth == 0 or not repeated[entry] or entry + 1 == ceiling
+                stack[depth, 0], stack[depth, 1], stack[depth, 2] = (
+                    lengths[entry],
+                    widths[entry],
+                    entry,
+                )
+                if fits and not clean:
+                    add_blind(flaws, stack, depth, shelf, fabric_width, reach)
+                    fits = reach[(2 << depth) - 1] <= fabric_width
+                    steps += (depth + 1) << depth
+                if fits:
+                    merit, free = merit + prices[entry], free - widths[entry]
+                    code, depth = code + codes[entry], depth + 1
+                    left[order[entry]] -= 1
+                    if merit > to_beat:
+                        to_beat = _keep(found, merit, code, shelf, stack, depth)
+                    entry = below if depth < book.most_blinds else 0
+            entry -= 1
+            while depth and (
+                entry < 0
+                or steps > budget + len(order)
+                or merit + table[entry + 1, free * book.fabric_steps // fabric_width] <= to_beat
+            ):
+                depth -= 1
+                entry = stack[depth, 2]
+                merit, free, code = merit - prices[entry], free + widths[entry], code - codes[entry]
+                left[order[entry]] += 1
+                entry -= 1
+            if depth == 0:
+                break
+    return steps
+
+
+@kernel
+def _weakest(merits: Floats) -> int:
+    weakest = 0
+    for row in range(len(merits)):
+        if merits[row] < merits[weakest]:
+            weakest = row
+    return weakest
+
+
+@kernel
+def _keep(found: _Found, merit: float, code: int, shelf: int, stack: Ints, depth: int) -> float:
+    """Put a set in place of its own worse shelf, else of the weakest. Returns the merit to beat."""
+    row = _weakest(found.merit)
+    for other in range(len(found.code)):
+        if found.code[other] == code:
+            row = other
+    if merit > found.merit[row]:
+        found.merit[row], found.code[row], found.length[row] = merit, code, shelf
+        for place in range(found.entries.shape[1]):
+            found.entries[row, place] = stack[place, 2] if place < depth else -1
+    return float(found.merit[_weakest(found.merit)])
