@@ -39,7 +39,8 @@ def print_group(name, results):
     proven = sum(p.proven_optimal and r.least_material_proven for r in results for p in r.curve)
     print(
         f"{name:5} {mean(r.candidates for r in results):6.0f}",
-        f"{mean(r.defects for r in results):6.0f} {mean(r.curve[0].loss for r in results) / 1e6:8.0f}",
+        f"{mean(r.defects for r in results):6.0f}",
+        f"{mean(r.curve[0].loss for r in results) / 1e6:8.0f}",
         *(f"{100 * reduction:6.1f}" for reduction in reductions),
         # The mean includes each instance's candidates and least material.
         f"{sum(r.seconds for r in results) / len(plans):7.3f}",

@@ -153,7 +153,7 @@ def _sides(
     picks = np.searchsorted(allowed, np.flatnonzero(just_holds))
     wanted = np.zeros(len(allowed), np.bool_)
     wanted[0] = wanted[picks[picks < len(allowed)]] = True
-    if coverage == "spaced":
+    if coverage == "spaced" and np.count_nonzero(wanted) <= MAX_CANDIDATES:
         # A roomier sheet has a smaller critical area, so the stretches between matter too.
         wanted[-1], last = True, 0
         for following in np.flatnonzero(wanted).tolist():

@@ -36,6 +36,29 @@ def solve_dual_model(
 
     Returns the best choice found below `cutoff`, if any, and a lower bound of at most `cutoff`.
     """
+    best = None
+    while cutoff > 0:
+        # What loses too much on its own would only stretch the range of the coefficients.
+        supplies = [supply for supply in supplies if goal.value(supply) < cutoff]
+        low, high = interval[0], min(interval[1], cutoff / (goal.defects or 1))
+        if low > high or len({supply[0].small for supply in supplies}) < goal.smalls:
+            return best, cutoff
+        choice, bound = _solve_scaled(supplies, goal, (low, high), cutoff, nodes, effort)
+        if choice is None or goal.value(choice) > cutoff / 100:
+            return choice or best, bound
+        # So far below the scale of the model, the solver's tolerances prove nothing.
+        best, cutoff = choice, goal.value(choice) * (1 - TOLERANCE / 2)
+    return best, 0.0
+
+
+def _solve_scaled(
+    supplies: Sequence[Supply],
+    goal: Goal,
+    interval: tuple[float, float],
+    cutoff: float,
+    nodes: int,
+    effort: Effort,
+) -> tuple[Choice | None, float]:
     solver = pywraplp.Solver.CreateSolver("SCIP")
     solver.SetSolverSpecificParametersAsString(_SETTINGS.format(nodes=nodes))
     chosen = _choose_supplies(solver, supplies, goal)

@@ -1,6 +1,7 @@
 """What a planner asks for: the same classes serve a job file and a Python caller."""
 
 import math
+import operator
 from collections.abc import Iterable
 from fractions import Fraction
 from pathlib import Path
@@ -58,7 +59,7 @@ class SmallSize(Record):
     name: str = field(validator=not_empty, metadata=key(unique=True))
     length: Fraction = field(converter=_exact, validator=positive, metadata=_HEIGHT)
     width: Fraction = field(converter=_exact, validator=positive)
-    demand: int = field(validator=positive)
+    demand: int = field(converter=operator.index, validator=positive)
     value: float | None = field(default=None, validator=non_negative)
 
 
@@ -86,7 +87,7 @@ class Job(Record):
     small: tuple[SmallSize, ...] = field(converter=tuple[SmallSize, ...], validator=not_empty)
     large: tuple[LargeSize, ...] = field(default=(), converter=tuple[LargeSize, ...])
     large_range: SizeRange | None = None
-    max_sizes: int = field(validator=positive)
+    max_sizes: int = field(converter=operator.index, validator=positive)
     defect_rate: float | None = field(default=None, validator=non_negative)
     defects: int | None = field(default=None, validator=non_negative)
     extra_material: float | None = field(default=None, validator=_share)

@@ -13,7 +13,7 @@ from .productions import Production, Supply
 
 MAX_KNAPSACKS = 500_000
 MAX_KNAPSACK_CELLS = 10**9
-MAX_MIXES = 20_000
+MAX_MIXES = 5_000
 
 _ADVICE = "list fewer sizes under `large`, lower `max_sizes`, or set `split = false`"
 

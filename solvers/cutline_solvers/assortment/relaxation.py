@@ -139,7 +139,7 @@ class _Master:
         made = [row.dual_value() for row in self.made]
         relieved = [-row.dual_value() / self.span for row in self.relieved]
         material = -self.budget.dual_value() / self.material_unit
-        return np.array([*made, *relieved, material], np.float64).clip(0.0) * self.scale
+        return np.array([max(price, 0.0) * self.scale for price in (*made, *relieved, material)])
 
 
 def relax(

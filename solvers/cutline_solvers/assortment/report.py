@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from cutline.files.grid import conversion, unit_symbol
+from cutline.files import conversion, unit_symbol
 from cutline.report import figure, figure_svg, render_page
 
 from .result import Result

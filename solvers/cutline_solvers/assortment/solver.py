@@ -7,7 +7,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from cutline.files.grid import conversion
+from cutline.files import conversion
 
 from .candidates import Candidates, generate_candidates, smallest_cover
 from .dominance import undominated
@@ -46,7 +46,9 @@ def solve(job: Job, progress: Callable[[float, float], None] | None = None) -> R
     for done, (budget, extra) in enumerate(sorted(budgets.items()), start=1):
         if progress:
             progress(done, len(budgets) + 1)
-        begun, effort = time.monotonic(), run.effort(solves_left=len(budgets) + 1 - done)
+        # Of the time left, the job's own budget gets at least half and the others equal parts.
+        left = len(budgets) + 1 - done
+        begun, effort = time.monotonic(), run.effort(min(left, 2) if budget == chosen else left)
         goal = Goal(len(job.small), job.max_sizes, defects, budget)
         choice, bound = method.solve(goal, with_losses(choice, run.loss), job.gap, effort)
         if material_of(choice) > lean:
@@ -138,9 +140,10 @@ class _Run:
         self.mixes = mixed_supplies(job, pieces, self.candidates.areas) if job.split else []
         self.loss: Reals = np.zeros(pieces.shape)
 
-    def effort(self, solves_left: int) -> Effort:
+    def effort(self, parts: int) -> Effort:
+        """The allowance for one search, with one in `parts` of the time that is left."""
         now = time.monotonic()
-        deadline = now + (self.deadline - now) / solves_left
+        deadline = now + (self.deadline - now) / parts
         if self.job.method == "bilevel" and self.job.time_limit is None:
             deadline = now + _BILEVEL_SECONDS
         self.efforts.append(Effort(_WORK * self.job.effort, deadline))
@@ -167,7 +170,7 @@ class _Run:
         dearest_first = sorted(on_cover, key=lambda each: -each.material)
         start: Choice = tuple(sorted({each.small: each for each in dearest_first}.values()))
         # Every budget is measured from this one, so it may take half of the time.
-        effort = self.effort(solves_left=2)
+        effort = self.effort(parts=2)
         return self.method(self.candidates.tight).solve(self.material_goal, start, 0.0, effort)
 
     def with_faults(self, defects: int, material: int) -> tuple[Method, int]:

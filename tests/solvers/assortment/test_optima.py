@@ -25,7 +25,7 @@ def assert_optimal(job):
     result = solve(job)
     least, losses = brute_force(job, [plan.budget for plan in result.curve])
     assert result.least_material == least
-    assert [plan.loss for plan in result.curve] == pytest.approx(losses, rel=1e-7)
+    assert [plan.loss for plan in result.curve] == pytest.approx(losses, rel=1e-7, abs=0)
     assert result.least_material_proven
     assert all(plan.proven_optimal for plan in result.curve)
     return result
@@ -63,6 +63,14 @@ def test_split_models_match_brute_force(method, defects):
     result = assert_optimal(evolve(job, method=method))
     assert len(result.plan.cuttings) > len(job.small)
     assert result.least_material < solve(evolve(job, split=False)).least_material
+
+
+@pytest.mark.parametrize("split", [False, True])
+@pytest.mark.parametrize("seed", [242, 386])
+def test_losses_many_orders_of_magnitude_apart(seed, split):
+    # With far more defects than sheets, phi falls steeply with the area of a sheet.
+    fields = {"max_sizes": 2, "defects": 1000, "loss_model": "phi_kappa", "curve": [0.5]}
+    assert_optimal(random_job(seed, 2, 4, demand=30, split=split, **fields))
 
 
 @pytest.mark.parametrize("seed", range(4))
