@@ -1,6 +1,6 @@
 """Line charts laid out for `templates/chart.html`.
 
-A run's report draws its own, because importing Matplotlib takes longer than building the page.
+These pages draw their own, because importing Matplotlib takes longer than building one.
 """
 
 import math
@@ -29,6 +29,8 @@ class Series:
     x: Floats
     y: Floats
     dashed: bool = False
+    margins: Floats | None = None
+    """With these, each point is marked and has an error bar."""
 
     def thinned(self) -> "Series":
         """Evenly spaced points of it, the first and the last among them."""
@@ -42,6 +44,8 @@ class Stroke:
     ink: str
     points: str
     dashed: bool
+    bars: list[tuple[float, float, float, float]]
+    """x, then y of the mark and of the bar's two ends."""
 
 
 @frozen
@@ -56,31 +60,47 @@ class Chart:
     frame: tuple[int, int, int, int] = (_LEFT, _RIGHT, _TOP, _BOTTOM)
 
 
-def chart(series: Sequence[Series], x_label: str, y_label: str, x_end: float) -> Chart:
-    """Up to `MAX_LINES` lines, none empty, over x from 0 to `x_end`. The y axis includes 0."""
-    x_end = x_end or 1.0
-    levels = ticks(min(0.0, *(s.y.min() for s in series)), max(0.0, *(s.y.max() for s in series)))
+def chart(series: Sequence[Series], x_label: str, y_label: str, x_end: float | None) -> Chart:
+    """Up to `MAX_LINES` lines, none empty.
+
+    With `x_end`, x runs from 0 to there and y includes 0. Without, both axes fit the data.
+    """
+    reach = [
+        s.y + side * (0 if s.margins is None else s.margins) for s in series for side in (-1, 1)
+    ]
+    ys = np.concatenate(reach if x_end is None else [*reach, [0.0]])
+    levels = ticks(float(ys.min()), float(ys.max()))
+    if x_end is None:
+        marks = sorted({x for each in series for x in each.x.tolist()})
+        slack = (marks[-1] - marks[0]) / 20 or 1.0
+        start, end = marks[0] - slack, marks[-1] + slack
+        marks = marks if len(marks) <= 6 else ticks(start, end)
+    else:
+        start, end = 0.0, x_end or 1.0
+        marks = ticks(start, end)
 
     def across(x: float) -> float:
-        return round(_LEFT + (_RIGHT - _LEFT) * x / x_end, 1)
+        return round(_LEFT + (_RIGHT - _LEFT) * (x - start) / (end - start), 1)
 
     def up(y: float) -> float:
         return round(_BOTTOM - (_BOTTOM - _TOP) * (y - levels[0]) / (levels[-1] - levels[0]), 1)
 
     strokes = []
     for each, ink in zip(series, _INKS, strict=False):
-        pairs = zip(each.x.tolist(), each.y.tolist(), strict=True)
-        points = [f"{across(x)},{up(y)}" for x, y in pairs]
+        pairs = list(zip(each.x.tolist(), each.y.tolist(), strict=True))
         # The last point twice, so that a line of one point shows as a dot.
-        strokes.append(Stroke(each.name, ink, " ".join([*points, points[-1]]), each.dashed))
-    x_ticks = [(across(x), _label(x)) for x in ticks(0, x_end) if x <= x_end * (1 + 1e-9)]
+        points = " ".join(f"{across(x)},{up(y)}" for x, y in [*pairs, pairs[-1]])
+        margins = zip(pairs, [] if each.margins is None else each.margins.tolist(), strict=False)
+        bars = [(across(x), up(y), up(y - m), up(y + m)) for (x, y), m in margins]
+        strokes.append(Stroke(each.name, ink, points, each.dashed, bars))
+    x_ticks = [(across(x), _label(x)) for x in marks if _LEFT <= across(x) <= _RIGHT]
     return Chart(x_label, y_label, x_ticks, [(up(y), _label(y)) for y in levels], strokes)
 
 
 def ticks(low: float, high: float) -> list[float]:
     """Round numbers that span `low` to `high` in about five steps."""
-    if high - low < 1e-300:
-        high = low + 1
+    if high - low <= 1e-9 * abs(low) + 1e-300:
+        high = low + max(1, abs(low))
     power = 10.0 ** math.floor(math.log10((high - low) / 6))
     step = next(power * m for m in (1, 2, 5, 10) if power * m * 6.001 >= high - low)
     first, last = math.floor(low / step + 1e-9), math.ceil(high / step - 1e-9)
@@ -88,4 +108,4 @@ def ticks(low: float, high: float) -> list[float]:
 
 
 def _label(number: float) -> str:
-    return f"{number:,.0f}" if 1000 <= abs(number) < 1e6 else f"{number:.3g}"
+    return f"{number:,.0f}" if 1000 <= abs(number) < 1e6 else f"{number:.4g}"

@@ -1,0 +1,124 @@
+"""A study's files: a row per run, a row per mean, the report and what it takes to repeat it."""
+
+import json
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+from cutline.errors import InputError, show
+from cutline.files import csv_text, write_results
+from cutline.study.comparison import Comparison, Row, groups_of
+from cutline.study.design import Design
+from cutline.study.identity import file_digest
+from cutline.study.page import study_page
+from cutline.study.runs import Loaded, Run
+from cutline.study.worker import Outcome
+
+FILES = ("runs.csv", "means.csv", "report.html")
+
+_FIGURES = (
+    *("planner", "pricing", "adapter", "unit", "stock", "stock_area", "scrap_area", "scrap_bound"),
+    *("scrap_share", "scrap_gap", "value", "value_bound", "objective_gap", "pieces", "unmet"),
+    *("decisions", "optimal_decisions", "fall_backs", "time_limit_hit"),
+    *("median_ms", "p99_ms", "max_ms", "seconds"),
+)
+_COUNTS = ("method", "baseline", "runs", "failed", "time_limited", "fall_backs", "pairs")
+_ESTIMATES = ("scrap_share", "difference", "change", "scrap_gap", "objective_gap")
+_TIMES = ("median_ms", "max_ms")
+
+
+def check_parameters(path: Path, parameters: Sequence[str]) -> None:
+    for name in {*parameters} & {"job", "defects", "seed", "method", *_FIGURES}:
+        raise InputError(
+            f"{path}: {show(name)} cannot be varied, since runs.csv has a column of that name; "
+            "list one entry under [[jobs]] for each value"
+        )
+
+
+def row_of(run: Run, outcome: Outcome, parameters: Sequence[str]) -> Row:
+    figures, table = outcome.get("figures", {}), run.table
+    recipe = run.loaded.job.recipe if isinstance(run.loaded, Loaded) else None
+    # Stocks drawn from one seed are related, even at different densities; a table is one stock.
+    sample = figures.get("stock")
+    if recipe:
+        seed = run.seed if recipe.seed is None else recipe.seed
+        sample = f"seed {seed}"
+    return {
+        "job": run.source.name,
+        **{name: run.condition.get(name) for name in parameters},
+        "defects": table and table.as_posix(),
+        "seed": run.seed,
+        "method": run.method.label,
+        "verified": "error" not in outcome,
+        "error": outcome.get("error"),
+        **{name: figures.get(name) for name in _FIGURES},
+        "sample": sample,
+        "overrides": json.dumps(run.overrides, ensure_ascii=False),
+    }
+
+
+def write_study(
+    out: Path,
+    path: Path,
+    design: Design,
+    data: dict[str, Any],
+    finished: Sequence[tuple[Run, Outcome]],
+    comparison: Comparison,
+) -> None:
+    rows, done = comparison.runs, [(run, each) for run, each in finished if "error" not in each]
+    summary = {
+        "title": design.title or path.name,
+        "runs": len(rows),
+        "reused": comparison.reused,
+        "failed": len(rows) - len(done),
+        "time_limited": sum(bool(row["time_limit_hit"]) for row in rows),
+        "time_limit_hit": any(row["time_limit_hit"] for row in rows),
+        "seeds": design.seeds,
+        "versions": _distinct(outcome["versions"] for _, outcome in done),
+        "study": data,
+        "jobs": _jobs(path.parent, [run for run, _ in finished]),
+        "settings": _distinct(
+            {"job": run.source.name, "method": run.method.label, **outcome["settings"]}
+            for run, outcome in done
+        ),
+    }
+    runs = csv_text(list(rows[0]), (_cells(row.values()) for row in rows))
+    contents = runs, _means(comparison), study_page(comparison, design.description, summary)
+    write_results(out, summary, dict(zip(FILES, contents, strict=True)))
+
+
+def _cells(values: Iterable[Any]) -> list[Any]:
+    return [json.dumps(v) if isinstance(v, bool | list | dict) else v for v in values]
+
+
+def _distinct(entries: Iterable[dict[str, Any]]) -> list[dict[str, Any]]:
+    return list({json.dumps(entry): entry for entry in entries}.values())
+
+
+def _jobs(folder: Path, runs: Sequence[Run]) -> dict[str, Any]:
+    """For each job, the keys of its first run and a checksum of each file that it names."""
+    jobs: dict[str, Any] = {}
+    loaded = {run.loaded: run.source for run in runs if isinstance(run.loaded, Loaded)}
+    for each, source in loaded.items():
+        entry = jobs.setdefault(source.name, {"first_run": each.job.file.data, "sha256": {}})
+        table = None if each.job.recipe or not each.job.defects else each.job.defects.path
+        for path in filter(None, (source.path, table)):
+            name = path.relative_to(folder) if path.is_relative_to(folder) else path
+            entry["sha256"][name.as_posix()] = file_digest(path)
+    return jobs
+
+
+def _means(comparison: Comparison) -> str:
+    header = ["scope", "job", *comparison.parameters, *_COUNTS, "samples"]
+    header += [f"{name}{part}" for name in _ESTIMATES for part in ("", "_margin")]
+    rows = []
+    for group in groups_of(comparison):
+        scope = "study" if group.job is None else "job" if group.condition is None else "condition"
+        values = [(group.condition or {}).get(name) for name in comparison.parameters]
+        for score in group.scores:
+            row = [scope, group.job, *values, *(getattr(score, name) for name in _COUNTS)]
+            row.append(score.scrap_share.samples if score.scrap_share else 0)
+            for estimate in (getattr(score, name) for name in _ESTIMATES):
+                row += (estimate.value, estimate.margin) if estimate else (None, None)
+            rows.append(_cells([*row, *(getattr(score, name) for name in _TIMES)]))
+    return csv_text([*header, *_TIMES], rows)

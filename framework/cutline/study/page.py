@@ -1,0 +1,63 @@
+"""The report of a study."""
+
+import json
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from cutline.report import render_page
+from cutline.report.chart import MAX_LINES, Chart, Series, chart
+from cutline.study.comparison import Comparison, Group, groups_of
+
+_MAX_PLOTS, _MAX_TABLES, _MAX_ERRORS = 60, 200, 50
+
+
+def study_page(comparison: Comparison, description: str, summary: Mapping[str, Any]) -> str:
+    groups = groups_of(comparison)
+    details = [group for group in groups if group.condition]
+    # A job's last group covers all its runs.
+    overviews = list({group.job: group for group in groups}.values())
+    details = [group for group in details if not any(group is each for each in overviews)]
+    plots = [plot for name in comparison.parameters for plot in _plots(details, name, comparison)]
+    errors = Counter((r["job"], r["method"], r["error"]) for r in comparison.runs if r["error"])
+    return render_page(
+        "cutline.study",
+        "study.html",
+        description=description,
+        summary=summary,
+        overviews=overviews[:_MAX_TABLES],
+        details=details[:_MAX_TABLES],
+        plots=plots[:_MAX_PLOTS],
+        abridged=len(plots) > _MAX_PLOTS or max(len(details), len(overviews)) > _MAX_TABLES,
+        errors=errors.most_common(_MAX_ERRORS),
+        heading=_heading,
+        as_json=lambda data: json.dumps(data, indent=2, ensure_ascii=False),
+    )
+
+
+def _heading(job: str | None, condition: Mapping[str, Any] | None) -> str:
+    values = (f"{name} = {value}" for name, value in (condition or {}).items())
+    return ", ".join([job or "All jobs", *values])
+
+
+def _plots(
+    groups: Sequence[Group], parameter: str, comparison: Comparison
+) -> Iterator[tuple[str, Chart]]:
+    """Scrap against a numeric parameter, once for each value of the other parameters."""
+    panels: defaultdict[str, list[tuple[float, Group]]] = defaultdict(list)
+    for group in groups:
+        others = dict(group.condition or {})
+        if type(x := others.pop(parameter, None)) in (int, float):
+            panels[_heading(group.job, others)].append((x, group))
+    for title, panel in panels.items():
+        points: dict[str, list[tuple[float, float, float]]] = {m: [] for m in comparison.baselines}
+        for x, group in sorted(panel, key=lambda pair: pair[0]):
+            for score in group.scores:
+                if share := score.scrap_share:
+                    points[score.method].append((x, 100 * share.value, 100 * (share.margin or 0)))
+        columns = {method: np.array(rows).T for method, rows in points.items() if rows}
+        series = [Series(method, x, y, margins=m) for method, (x, y, m) in columns.items()]
+        for first in range(0, len(series) if len(panel) > 1 else 0, MAX_LINES):
+            yield title, chart(series[first : first + MAX_LINES], parameter, "scrap, %", None)

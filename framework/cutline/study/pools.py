@@ -1,0 +1,176 @@
+"""Where runs happen: in local processes, on a Dask cluster or in this process."""
+
+import contextlib
+import logging
+import os
+import pickle
+import queue
+import subprocess
+import sys
+from collections.abc import Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import Any, Protocol
+
+from cutline.errors import InputError, show
+from cutline.study.worker import Outcome, Task, execute, failure
+
+_BOOT = (
+    "import pickle, sys; sys.path[:] = pickle.load(sys.stdin.buffer); "
+    "from cutline.study.worker import serve; serve()"
+)
+_CONNECT_SECONDS = 10
+
+log = logging.getLogger(__name__)
+
+
+class Pool(Protocol):
+    def capacity(self) -> int:
+        """How many runs to have under way."""
+
+    def submit(self, task: Task) -> Future[Outcome]:
+        """A run that fails is an outcome. The future raises only if the pool itself is lost."""
+
+    def close(self) -> None:
+        """Abandon whatever is under way."""
+
+
+@contextlib.contextmanager
+def open_pool(workers: int | None, scheduler: str | None) -> Iterator[Pool]:
+    pool: Pool
+    if scheduler is not None:
+        pool = _Cluster(scheduler)
+    else:
+        pool = _Here() if workers == 0 else _Processes(workers or _cores())
+    with contextlib.closing(pool):
+        yield pool
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
+
+
+def _settled(outcome: Outcome) -> Future[Outcome]:
+    future: Future[Outcome] = Future()
+    future.set_result(outcome)
+    return future
+
+
+class _Here:
+    def capacity(self) -> int:
+        return 1
+
+    def submit(self, task: Task) -> Future[Outcome]:
+        return _settled(execute(task))
+
+    def close(self) -> None:
+        pass
+
+
+class _Remote:
+    """Tasks travel as bytes, so that one that cannot be unpickled fails alone."""
+
+    def submit(self, task: Task) -> Future[Outcome]:
+        try:
+            message = pickle.dumps(task)
+        except Exception as error:
+            cause = failure(error)["error"]
+            return _settled({"error": f"cannot be sent to a worker, so try --jobs 0: {cause}"})
+        return self._send(message)
+
+    def _send(self, message: bytes) -> Future[Outcome]:
+        raise NotImplementedError
+
+
+class _Processes(_Remote):
+    """A thread waits on each process.
+
+    In `ProcessPoolExecutor`, one crash would fail every run under way, Ctrl-C would wait for them,
+    and each worker would run the caller's script again.
+    """
+
+    def __init__(self, count: int) -> None:
+        self._count, self._threads = count, ThreadPoolExecutor(count)
+        self._idle: queue.SimpleQueue[subprocess.Popen[bytes]] = queue.SimpleQueue()
+        self._started: list[subprocess.Popen[bytes]] = []
+
+    def capacity(self) -> int:
+        return self._count
+
+    def _send(self, message: bytes) -> Future[Outcome]:
+        if not self._idle.empty():
+            return self._threads.submit(self._ask, self._idle.get(), message)
+        # -P, or a file in the working folder could stand in for `pickle`.
+        command, pipe = [sys.executable, "-P", "-c", _BOOT], subprocess.PIPE
+        environment = {"OPENBLAS_NUM_THREADS": "1", **os.environ}
+        self._started.append(subprocess.Popen(command, stdin=pipe, stdout=pipe, env=environment))
+        return self._threads.submit(self._ask, self._started[-1], sys.path, message)
+
+    def _ask(self, process: subprocess.Popen[bytes], *messages: object) -> Outcome:
+        assert process.stdin and process.stdout
+        try:
+            for message in messages:
+                pickle.dump(message, process.stdin)
+            process.stdin.flush()
+            outcome: Outcome = pickle.load(process.stdout)
+        except (OSError, EOFError, pickle.UnpicklingError):
+            process.kill()
+            return {"error": f"the worker process died, with exit code {_reap(process)}"}
+        self._idle.put(process)
+        return outcome
+
+    def close(self) -> None:
+        for process in self._started:
+            process.kill()
+        self._threads.shutdown(cancel_futures=True)
+        for process in self._started:
+            _reap(process)
+
+
+def _reap(process: subprocess.Popen[bytes]) -> int:
+    for pipe in filter(None, (process.stdin, process.stdout)):
+        with contextlib.suppress(OSError):
+            pipe.close()
+    return process.wait()
+
+
+class _Cluster(_Remote):
+    """The scheduler gives a lost worker's runs to the others."""
+
+    def __init__(self, address: str) -> None:
+        try:
+            import distributed
+        except ImportError:
+            raise InputError("--scheduler needs Dask: pip install 'cutline[dask]'") from None
+        try:
+            if not address.strip():
+                raise ValueError("the address is empty")
+            self._client = distributed.Client(
+                address, timeout=_CONNECT_SECONDS, set_as_default=False
+            )
+        except (OSError, ValueError) as error:
+            raise InputError(f"no Dask scheduler at {show(address)}: {error}") from None
+        self._address, self._killed = address, distributed.KilledWorker
+        if not self._client.nthreads():
+            log.warning("the scheduler has no workers yet; waiting for one")
+
+    def capacity(self) -> int:
+        # Twice the threads, so that no worker waits for the network between runs.
+        return 2 * max(1, int(sum(self._client.nthreads().values())))
+
+    def _send(self, message: bytes) -> Future[Outcome]:
+        future: Future[Outcome] = Future()
+
+        def settle(remote: Any) -> None:
+            try:
+                future.set_result(remote.result())
+            except self._killed:
+                future.set_result({"error": "every worker that took this run died"})
+            except BaseException as error:
+                lost = f"lost the Dask cluster at {self._address} ({failure(error)['error']})"
+                future.set_exception(ConnectionError(f"{lost}; finished runs are kept"))
+
+        self._client.submit(execute, message, pure=False).add_done_callback(settle)
+        return future
+
+    def close(self) -> None:
+        self._client.close()

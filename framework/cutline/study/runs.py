@@ -1,0 +1,175 @@
+"""A design spelt out as runs. Every job is loaded and checked before the first run starts."""
+
+import contextlib
+import itertools
+import json
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import attrs
+import numpy as np
+from attrs import frozen
+
+from cutline.errors import InputError, show
+from cutline.job import Job, load_job
+from cutline.model import Stock
+from cutline.plugins import registry
+from cutline.study.design import Design, Method, Source, matches
+from cutline.study.identity import digest, method_digest, problem_digest, stock_digest
+
+_METHOD_KEYS = ("planner.", "pricing.", "run.", "objective.")
+_REFUSAL = "cannot serve this job"
+
+
+@frozen(eq=False)
+class Loaded:
+    """A job with all its settings but the seed."""
+
+    job: Job
+    problem_key: str
+    method_key: str
+
+
+@frozen(eq=False)
+class Run:
+    source: Source
+    condition: dict[str, Any]
+    table: Path | None
+    seed: int
+    method: Method
+    overrides: dict[str, Any]
+    loaded: Loaded | str
+    """Or why the method cannot serve the job."""
+    stocks: list[Stock] | None
+    """None where they are generated, which the worker does."""
+
+    @property
+    def key(self) -> str:
+        """Runs with the same key give the same result."""
+        method = self.loaded if isinstance(self.loaded, str) else self.loaded.method_key
+        return digest(self.stock_key, method, self.seed)
+
+    @property
+    def stock_key(self) -> str:
+        """Runs with the same one have the same hindsight bounds."""
+        problem = None if isinstance(self.loaded, str) else self.loaded.problem_key
+        return digest(problem, self.seed if self.stocks is None else None)
+
+
+def plan_runs(design: Design) -> list[Run]:
+    """In the order of the tables: by job, parameter values, stock and method."""
+    with tempfile.TemporaryDirectory() as scratch:
+        loader = _Loader(Path(scratch))
+        runs = [run for source in design.jobs for run in _runs_of(design, source, loader)]
+    used = {run.method.label for run in runs}
+    for method in design.methods:
+        if method.label not in used:
+            raise method.error("only: no run meets all of these")
+    return runs
+
+
+def _runs_of(design: Design, source: Source, loader: "_Loader") -> Iterator[Run]:
+    tables = source.defects or [None]
+    for condition, table, seed in itertools.product(
+        design.conditions(source), tables, design.seeds
+    ):
+        facts = {"job": source.name, "seed": seed, **condition}
+        shared: dict[str, Any] = {"generate": {}} if source.generator else {}
+        shared |= design.set | source.set | condition
+        for case in design.cases:
+            shared |= case.set if matches(case.only, facts) else {}
+        for method in design.methods:
+            if matches(method.only, facts):
+                chosen = {"run.planner": method.planner, "run.pricing": method.pricing}
+                own = method.set | {name: value for name, value in chosen.items() if value}
+                with _naming(source, method, condition, loader.scratch):
+                    loaded, stocks = loader.prepare(source, table, seed, shared, own)
+                yield Run(source, condition, table, seed, method, shared | own, loaded, stocks)
+
+
+@contextlib.contextmanager
+def _naming(
+    source: Source, method: Method, condition: dict[str, Any], scratch: Path
+) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        values = "".join(f", {name} = {show(value)}" for name, value in condition.items())
+        cause = str(error).replace(str(scratch), "starter")
+        raise source.error(f"with the method {show(method.label)}{values}: {cause}") from None
+
+
+class _Loader:
+    """Loads each job and reads each table once, however many runs use it."""
+
+    def __init__(self, scratch: Path) -> None:
+        self.scratch = scratch
+        self._paths: dict[tuple[str, int], Path] = {}
+        self._jobs: dict[str, Loaded | str] = {}
+        self._stocks: dict[str, list[Stock]] = {}
+
+    def prepare(
+        self,
+        source: Source,
+        table: Path | None,
+        seed: int,
+        shared: dict[str, Any],
+        own: dict[str, Any],
+    ) -> tuple[Loaded | str, list[Stock] | None]:
+        path = source.path or self._starter(source, seed)
+        loaded = self._load(path, table, shared | own)
+        if isinstance(loaded, str):
+            return loaded, None
+        job = loaded.job
+        if job.recipe is None and any(name.startswith("generate.") for name in shared | own):
+            raise InputError("`generate` has no effect on a table in `defects`; remove one")
+        if reaching := [name for name in own if not name.startswith(_METHOD_KEYS)]:
+            plain = {name: value for name, value in own.items() if name not in reaching}
+            other = self._load(path, table, shared | plain)
+            if isinstance(other, str) or _stock_of(job, seed) != _stock_of(other.job, seed):
+                raise InputError(
+                    f"setting {', '.join(reaching)} changes the stock, and all methods must meet "
+                    "the same; list it under `vary` instead"
+                )
+        if job.recipe is None and job.defects is None:
+            raise InputError("the job has neither a defect table nor a [generate] section")
+        if loaded.problem_key not in self._stocks:
+            # Generated stock is drawn once here too, so that a bad recipe is found before the runs.
+            stocks = with_seed(job, seed).stocks()
+            self._stocks[loaded.problem_key] = [] if job.recipe else stocks
+        return loaded, self._stocks[loaded.problem_key] or None
+
+    def _load(self, path: Path, table: Path | None, overrides: dict[str, Any]) -> Loaded | str:
+        name = json.dumps([path, table, overrides], default=str)
+        if name not in self._jobs:
+            try:
+                job = load_job(path, defects=table, overrides=overrides)
+                self._jobs[name] = Loaded(job, problem_digest(job), method_digest(job))
+            except InputError as error:
+                if _REFUSAL not in str(error):
+                    raise
+                self._jobs[name] = str(error).removeprefix(f"{path}: ")
+        return self._jobs[name]
+
+    def _starter(self, source: Source, seed: int) -> Path:
+        """The job that `cutline generate` writes for this seed."""
+        if (source.name, seed) not in self._paths:
+            adapter = registry().find("adapters", str(source.generator))
+            if not (files := adapter.starter(source.amount, np.random.default_rng(seed))):
+                raise InputError(f"the adapter {show(source.generator)} ships no starter job")
+            folder = self.scratch / digest(files)
+            folder.mkdir(exist_ok=True)
+            for name, text in files.items():
+                (folder / name).write_text(text, "utf-8")
+            self._paths[source.name, seed] = folder / "job.toml"
+        return self._paths[source.name, seed]
+
+
+def with_seed(job: Job, seed: int) -> Job:
+    return attrs.evolve(job, settings=attrs.evolve(job.settings, seed=seed))
+
+
+def _stock_of(job: Job, seed: int) -> str:
+    return stock_digest(with_seed(job, seed).stocks(), job.problem.width)

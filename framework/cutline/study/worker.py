@@ -1,0 +1,122 @@
+"""One run, wherever it happens: a pickled task in, plain data out."""
+
+import os
+import pickle
+import queue
+import signal
+import sys
+import threading
+import time
+from typing import Any
+
+import attrs
+from attrs import field, frozen
+
+from cutline.job import Job
+from cutline.model import Floats, Stock
+from cutline.result import Result
+from cutline.runner import run
+from cutline.study.identity import code_digest, digest, stock_digest, versions
+
+Outcome = dict[str, Any]
+"""Either `error`, or `figures`, `settings`, `bounds` and `versions`."""
+
+
+@frozen(eq=False)
+class Task:
+    job: Job
+    stocks: list[Stock] | None
+    code: str
+    bounds: dict[str, float | None]
+    """Those already found for this stock, which can cost more than the run."""
+
+
+@frozen(eq=False)
+class _Remembering(Result):
+    bounds: dict[str, float | None] = field(factory=dict)
+
+    def _bound(self, worth: Floats) -> float | None:
+        if (name := digest(worth.tolist())) not in self.bounds:
+            self.bounds[name] = super()._bound(worth)
+        return self.bounds[name]
+
+
+def failure(error: BaseException) -> Outcome:
+    return {"error": f"{type(error).__name__}: {error}"}
+
+
+def execute(task: Task | bytes) -> Outcome:
+    """Cut and verify. Whatever goes wrong becomes the outcome."""
+    try:
+        return _measure(pickle.loads(task) if isinstance(task, bytes) else task)
+    except (Exception, SystemExit) as error:
+        return failure(error)
+
+
+def _measure(task: Task) -> Outcome:
+    if code_digest(task.job) != task.code:
+        raise RuntimeError(
+            "the worker has another version of Cutline or of this adapter or method; "
+            "install the same everywhere"
+        )
+    started, done = time.perf_counter(), run(task.job, task.stocks)
+    result = _Remembering(**attrs.asdict(done, recurse=False), bounds=dict(task.bounds))
+    figures = _figures(result) | {"seconds": round(time.perf_counter() - started, 4)}
+    settings = {name: result.summary[name] for name in ("adapter", "unit", "planner", "pricing")}
+    return {
+        "figures": settings | figures,
+        "settings": {k: v for k, v in result.summary["settings"].items() if k != "seed"},
+        "bounds": result.bounds,
+        "versions": versions(),
+    }
+
+
+def _figures(result: Result) -> dict[str, Any]:
+    summary, statuses = result.summary, result.summary["statuses"]
+    area, scrap, bound = (summary[name] for name in ("stock_area", "scrap_area", "scrap_bound"))
+    reached, best = area - scrap, None if bound is None else area - bound
+    if result.job.objective.order == "value":
+        # With a scrap cost, what counts is value plus the cost avoided, which is never negative.
+        cost = result.job.objective.scrap_cost * area
+        if cost or "value_bound" in summary:
+            name = "net_value" if cost else "value"
+            most = summary[f"{name}_bound"]
+            reached, best = summary[name] + cost, None if most is None else most + cost
+    return {
+        "stock": stock_digest(result.stocks, result.problem.width),
+        "stock_area": area,
+        "scrap_area": scrap,
+        "scrap_bound": bound,
+        "scrap_share": scrap / area,
+        "scrap_gap": scrap / bound - 1 if bound else None,
+        "value": summary["value"],
+        "value_bound": summary.get("value_bound"),
+        "objective_gap": 1 - reached / best if best else None,
+        "pieces": sum(summary["made"].values()),
+        "unmet": sum(summary["unmet"].values()),
+        "decisions": summary["decisions"],
+        "optimal_decisions": statuses.get("optimal", 0),
+        "fall_backs": summary["fall_backs"],
+        "time_limit_hit": summary["time_limit_hit"],
+        **{f"{name}_ms": time for name, time in summary["decision_ms"].items()},
+    }
+
+
+def serve() -> None:
+    """A local worker's side: answer tasks until standard input closes."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    answers = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # what a method prints must not mix with the answers
+    tasks: queue.SimpleQueue[bytes] = queue.SimpleQueue()
+
+    def listen() -> None:
+        try:
+            while True:
+                tasks.put(pickle.load(sys.stdin.buffer))
+        finally:
+            os._exit(0)  # even in the middle of a run: nobody is waiting for it
+
+    threading.Thread(target=listen, daemon=True).start()
+    while True:
+        pickle.dump(execute(tasks.get()), answers)
+        answers.flush()
