@@ -12,7 +12,7 @@ from attrs import field, frozen
 
 from cutline import limits
 from cutline.adapter import Adapter
-from cutline.errors import InputError, show
+from cutline.errors import InputError, show, suggest
 from cutline.files import Grid, JobFile, TableFile, non_negative, positive
 from cutline.model import Floats, Objective, Problem, Stock
 from cutline.planners.base import Planner
@@ -88,7 +88,7 @@ class Job:
         """What a piece adds to the objective, in a window of at most `cells` length."""
         values, areas = self.values(problem), np.array([p.area for p in problem.products], float)
         if self.objective.order == "value":
-            return values + self.objective.scrap_cost * self.grid.area(1) * areas
+            return np.asarray(values + self.objective.scrap_cost * self.grid.area(1) * areas)
         # All the value in a window weighs less than one cell of scrap, so it only breaks ties.
         most = (values / areas).max() * problem.width * max(1, cells)
         return np.asarray(areas + values / (2 * most or 1.0))
@@ -105,7 +105,8 @@ def load_job(
 ) -> Job:
     """Load a job file, or the same keys as a mapping. Raises `InputError` for any fault.
 
-    `overrides` replaces keys by their dotted names, such as `{"line.look_ahead": 6000}`.
+    `overrides` replaces keys by their dotted names, such as `{"line.look_ahead": 6000}`. An entry
+    of a list goes by its name: `{"products.Door.target": 400}`.
     """
     file = (
         JobFile(Path("job"), dict(source)) if isinstance(source, Mapping) else JobFile.read(source)
@@ -164,12 +165,18 @@ def _overridden(file: JobFile, changes: Mapping[str, Any]) -> JobFile:
     data = copy.deepcopy(file.data)
     for dotted, value in changes.items():
         *sections, last = dotted.split(".")
-        target = data
+        target: Any = data
         for section in sections:
-            target = target.setdefault(section, {})
-            if not isinstance(target, dict):
-                raise InputError(f"cannot set {show(dotted)}: {show(section)} is not a section")
-        target[last] = value
+            if isinstance(target, list):
+                target = {str(e.get("name")): e for e in target if isinstance(e, dict)}
+                if section not in target:
+                    hint = suggest(section, target)
+                    raise InputError(f"cannot set {show(dotted)}: no entry {show(section)}; {hint}")
+            if isinstance(target, dict):
+                target = target.setdefault(section, {})
+        if not isinstance(target, dict):
+            raise InputError(f"cannot set {show(dotted)}: {show(sections[-1])} is not a section")
+        target[last] = copy.deepcopy(value)
     return JobFile(file.path, data)
 
 

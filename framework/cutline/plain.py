@@ -61,8 +61,8 @@ class PlainJob:
                 raise InputError(f"grades: {show(grade)} is listed twice")
         if len(set(self.size_bands.values())) < len(self.size_bands):
             raise InputError("size_bands: two grades have the same largest size")
-        sections = {f"classes.{name}": limits for name, limits in self.classes.items()}
-        for where, grades in {"size_bands": self.size_bands, **sections}.items():
+        sections = {f"classes.{name}": list(limits) for name, limits in self.classes.items()}
+        for where, grades in {"size_bands": list(self.size_bands), **sections}.items():
             for grade in grades:
                 if grade not in self.grades:
                     hint = suggest(grade, self.grades)

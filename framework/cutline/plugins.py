@@ -6,8 +6,10 @@ A plugin is a module named in the `cutline` entry-point group, with one or more 
 
 from __future__ import annotations
 
+import contextlib
 import functools
 import logging
+import sys
 from collections.abc import Callable, Iterable, Mapping
 from importlib import metadata
 from typing import TYPE_CHECKING, Any, Literal
@@ -39,7 +41,7 @@ class Hooks:
     """Each hook maps names to what they stand for. Import heavy modules inside the hook."""
 
     @_hookspec
-    def cutline_adapters(self) -> Mapping[str, type[Adapter]]:
+    def cutline_adapters(self) -> Mapping[str, type[Adapter[Any]]]:
         """Industries, by the name a job file gives as `adapter`."""
         raise NotImplementedError
 
@@ -75,7 +77,8 @@ class Registry:
                     f"{entry.value}; uninstall or rename one"
                 )
             try:
-                self.register(entry.load(), entry.name)
+                with contextlib.redirect_stdout(sys.stderr):  # standard output may carry a protocol
+                    self.register(entry.load(), entry.name)
             except (Exception, SystemExit) as error:
                 self._fail(entry.name, error)
 
@@ -107,7 +110,8 @@ class Registry:
             # Called one by one, since pluggy's own call would let one failure stop the rest.
             for hook in getattr(self._manager.hook, f"cutline_{kind}").get_hookimpls():
                 try:
-                    offered = dict(hook.function())
+                    with contextlib.redirect_stdout(sys.stderr):
+                        offered = dict(hook.function())
                 except (Exception, SystemExit) as error:
                     self._fail(hook.plugin_name, error)
                     continue

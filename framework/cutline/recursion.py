@@ -35,7 +35,7 @@ def _place(
                 # Unsigned indices need no wrap-around check, so the loop vectorises.
                 here, there = np.uint64(x), np.uint64(x + stride)
                 for offset in range(np.uint64(end - x)):
-                    old, new = best[here + offset], gain + after[there + offset]  # type: ignore[operator]
+                    old, new = best[here + offset], gain + after[there + offset]
                     best[here + offset] = new if new > old else old
             x, step = end, step + 1
 

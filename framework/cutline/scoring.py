@@ -33,19 +33,22 @@ class Fits:
     catalogue: Catalogue
     edges: Lists
     """For each piece, rising positions at which it turns sound, unsound, sound and so on."""
+    rate: float | None = None
+    """The worth of a cell left for the next window, where the adapter knows it best."""
 
     @classmethod
     def from_starts(
         cls,
         configurations: Iterable[Configuration],
         starts: Mapping[Piece, Sequence[tuple[int, int]]],
+        rate: float | None = None,
     ) -> Self:
         """For adapters that score a window themselves: half-open ranges of starts per piece.
 
         Equal pieces are one piece, even in different configurations.
         """
         catalogue = Catalogue(configurations)
-        return cls(catalogue, flatten(_edges(starts.get(p, ())) for p in catalogue.pieces))
+        return cls(catalogue, flatten(_edges(starts.get(p, ())) for p in catalogue.pieces), rate)
 
     def sound(self, piece: int, x: int) -> bool:
         """Whether `piece` is sound in a configuration that starts at `x`."""

@@ -31,6 +31,7 @@ class Track:
         """Add `defects`, and forget those that end more than `kept` before the next cut."""
         held = self.defects[self.defects[:, 0] + self.defects[:, 2] > self.x - kept]
         self.defects = np.concatenate((held, defect_array(defects)))
+        self.defects = self.defects[np.argsort(self.defects[:, 0], kind="stable")]
         self.reach = int(self.defects[:, 2].max(initial=1))
         self.scanned = max(self.scanned, to if self.length is None else min(to, self.length))
 
@@ -47,4 +48,4 @@ class Track:
 
     @classmethod
     def restore(cls, saved: dict[str, Any]) -> Self:
-        return cls(**saved | {"defects": defect_array(saved["defects"])})
+        return attrs.evolve(cls(**saved), defects=defect_array(saved["defects"]))

@@ -200,6 +200,6 @@ def open_window(
         **{name: getattr(scene, name) for name in _SCENE_FIELDS},
         fits=fits,
         prices=prices,
-        rate=float(scene.pace @ prices),
+        rate=float(scene.pace @ prices if fits.rate is None else fits.rate),
         readings=readings or {},
     )

@@ -103,6 +103,6 @@ def _decimal(text: str, digits: str, mark: str | None) -> Fraction:
 
 def within_limit(number: Number, written: object) -> Number:
     """`number`, as an int where it is whole, unless it is absurdly large."""
-    if abs(number) > MAX_NUMBER:
+    if not -MAX_NUMBER <= number <= MAX_NUMBER:
         raise ValueError(f"{show(written)} is too large; the limit is {MAX_NUMBER:.0e}")
     return number.numerator if number.denominator == 1 else number

@@ -53,7 +53,7 @@ def _scarce(window: Window) -> NDArray[np.bool_]:
     catalogue = window.fits.catalogue
     slots = np.diff(catalogue.menu.configuration_slots.starts)
     most = (slots / catalogue.menu.configuration_length).max(initial=0) * window.length
-    return (window.wanted < most) & (window.prices > 0)
+    return np.asarray((window.wanted < most) & (window.prices > 0))
 
 
 def _keep_wanted(window: Window, placements: Iterable[Step], end: int) -> list[Step]:
