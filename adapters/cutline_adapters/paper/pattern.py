@@ -11,7 +11,6 @@ from typing import NamedTuple
 
 import attrs
 import numpy as np
-from numpy.typing import NDArray
 
 from cutline import (
     UNLIMITED,
@@ -27,24 +26,13 @@ from cutline import (
 )
 from cutline.errors import show, suggest
 from cutline.files import Grid
-from cutline.jit import kernel
+from cutline_adapters.paper.ordering import Flags, Kinds, best_order
 from cutline_adapters.paper.schema import PaperJob
 from cutline_adapters.paper.setting import setting_name
 
 _MAX_REELS = 1_000
 _MAX_STATES, _MAX_WORK = 2**22, 2**24
 """Subsets of the pattern, and those times the positions that it may shift to."""
-
-Flags = NDArray[np.bool_]
-
-
-class _Kinds(NamedTuple):
-    """Reels that are alike. Those of an order that are not wanted are a kind of their own."""
-
-    order: Ints
-    copies: Ints
-    width: Ints
-    price: Floats
 
 
 class _Layout(NamedTuple):
@@ -148,63 +136,19 @@ class GivenPattern:
 
     def _best(self, sound: dict[int, Flags], usable: int, prices: Floats, wanted: Ints) -> _Layout:
         """The given order, unless another is better: knives that stay cost no time."""
+        # The reels of an order that are no longer wanted are a kind of their own, worth nothing.
         rows = [
             (order, copies, self._reels[order].length, price)
             for order, n in self._copies.items()
             for copies, price in ((min(n, wanted[order]), prices[order]), (n - wanted[order], 0.0))
             if copies > 0
         ]
-        kinds = _Kinds(*(np.array(column) for column in zip(*rows, strict=True)))
-        table = np.array([sound[order] for order in kinds.order])
+        orders, *columns = (np.array(column) for column in zip(*rows, strict=True))
         kept = Counter(order for order, x in self._places(0, self._given) if sound[order][x])
-        as_given = sum(prices[order] * min(count, wanted[order]) for order, count in kept.items())
-        best, most = _Layout(float(as_given), 0, self._given), float(kinds.copies @ kinds.price)
-        offset, sequence, worth = _best_order(
-            kinds, table, usable - self.width if self._shift else 0, best.worth, most
-        )
-        return best if offset < 0 else _Layout(worth, offset, kinds.order[sequence].tolist())
-
-
-@kernel
-def _best_order(
-    kinds: _Kinds, sound: Flags, spare: int, to_beat: float, most: float
-) -> tuple[int, Ints, float]:
-    """The best layout's offset, sequence of kinds and worth; offset -1 if none beats `to_beat`.
-
-    A state S counts the reels of each kind slit so far, as the digits of one number, and fixes the
-    position x(S). V(S) = max over kinds k with reels left of price_k sound_k(x(S)) + V(S + k).
-    """
-    _, copies, width, price = kinds
-    digit, states, across = np.empty(len(copies), np.int64), 1, 0
-    for kind in range(len(copies)):
-        digit[kind] = states
-        states *= copies[kind] + 1
-        across += copies[kind] * width[kind]
-    value, choice = np.zeros(states), np.zeros(states, np.int8)
-    left, sequence = np.zeros(len(copies), np.int64), np.zeros(copies.sum(), np.int64)
-    chosen, slack = -1, most * 1e-13
-    for offset in range(spare + 1):
-        if to_beat >= most - slack:
-            break
-        x = offset + across
-        for kind in range(len(copies)):
-            left[kind] = 0
-        for state in range(states - 2, -1, -1):
-            kind = 0
-            while left[kind] == copies[kind]:  # count down, borrowing from the next digit
-                x += left[kind] * width[kind]
-                left[kind], kind = 0, kind + 1
-            left[kind], x = left[kind] + 1, x - width[kind]
-            best, first = -1.0, 0
-            for kind in range(len(copies)):
-                if left[kind]:
-                    worth = price[kind] * sound[kind, x] + value[state + digit[kind]]
-                    if worth > best:
-                        best, first = worth, kind
-            value[state], choice[state] = best, first
-        if value[0] > to_beat + slack:
-            chosen, to_beat, state = offset, value[0], 0
-            for place in range(len(sequence)):
-                sequence[place] = choice[state]
-                state += digit[choice[state]]
-    return chosen, sequence, to_beat
+        as_given = float(sum(prices[order] * min(n, wanted[order]) for order, n in kept.items()))
+        table = np.column_stack([sound[order] for order in orders])
+        spare = usable - self.width if self._shift else 0
+        if better := best_order(Kinds(*columns), table, spare, as_given):
+            worth, offset, sequence = better
+            return _Layout(worth, offset, orders[sequence].tolist())
+        return _Layout(as_given, 0, self._given)
