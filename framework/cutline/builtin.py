@@ -6,8 +6,8 @@ from typing import Any
 
 from cutline.plugins import hookimpl
 
-_PLANNERS = ("exact", "sampled", "greedy")
-_PRICING = ("value", "shadow")
+_PLANNERS = ("exact", "sampled", "greedy", "cbf", "enumerate", "genetic", "mip")
+_PRICING = ("value", "shadow", "balance", "adaptive")
 
 
 def _methods(package: str, names: tuple[str, ...]) -> dict[str, Any]:

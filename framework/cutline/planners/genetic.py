@@ -1,0 +1,203 @@
+"""`genetic`: the genetic algorithm of the thesis, section 4.2.2.
+
+A chromosome is a sequence of moves, long enough for any window. Its valid length is the number
+of them that fit, and crossover and mutation act only within that.
+"""
+
+import time
+from typing import NamedTuple
+
+import attrs
+import numpy as np
+from attrs import field, frozen
+
+from cutline.errors import InputError
+from cutline.files.schema import non_negative, positive
+from cutline.jit import kernel
+from cutline.model import Floats, Ints
+from cutline.planners.base import Planner
+from cutline.planners.clock import stop_time
+from cutline.planners.sequences import (
+    CBF,
+    IMPATIENCE,
+    NOWHERE,
+    ORIGIN,
+    Course,
+    Walk,
+    advance,
+    value_less_scrap,
+)
+from cutline.window import Plan, Window
+
+_LARGEST_POPULATION = 10_000
+_GENES_BETWEEN_CHECKS = 50_000
+"""The clock is read after about this many genes."""
+_MOST_GENES = 2_000_000
+_DRAWS = 12
+"""Random numbers per pair of children: four for parents, two for crossover, three per mutation."""
+
+
+class Population(NamedTuple):
+    """One row per chromosome."""
+
+    genes: Ints
+    valid: Ints
+    fitness: Floats
+
+
+class _Habitat(NamedTuple):
+    """What decides a chromosome's fitness, besides the course."""
+
+    knives: int
+    wanted: Ints
+    cell_cost: float
+
+
+class _Rates(NamedTuple):
+    elites: int
+    crossover: float
+    mutation: float
+
+
+@frozen
+class Genetic(Planner):
+    """A genetic algorithm over sequences of configurations and cuts behind a fault (4.2.2)."""
+
+    population: int = field(default=20, validator=positive)
+    elites: int = field(default=2, validator=non_negative)
+    """The fittest, which pass to the next generation unchanged."""
+    generations: int = field(default=500, validator=positive)
+    time_limit: float | None = field(default=None, validator=positive)
+    """Seconds. The search also stops in time for the deadline."""
+    crossover: float = 0.9
+    """The chance that two parents are crossed, not copied."""
+    mutation: float = 0.8
+    """The chance that one of a child's valid genes is drawn anew."""
+    cbf_share: float = 0.25
+    """The chance that a gene, when drawn, is a cut behind a fault."""
+    scrap_weight: float = field(default=1.0, validator=non_negative)
+    """The cost of scrap, as a share of the price of the same area of the dearest product."""
+
+    def __attrs_post_init__(self) -> None:
+        if not self.elites < self.population <= _LARGEST_POPULATION:
+            raise InputError(
+                f"population must be above the {self.elites} elites and at most "
+                f"{_LARGEST_POPULATION:,}, not {self.population}"
+            )
+        for name in ("crossover", "mutation", "cbf_share"):
+            if not 0 <= (chance := getattr(self, name)) <= 1:
+                raise InputError(f"{name} must be from 0 to 1, not {chance}")
+
+    def plan(self, window: Window) -> Plan:
+        due, random = stop_time(window, self.time_limit), window.random()
+        prices, cell_cost = value_less_scrap(window, self.scrap_weight)
+        walk = Walk(window, prices)
+        course, habitat = walk.course, _Habitat(walk.knives, window.wanted, cell_cost)
+        rates = _Rates(self.elites, float(self.crossover), float(self.mutation))
+
+        needed = _most_moves(course)
+        size = min(needed, _MOST_GENES // self.population)
+        genes = self._genes(course, random.random((self.population, size)))
+        people = Population(genes, np.zeros(len(genes), np.int64), np.zeros(len(genes)))
+        _evaluate(course, habitat, people, 0)
+        pairs = (self.population - self.elites + 1) // 2
+        batch, left = max(1, _GENES_BETWEEN_CHECKS // genes.size), self.generations
+        while left and time.monotonic() < due:
+            draws = random.random((min(batch, left), pairs, _DRAWS))
+            _evolve(course, habitat, rates, people, draws, self._genes(course, draws[..., -2:]))
+            left -= len(draws)
+
+        fittest = int(people.fitness.argmax())
+        walk.take(genes[fittest, : people.valid[fittest]].tolist())
+        if not walk.steps:
+            walk.take([CBF])
+        # Where the chromosome ran out before the stock, the rest is for the next decision.
+        ran_out = size < needed and len(walk.steps) == size
+        return Plan(walk.steps if ran_out else walk.finished(), time_limited=left > 0)
+
+    def warm_up(self, window: Window) -> None:
+        attrs.evolve(self, population=2, elites=0, generations=1, time_limit=1e9).plan(window)
+
+    def _genes(self, course: Course, draws: Floats) -> Ints:
+        """A move for each uniform random number."""
+        count = len(course.lengths)
+        scaled = (draws - self.cbf_share) * (count / (1 - self.cbf_share or 1))
+        return np.clip(np.floor(scaled), CBF, count - 1).astype(np.int64)
+
+
+def _most_moves(course: Course) -> int:
+    behind_faults = min(len(course.faults), course.length // course.min_cut) + 1
+    return behind_faults + course.length // int(course.lengths.min(initial=course.length))
+
+
+@kernel
+def _evaluate(course: Course, habitat: _Habitat, people: Population, first: int) -> None:
+    """Valid length and fitness, the value of products less scrap, of the rows from `first` on."""
+    genes, valid, fitness = people
+    left, pieces = habitat.wanted.copy(), np.empty(course.most_slots, np.int64)
+    for row in range(first, len(genes)):
+        for product in range(len(left)):
+            left[product] = habitat.wanted[product]
+        x, knives, worth, count = ORIGIN, habitat.knives, 0.0, 0
+        while count < genes.shape[1]:
+            end, knives, gain, _ = advance(course, genes[row, count], x, knives, left, pieces)
+            if end == NOWHERE:
+                break
+            worth += gain * (1 - IMPATIENCE * x / course.length)
+            x, count = end, count + 1
+        used = course.length if course.closed else min(x, course.length)
+        valid[row], fitness[row] = count, worth - habitat.cell_cost * used if count else -np.inf
+
+
+@kernel
+def _evolve(
+    course: Course,
+    habitat: _Habitat,
+    rates: _Rates,
+    people: Population,
+    draws: Floats,
+    mutants: Ints,
+) -> None:
+    """One generation for each block of `draws`, in place."""
+    for generation in range(len(draws)):
+        breed(rates, people, draws[generation], mutants[generation])
+        _evaluate(course, habitat, people, rates.elites)
+
+
+@kernel
+def breed(rates: _Rates, people: Population, draws: Floats, mutants: Ints) -> None:
+    """Keep the elites, and replace the others by children of tournament winners.
+
+    Parents i and j cross after gene R, 1 <= R <= min(valid_i, valid_j). The gene that mutates is
+    among those that are valid in the parent that gave the child its head.
+    """
+    genes, valid, fitness = people
+    old_genes, old_valid, old_fitness = genes.copy(), valid.copy(), fitness.copy()
+    count, size = genes.shape
+    waiting = fitness.copy()
+    for row in range(rates.elites):
+        elite = 0
+        for other in range(count):
+            if waiting[other] > waiting[elite]:
+                elite = other
+        valid[row], fitness[row], waiting[elite] = old_valid[elite], old_fitness[elite], -np.inf
+        for gene in range(size):
+            genes[row, gene] = old_genes[elite, gene]
+    for row in range(rates.elites, count):
+        pair, twin = divmod(row - rates.elites, 2)
+        head = _winner(old_fitness, draws[pair, 2 * twin], draws[pair, 2 * twin + 1])
+        tail = _winner(old_fitness, draws[pair, 2 - 2 * twin], draws[pair, 3 - 2 * twin])
+        point = size
+        if draws[pair, 4] < rates.crossover:
+            point = 1 + int(draws[pair, 5] * min(old_valid[head], old_valid[tail]))
+        for gene in range(size):
+            genes[row, gene] = old_genes[head if gene < point else tail, gene]
+        if draws[pair, 6 + twin] < rates.mutation:
+            genes[row, int(draws[pair, 8 + twin] * old_valid[head])] = mutants[pair, twin]
+
+
+@kernel
+def _winner(fitness: Floats, first: float, second: float) -> int:
+    """The fitter of the two rows that these uniform random numbers pick."""
+    one, other = int(first * len(fitness)), int(second * len(fitness))
+    return one if fitness[one] >= fitness[other] else other

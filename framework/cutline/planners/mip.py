@@ -1,0 +1,134 @@
+"""`mip`: the thesis's mixed integer programme, with scrap cuts of any length (section 4.4)."""
+
+import time
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import attrs
+import numpy as np
+from attrs import field, frozen
+
+from cutline.errors import InputError
+from cutline.files.schema import non_negative, positive
+from cutline.legality import plan_fault
+from cutline.milp import solve_model, solver
+from cutline.model import UNLIMITED, Floats, Problem
+from cutline.planners.base import Planner
+from cutline.planners.clock import stop_time
+from cutline.planners.copies import Copy, ordered_copies
+from cutline.planners.greedy import Greedy
+from cutline.pricing.balance import balanced_prices, imbalance_cost, target_shares
+from cutline.scoring import EMPTY
+from cutline.window import Plan, Step, Window, usable_prices
+
+if TYPE_CHECKING:
+    from cutline.planners.mip_model import BalanceTerm, Model
+
+_MOST_COPIES = 1_500
+"""The model has rows for pairs of copies; beyond this it would not fit in memory."""
+_HANDOVER = 3
+"""Writing the model and reading the answer are allowed this many times its building time."""
+_SHORTEST_SOLVE = 0.02
+
+
+@frozen
+class Mip(Planner):
+    """The thesis's mixed integer programme, solved through PuLP (thesis 4.4)."""
+
+    solver: str = "cbc"
+    """Or any name that `pulp.listSolvers` gives."""
+    time_limit: float = field(default=3.0, validator=positive)
+    """Seconds per window, building the model included. It shrinks to fit the deadline."""
+    configuration_limit: int = field(default=75, validator=non_negative)
+    """Only the first so many copies enter the model (4.4.3). 0 means all."""
+    epsilon: float = field(default=1e-5, validator=non_negative)
+    """The cost of starting a whole window later, as a share of the dearest piece (4.5)."""
+
+    def refusal(self, problem: Problem) -> str | None:
+        if self.configuration_limit > _MOST_COPIES:
+            return f"set `configuration_limit` to {_MOST_COPIES:,} or less"
+        try:
+            solver(self.solver)
+        except InputError as error:
+            return str(error)
+        return None
+
+    def plan(self, window: Window) -> Plan:
+        from cutline.planners.mip_model import Model
+
+        started, due = time.monotonic(), stop_time(window, self.time_limit)
+        prices, balance = _objective(window)
+        rationed = window.wanted < UNLIMITED // 2
+        try:
+            copies, omitted = self._first(ordered_copies(window, prices, rationed), due)
+            if not copies:
+                return Plan(window.with_scrap([], _idle_end(window)), "optimal")
+            model = Model(window, copies, prices, balance, self.epsilon, (started + due) / 2)
+        except TimeoutError:
+            return _fall_back(window, time_limited=True)
+        seconds = due - time.monotonic() - _HANDOVER * (time.monotonic() - started)
+        if seconds < _SHORTEST_SOLVE:
+            return _fall_back(window, time_limited=True)
+        outcome = solve_model(model.problem, solver(self.solver, seconds))
+        # The empty plan is always feasible, so only the clock can leave the solver without one.
+        if outcome not in ("optimal", "feasible"):
+            return _fall_back(window, time_limited=True)
+        plan = Plan(_steps(window, model, omitted), outcome, outcome == "feasible")
+        if plan_fault(window, plan):  # on a very fine grid, a solver's tolerance exceeds one cell
+            return _fall_back(window, plan.time_limited)
+        return plan
+
+    def warm_up(self, window: Window) -> None:
+        attrs.evolve(self, configuration_limit=1).plan(window)
+
+    def _first(self, copies: Iterator[Copy], due: float) -> tuple[list[Copy], Copy | None]:
+        """The copies within the limit, and the first that is left out."""
+        kept: list[Copy] = []
+        for copy in copies:
+            if len(kept) == (self.configuration_limit or _MOST_COPIES):
+                if not self.configuration_limit:
+                    raise ValueError(f"over {_MOST_COPIES:,} copies; set `configuration_limit`")
+                return kept, copy
+            if time.monotonic() > due:
+                raise TimeoutError
+            kept.append(copy)
+        return kept, None
+
+
+def _objective(window: Window) -> tuple[Floats, "BalanceTerm | None"]:
+    """Where the prices are those of 4.21, plain worths and the term of 4.23 take their place."""
+    from cutline.planners.mip_model import BalanceTerm
+
+    alpha, shares = window.readings.get("alpha", 0.0), target_shares(window.problem)
+    cost = imbalance_cost(window, alpha, shares)
+    # Other prices came from another rule, or carry an adapter's adjustments that must be kept.
+    if cost > 0 and np.array_equal(
+        window.prices, usable_prices(window, balanced_prices(window, alpha))
+    ):
+        return usable_prices(window, window.worth), BalanceTerm(cost, shares)
+    return window.prices, None
+
+
+def _idle_end(window: Window) -> int:
+    return max(window.first_stop, window.problem.rules.min_cut)
+
+
+def _steps(window: Window, model: "Model", omitted: Copy | None) -> list[Step]:
+    placements = model.placements()
+    # An empty configuration goes to scrap, unless it is too short to be a scrap cut.
+    placements = [
+        step
+        for step in placements
+        if max(step.pieces) != EMPTY or step.length < window.problem.rules.min_cut
+    ]
+    steps = window.with_scrap(placements, model.end())
+    if omitted is None or (steps and steps[-1].configuration is not None) or not steps:
+        return steps
+    # The model saw nothing from the omitted copy on, so it must not scrap that part.
+    if placements:
+        return steps[:-1]
+    return [Step(0, min(steps[0].length, max(omitted.first, window.problem.rules.min_cut)))]
+
+
+def _fall_back(window: Window, time_limited: bool) -> Plan:
+    return Plan(Greedy().plan(window).steps, "fall-back", time_limited)

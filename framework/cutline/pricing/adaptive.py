@@ -1,0 +1,117 @@
+"""`adaptive`: `balance`, with alpha adjusted by trial runs on the history (thesis 4.5.3).
+
+A cycle is 4k iterations over the stock that the line is cutting: 2k at the current alpha, k at a
+challenger's, and k more at the challenger's with the product that would finish first left out.
+"""
+
+from typing import Any
+
+import numpy as np
+from attrs import field, frozen
+
+from cutline.files.schema import non_negative, positive
+from cutline.model import Floats, Problem
+from cutline.pricing.balance import balanced_prices, target_shares
+from cutline.pricing.base import Pricing, Quote
+from cutline.pricing.trial import TRIAL_PLANNER, Leg, Trial, trial_window
+from cutline.pricing.weight_search import Forecast, WeightSearch, first_exhausted
+from cutline.window import Scene
+
+_MOST_STEPS = 100
+
+
+@frozen
+class Adaptive(Pricing):
+    """`balance`, with its weight adjusted by trial runs on the history (thesis 4.5.3)."""
+
+    alpha: float = field(default=0.09, validator=non_negative)
+    """At the start. Like `step`, it is in mean worths of a piece."""
+    step: float = field(default=0.008, validator=positive)
+    k: int = field(default=33, validator=positive)
+    """A cycle has 4k iterations."""
+    trial_steps: int = field(default=2, validator=positive)
+    """The most iterations that each of the two runs makes per decision."""
+    paired: bool = False
+    """Try the current alpha just as the challenger is tried, so that both meet the same defects."""
+
+    def refusal(self, problem: Problem) -> str | None:
+        if problem.configurations is None:
+            return (
+                "it must cut the history again, and this adapter scores only its own windows; "
+                "use `balance` or `shadow`"
+            )
+        if self.trial_steps > _MOST_STEPS:
+            return f"set `trial_steps` to {_MOST_STEPS} or less"
+        return None
+
+    def quote(self, scene: Scene, memory: Any) -> Quote:
+        search = WeightSearch(*memory["search"]) if memory else WeightSearch.start(self.alpha)
+        cycle = memory and memory["cycle"]
+        if _left(scene).any():
+            search, cycle = self._go_on(scene, search, cycle or _new_cycle(scene))
+        return Quote(
+            balanced_prices(scene, search.weight),
+            {"search": list(search), "cycle": cycle},
+            {"alpha": search.weight},
+        )
+
+    def warm_up(self, scene: Scene) -> None:
+        TRIAL_PLANNER.warm_up(trial_window(scene, self.alpha))
+
+    def _go_on(
+        self, scene: Scene, search: WeightSearch, cycle: dict[str, Any]
+    ) -> tuple[WeightSearch, dict[str, Any] | None]:
+        """This decision's share of the cycle, and the verdict if that completes it."""
+        incumbent, challenger = (Trial.restore(saved) for saved in cycle["trials"])
+        left, k = cycle["left"], self.k
+        own_legs = (k, k) if self.paired else (2 * k,)
+        done = [
+            self._run(scene, incumbent, search.weight, own_legs, left),
+            self._run(scene, challenger, search.challenger, (k, k), left),
+        ]
+        if not all(done):
+            return search, {**cycle, "trials": [incumbent.save(), challenger.save()]}
+        forecasts = (
+            _forecast(scene, trial, left, search.slope_after) for trial in (incumbent, challenger)
+        )
+        return search.judge(next(forecasts), next(forecasts), cycle["horizon"], self.step), None
+
+    def _run(
+        self, scene: Scene, trial: Trial, alpha: float, legs: tuple[int, ...], left: list[int]
+    ) -> bool:
+        """Take the trial's steps for this decision. True once all its legs are run."""
+        for _ in range(self.trial_steps):
+            if trial.legs[-1].steps >= legs[len(trial.legs) - 1]:
+                if len(trial.legs) == len(legs):
+                    break
+                trial.next_leg(_critical(trial.legs[0], left)[0])
+            if not trial.step(scene, alpha):
+                break
+        return sum(leg.steps for leg in trial.legs) >= sum(legs)
+
+
+def _left(scene: Scene) -> Floats:
+    """What is still wanted of each product that has a target."""
+    return np.where(target_shares(scene.problem) > 0, scene.wanted, 0)
+
+
+def _new_cycle(scene: Scene) -> dict[str, Any]:
+    left, horizon = _left(scene), scene.supply
+    if horizon is None:  # then TL is the length that the targets would take at the present yield
+        areas = np.array([product.area for product in scene.problem.products], dtype=float)
+        per_cell = float(scene.pace @ (areas * (left > 0))) or scene.problem.width
+        horizon = round(float(left @ areas) / max(per_cell, 1e-3 * scene.problem.width))
+    trials = [Trial.beside(scene).save() for _ in range(2)]
+    return {"left": left.tolist(), "horizon": horizon, "trials": trials}
+
+
+def _critical(leg: Leg, left: list[int]) -> tuple[int | None, float]:
+    return first_exhausted(left, (count / leg.length for count in leg.made))
+
+
+def _forecast(scene: Scene, trial: Trial, left: list[int], logged: float | None) -> Forecast:
+    """S and CP from the first leg; S' from the second, or else from the log."""
+    first, *second = trial.legs
+    after = second[0].slope(scene) if second else logged
+    slope = first.slope(scene)
+    return Forecast(slope, _critical(first, left)[1], slope if after is None else after)
