@@ -43,6 +43,7 @@ class Admission:
         self._word = self._adapter.stock_word
         self._blanks = list(self._adapter.blanks())
         self._by_name = {blank.name: blank for blank in named(self._blanks)}
+        self._usual = _usual(self._blanks, line.problem.width * self._grid.resolution)
 
     def addressed(self, name: str | None, current: Intake | None) -> Intake:
         """The stock that a message is about. The job's first needs no `stock` message."""
@@ -89,16 +90,10 @@ class Admission:
         return self._advance(stock, Scan(0, stock.blank.length, message.defects, None), current)
 
     def _new(self, message: Arrival) -> Intake:
-        problem, number = self._line.problem, self._line.opened + 1
-        blank = self._by_name.get(message.name)
-        if blank is None:
-            # Only a job with one stock says what all are like.
-            alike = self._blanks[0] if len(self._blanks) == 1 else None
-            width = alike.width if alike else problem.width * self._grid.resolution
-            blank = Blank(message.name, alike.length if alike else None, width)
+        blank = self._by_name.get(message.name) or attrs.evolve(self._usual, name=message.name)
         if message.length is not None:
             blank = attrs.evolve(blank, length=Fraction(message.length))
-        stock = Intake(number, blank, announced=True)
+        stock = Intake(self._line.opened + 1, blank, announced=True)
         if (cells := stock.cells(self._grid)) is not None:
             if cells < 1:
                 raise RefusedError(f"length must be at least {self._grid.text(1)}")
@@ -194,6 +189,14 @@ def row_start(row: Row, defects: Sequence[Defect], resolution: Fraction) -> Numb
     if (x := row.get("x")) is not None:
         return x  # type: ignore[no-any-return]
     return min((defect.x for defect in defects), default=0) * resolution
+
+
+def _usual(blanks: Sequence[Blank], width: Fraction) -> Blank:
+    """A stock that the job does not list. It has a length if the job gives one for them all."""
+    lengths = {blank.length for blank in blanks}
+    general = len(lengths) == 1 and (len(blanks) > 1 or blanks[0].name is None)
+    width = max((blank.width for blank in blanks), default=width)
+    return Blank(None, lengths.pop() if general else None, width)
 
 
 def _is_past(stock: Intake, current: Intake | None) -> bool:

@@ -19,6 +19,7 @@ from cutline.live.service import checked_snapshot
 from cutline.model import Defect, Problem, Product, Stock
 from cutline.result import Result
 from cutline.stocks import on_grid
+from cutline.verify import plan_faults
 
 
 class _Ledger:
@@ -130,7 +131,9 @@ class LiveResult(Result):
 
     def verify(self) -> list[str]:
         """Every rule that the cuts break, given what was wanted when each was decided."""
-        return self._loosened.verify() + self._ledger.faults
+        run = self._loosened
+        faults = plan_faults(self.job.adapter, run.problem, self.stocks, self.cuts, run.summary)
+        return faults + self._ledger.faults
 
     def headline(self) -> str:
         sentences, word = [self._loosened.headline()], self.job.adapter.stock_word

@@ -63,7 +63,12 @@ class Broken:
     count: int
 
 
-Message = Scan | Arrival | End | CutNow | Change | Broken
+@frozen
+class Resend:
+    after: int
+
+
+Message = Scan | Arrival | End | CutNow | Change | Broken | Resend
 
 
 @frozen
@@ -154,6 +159,7 @@ _KEYS: dict[str, tuple[dict[str, _Reader], tuple[str, ...]]] = {
         ("name",),
     ),
     "broken": ({"product": _name, "count": _count}, ("product",)),
+    "resend": ({"after": _count}, ("after",)),
 }
 """For each type of message, how its keys are read, and those that it must have."""
 _ENVELOPE = ("type", "id", "meta")
@@ -249,6 +255,8 @@ def _message(kind: str, data: Mapping[str, Any], columns: Sequence[Column]) -> M
             return End(fields["stock"])
         case "cut-now":
             return CutNow(fields["x"], fields["stock"])
+        case "resend":
+            return Resend(fields["after"])
         case "product":
             return _change(data, fields)
     if fields["count"] == 0:

@@ -161,6 +161,8 @@ def job_record(job: Job) -> dict[str, Any]:
 def check_job(journal: Journal, job: Job) -> None:
     """Refuse a journal that was begun with another job."""
     stored, ours = journal.state("job"), _digests(job)
+    if stored is None:
+        raise journal.corrupt("its job is missing")
     theirs = stored["digests"]
     if differing := [name for name in theirs | ours if theirs.get(name) != ours.get(name)]:
         parts = ", ".join([name for name in differing if name != "tables"] or differing)

@@ -52,7 +52,7 @@ def serve(
         if resend_after and not Path(journal).exists():
             raise _ahead(journal, resend_after, 0)
         store = stack.enter_context(Journal(journal, write=True))
-        if store.state("job") is not None:
+        if store.state("job") or store.state("line"):
             check_job(store, job)
         if resend_after is not None and resend_after > store.last_seq():
             raise _ahead(journal, resend_after, store.last_seq())
@@ -66,6 +66,7 @@ def serve(
         stack.callback(gc.unfreeze)
 
         def relay(steps: Iterator[list[Reply]], received: float | None = None) -> None:
+            seq = service.tally.seq
             while True:
                 with shutdown.finishing():
                     if (batch := next(steps, None)) is None:
@@ -73,7 +74,7 @@ def serve(
                     for reply in batch:
                         write_all(output, json.dumps(reply).encode() + b"\n")
                 if site:
-                    if received and batch and batch[0]["type"] == "cut":
+                    if received and service.tally.seq > seq:
                         site.observe(time.monotonic() - received)
                     site.publish(service)
 

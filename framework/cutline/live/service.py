@@ -18,7 +18,7 @@ from cutline.horizon import Decision, Line
 from cutline.live import replies
 from cutline.live.admission import Admission, Advance, RefusedError
 from cutline.live.journal import Journal
-from cutline.live.messages import Arrival, Broken, Change, CutNow, End, Input, Scan, parse
+from cutline.live.messages import Arrival, Broken, Change, CutNow, End, Input, Resend, Scan, parse
 from cutline.live.records import Entry, Intake, job_record
 from cutline.live.replies import Reply
 from cutline.model import Cut
@@ -69,9 +69,14 @@ class Service:
         """`ready`, the cuts that the line missed, and those that were due when we stopped."""
         yield [replies.ready(self.stock, self.tally.seq)]
         if resend_after is not None:
-            for entry in map(Entry.restore, self._journal.decisions(resend_after)):
-                yield [cut for cut in replies.cuts(self.job, entry) if cut["seq"] > resend_after]
+            yield from self._resend(resend_after)
         yield from self._cut_while_due()
+
+    def _resend(self, after: int) -> Iterator[list[Reply]]:
+        if after > self.tally.seq:
+            raise RefusedError(f"there is no cut {after}; the journal holds {self.tally.seq}")
+        for entry in map(Entry.restore, self._journal.decisions(after)):
+            yield [cut for cut in replies.cuts(self.job, entry) if cut["seq"] > after]
 
     def handle(self, text: bytes) -> Iterator[list[Reply]]:
         """Take one line of input."""
@@ -79,7 +84,11 @@ class Service:
         if not text.strip() and len(text) < 2**16:
             return
         try:
-            decision = self._take(self._parse(text))
+            given = self._parse(text)
+            if isinstance(given.message, Resend):
+                yield from self._resend(given.message.after)
+                return
+            decision = self._take(given)
         except RefusedError as error:
             self.refusals += 1
             self.refusal = time.monotonic(), replies.error(self.lines, str(error))
@@ -157,6 +166,8 @@ class Service:
 
     def _change(self, message: Change) -> _Effect:
         index, problem = self._index(message.product), self.line.problem
+        if message.fields.get("active") and not self.job.problem.products[index].active:
+            raise RefusedError(f"{show(message.product)} cannot be cut on this line")
         products = list(problem.products)
         products[index] = attrs.evolve(products[index], **message.fields)
         changed = attrs.evolve(problem, products=tuple(products))

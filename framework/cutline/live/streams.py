@@ -72,11 +72,12 @@ class Shutdown:
 
 def read_lines(source: IO[bytes]) -> Iterator[bytes]:
     """Each line as it arrives. Of one over the limit, only enough is kept to show that."""
-    while line := source.readline(MAX_LINE_BYTES + 1):
-        rest = line
-        while rest and not rest.endswith(b"\n"):
-            rest = source.readline(2**20)
-        yield line
+    with contextlib.suppress(ConnectionError):  # how a socket closes with replies unread
+        while line := source.readline(MAX_LINE_BYTES + 1):
+            rest = line
+            while rest and not rest.endswith(b"\n"):
+                rest = source.readline(2**20)
+            yield line
 
 
 def write_all(sink: IO[bytes], data: bytes) -> None:

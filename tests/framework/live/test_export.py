@@ -1,0 +1,84 @@
+import csv
+import json
+
+import pytest
+
+import cutline
+from cutline import InputError, live
+from cutline.cli import main
+from tests.framework.live.lines import scan, talk
+from tests.support import glass_job
+
+
+def count(cuts, name):
+    return sum(piece["product"] == name for cut in cuts for piece in cut["pieces"])
+
+
+def test_the_export_of_a_whole_run_is_that_of_run(job_path, journal, tmp_path):
+    job = cutline.load_job(job_path, planner="exact", seed=0)
+    talk(job, journal, live.simulate(job))
+    ours, theirs = tmp_path / "live", cutline.run(job).write(tmp_path / "run")
+    assert main(["export", str(job_path), "--journal", str(journal), "--out", str(ours)]) == 0
+    for name in ("cuts.csv", "pieces.csv"):
+        assert (ours / name).read_bytes() == (theirs / name).read_bytes()
+    summary, expected = (json.loads((out / "summary.json").read_text()) for out in (ours, theirs))
+    assert summary.pop("live")["finished"]
+    del summary["decision_ms"], expected["decision_ms"]
+    assert summary == expected | {"settings": expected["settings"] | {"generate": None}}
+    assert "Scrap" in (ours / "report.html").read_text()
+    assert cutline.verify_folder(job_path, ours) == []
+
+
+def test_an_open_ribbon_counts_only_what_is_cut(job, journal):
+    cuts = talk(job, journal, list(live.simulate(job))[:30])[1:]
+    result = live.export(job, journal)
+    assert result.summary["stock_area"] == 3200 * sum(cut["length"] for cut in cuts)
+    assert result.summary["scrap_bound"] <= result.summary["scrap_area"]
+    assert "goes on" in result.headline()
+
+
+def test_the_export_is_true_to_changes_and_breakage(journal, tmp_path):
+    job = glass_job(targets={"A": 6, "B": 0, "C": 0}, overrides={"products.A.value": 10})
+    messages = [
+        scan(0, 20_000),
+        {"type": "broken", "product": "A", "count": 2},
+        {"type": "product", "name": "A", "value": 1},
+        {"type": "product", "name": "C", "target": 4, "value": 100},
+        scan(20_000, 60_000),
+        {"type": "product", "name": "C", "target": 1, "active": False},
+        {"type": "broken", "product": "A"},
+    ]
+    cuts = talk(job, journal, messages)[1:]
+    assert (count(cuts, "A"), count(cuts, "C")) == (8, 4)
+    result = live.export(job, journal)
+    summary, out = result.summary, result.write(tmp_path / "out")
+    assert summary["made"] == {"A": 8, "B": 0, "C": 4}
+    assert summary["value"] == 6 * 10 + 2 * 1 + 4 * 100 <= summary["value_bound"]
+    assert (summary["targets"], summary["unmet"]) == ({"A": 6, "B": 0, "C": 1}, {"A": 1})
+    scrap = 3200 * 60_000 - 8 * 1400 * 1000 - 4 * 2100 * 1500
+    assert summary["scrap_area"] == summary["scrap_bound"] == scrap
+    assert summary["live"]["broken"] == {"A": 3}
+    last = {"after_seq": len(cuts), "name": "C", "target": 1, "active": False}
+    assert summary["live"]["changes"][2:] == [last]
+    assert len(list(csv.DictReader((out / "pieces.csv").read_text().splitlines()))) == 12
+    assert "Pieces broken downstream: 3" in (out / "report.html").read_text()
+
+
+def test_the_export_rechecks_that_each_piece_was_wanted(job, journal, monkeypatch):
+    monkeypatch.setattr(cutline.Line, "change", lambda *_: None)
+    pause = [{"type": "product", "name": name, "active": False} for name in "ABC"]
+    talk(job, journal, [scan(0, 7000), *pause, scan(7000, 12_000)])
+    with pytest.raises(RuntimeError, match=r"cut 2: '.' was not wanted then"):
+        live.export(job, journal)
+
+
+def test_nothing_to_export(job, job_path, journal):
+    with pytest.raises(InputError, match="no such journal"):
+        live.export(job, journal)
+    assert not journal.exists()
+    talk(job, journal, [scan(0, 100)])
+    with pytest.raises(InputError, match="no cuts yet"):
+        live.export(job, journal)
+    talk(job, journal, [scan(100, 8000)])
+    with pytest.raises(InputError, match="another job"):
+        live.export(job_path, journal, overrides={"stock.width": 3300})
