@@ -6,7 +6,7 @@ import random
 
 from cutline.errors import InputError
 
-from .model import Defect, Plate, Product
+from .model import MAX_PIECES, Defect, Plate, Product
 
 # Plate size, number of products and their range of areas, in the order of the paper's Table 8.
 CLASSES = tuple(
@@ -42,7 +42,7 @@ def generate(problem_class: int, defect_type: int, seed: int = 0) -> Plate:
         share = draw.uniform(max(0.1, low), min(0.9, high))
         along = math.sqrt(area * share / (1 - share))
         size = math.floor(along), math.floor(area / along)
-        if min(size) > 0:  # the tiniest areas round down to nothing
+        if math.prod(size) * MAX_PIECES >= length * width:  # else it rounded down to a speck
             products.append(Product(str(len(products) + 1), *size))
     extent = DEFECTS[defect_type - 1]
     draw = random.Random(f"{problem_class} {seed} {defect_type}")

@@ -15,7 +15,7 @@ Number = int | Fraction
 MAX_CELLS = 65_000  # a coordinate has 16 bits in the search's keys
 MAX_PRODUCTS = 1_000
 MAX_DEFECTS = 1_000
-MAX_PIECES = 400_000
+MAX_PIECES = 100_000
 MAX_VALUE = 1e15
 
 

@@ -28,6 +28,7 @@ class _Drawing:
         self._scale = min(_PAGE_LENGTH / length, _PAGE_WIDTH / width)
         self.length, self.width = round(length * self._scale, 2), round(width * self._scale, 2)
         self.detailed = len(result.pieces) <= _MOST_DETAILED
+        self.numbered = len(result.cuts) <= _MOST_NUMBERED
 
     def box(self, x: Number, y: Number, length: Number, width: Number) -> dict[str, float]:
         left, top = float(x) * self._scale, self.width - float(y + width) * self._scale
@@ -72,14 +73,13 @@ class _Drawing:
             yield box | {"title": f"Defect at {plain(d.x)}, {plain(d.y)}"}
 
     def cuts(self) -> Iterator[dict[str, Any]]:
-        plate, cuts = self._result.plate, self._result.cuts
-        for cut in cuts:
-            middle = cut.position + plate.kerf / 2
+        for cut in self._result.cuts:
+            middle = cut.position + self._result.plate.kerf / 2
             if cut.axis == "x":
                 box = self.box(middle, cut.y, 0, cut.width)
             else:
                 box = self.box(cut.x, middle, cut.length, 0)
-            yield box | {"stage": cut.stage, "numbered": len(cuts) <= _MOST_NUMBERED}
+            yield box | {"stage": cut.stage}
 
 
 def render_report(result: Result) -> str:

@@ -1,11 +1,12 @@
 """From a guillotine layout to the cuts that make it, in the order a saw makes them."""
 
 from collections.abc import Sequence
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, TypeVar
 
 from .model import Number
 
 Box = tuple[Number, Number, Number, Number]
+_Box = TypeVar("_Box", bound=tuple[Number, ...])  # starts with x0, y0, x1, y1
 
 
 class Piece(NamedTuple):
@@ -40,17 +41,17 @@ def _with_span(box: Box, axis: int, start: Number, stop: Number) -> Box:
     return (start, box[1], stop, box[3]) if axis == 0 else (box[0], start, box[2], stop)
 
 
-def _strips(boxes: list[Box], axis: int, kerf: Number) -> list[tuple[Number, Number, list[Box]]]:
+def strips(boxes: list[_Box], axis: int, kerf: Number) -> list[tuple[Number, Number, list[_Box]]]:
     """Group boxes between the gaps that a blade fits through: start, stop and members."""
-    strips: list[tuple[Number, Number, list[Box]]] = []
+    found: list[tuple[Number, Number, list[_Box]]] = []
     for box in sorted(boxes, key=lambda box: box[axis]):
-        if strips and box[axis] < strips[-1][1] + kerf:
-            start, stop, members = strips[-1]
+        if found and box[axis] < found[-1][1] + kerf:
+            start, stop, members = found[-1]
             members.append(box)
-            strips[-1] = start, max(stop, box[axis + 2]), members
+            found[-1] = start, max(stop, box[axis + 2]), members
         else:
-            strips.append((box[axis], box[axis + 2], [box]))
-    return strips
+            found.append((box[axis], box[axis + 2], [box]))
+    return found
 
 
 def cut_list(
@@ -84,21 +85,21 @@ def cut_list(
     for axis in (0, 1):
         free(plate, axis, usable[axis], usable[axis + 2], 0)
         plate = _with_span(plate, axis, usable[axis], usable[axis + 2])
-    first = int(len(_strips(boxes, 0, kerf)) == 1 and len(boxes) > 1)
+    first = int(len(strips(boxes, 0, kerf)) == 1 and len(boxes) > 1)
     pending = [(usable, boxes, first, 1, False)]
     while pending:
         panel, boxes, axis, stage, stuck = pending.pop()
         if boxes == [panel]:
             finished.append(by_box[panel])
             continue
-        strips, before, rest = _strips(boxes, axis, kerf), len(cuts), panel
-        for start, stop, _ in strips:
+        found, before, rest = strips(boxes, axis, kerf), len(cuts), panel
+        for start, stop, _ in found:
             rest = free(rest, axis, start, stop, stage)
         moved = len(cuts) > before
         if stuck and not moved:
             raise RuntimeError(f"no guillotine cut separates the pieces in {panel}")
         pending += [
             (_with_span(panel, axis, start, stop), members, 1 - axis, stage + moved, not moved)
-            for start, stop, members in reversed(strips)
+            for start, stop, members in reversed(found)
         ]
     return cuts, finished

@@ -16,6 +16,7 @@ from .problem import Pattern, Problem
 from .result import Result
 from .sawing import cut_list
 from .settings import DEFAULT_MEGABYTES, PaperMethod, Settings
+from .tidy import close_gaps
 
 _log = logging.getLogger(__name__)
 
@@ -52,7 +53,8 @@ def solve(
     length, width = units(grid.down(plate.length)), units(grid.down(plate.width))
     x0, y0, x1, y1 = map(units, plate.usable())
     kerf = units(grid.up(plate.kerf))
-    pieces = [encoding.piece(placement) for placement in pattern.placements]
+    placements = close_gaps(encoding.problem, pattern.placements)
+    pieces = [encoding.piece(placement) for placement in placements]
     cuts, pieces = cut_list((0, 0, length, width), (x0, y0, x1, y1), pieces, kerf)
     if faults := verify(plate, pieces, cuts):
         raise RuntimeError(f"the search returned an invalid pattern: {'; '.join(faults)}")

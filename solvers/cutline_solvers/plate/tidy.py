@@ -1,0 +1,31 @@
+"""Close needless gaps in a pattern, since each would cost the saw one more cut."""
+
+import numpy as np
+
+from .problem import Placement, Problem
+from .sawing import strips
+
+
+def close_gaps(problem: Problem, placements: list[Placement]) -> list[Placement]:
+    """Slide every strip, at every stage, up to the one before it unless a defect is in the way."""
+    sizes, defects = problem.sizes.tolist(), problem.defects
+    boxes = [(x, y, x + sizes[shape][0], y + sizes[shape][1], shape) for shape, x, y in placements]
+    tidied: list[Placement] = []
+    pending = [(boxes, (0, 0), 0, 0)]
+    while pending:
+        boxes, corner, axis, idle = pending.pop()
+        if idle > 1:  # neither axis divides these boxes any further
+            tidied += [Placement(shape, x, y) for x, y, _, _, shape in boxes]
+            continue
+        found, edge = strips(boxes, axis, 0), corner[axis]
+        for start, stop, members in found:
+            if gap := int(start) - edge:
+                dx, dy = (0, gap) if axis else (gap, 0)
+                moved = [(x0 - dx, y0 - dy, x1 - dx, y1 - dy, s) for x0, y0, x1, y1, s in members]
+                spans = np.array(moved)[:, None, :]
+                hits = (spans[..., :2] < defects[:, 2:]) & (defects[:, :2] < spans[..., 2:4])
+                members, gap = (members, 0) if hits.all(axis=2).any() else (moved, gap)
+            inner = (corner[0], int(start) - gap) if axis else (int(start) - gap, corner[1])
+            pending.append((members, inner, 1 - axis, idle + 1 if len(found) == 1 else 0))
+            edge = int(stop) - gap
+    return tidied
