@@ -1,13 +1,14 @@
 """One pass of beam search: sheet by sheet, stripe by stripe, stack by stack."""
 
-import bisect
 from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .book import NOTHING, SHEET, STACK, STRIPE, Book, kind_areas, reach
+from cutline.jit import kernel
+
+from .book import NOTHING, STACK, Book, kind_areas, reach
 from .docks import Ints, State, take
 from .expand import (
     ALL_DONE,
@@ -20,14 +21,17 @@ from .expand import (
     expand,
 )
 from .first_fit import first_fit
-from .pool import DOCK_CHOICE, OVERFLOWED, PARENT, SIZE, X, drain, make_pools
+from .pool import OVERFLOWED, PARENT, SIZE, Pools, X, drain, make_pools
 from .stacks import BEGIN, END, SMALL_JOB, Stacks
 
 Floats = NDArray[np.float64]
 
-# The cost of one level outside the kernel, in the kernel's units of work.
-_LEVEL_WORK = 10_000
-_OPENS = {IN_STRIPE: STACK, STRIPE_DONE: STRIPE, SHEET_DONE: SHEET}
+# The cost of a call from Python, and the work after which the kernel lets it check the clock.
+_CALL_WORK = 15_000
+_WORK_PER_CALL = 5_000_000
+
+# A row for each expanded node: its PARENT, MOVE and DOCK_CHOICE, and what its children open.
+_Trail = NDArray[np.int32]
 
 
 class Pass(NamedTuple):
@@ -40,32 +44,39 @@ class Pass(NamedTuple):
     expanded: int
 
 
-class _Trail:
-    """How each expanded node came about. Nodes are numbered in the order of their expansion."""
+@kernel
+def _advance(
+    book: Book,
+    table: Ints,
+    blocks: Ints,
+    goal: Goal,
+    pools: Pools,
+    seen: Ints,
+    nodes: Ints,
+    states: State,
+    size: int,
+    pool: int,
+    trail: _Trail,
+    expanded: int,
+) -> tuple[int, int]:
+    """Expand `nodes[:size]`, which came from `pool`, and then further levels of the same sheet.
 
-    def __init__(self) -> None:
-        self.count = 0
-        self._first: list[int] = []
-        self._levels: list[tuple[int, NDArray[np.int32]]] = []
-
-    def add(self, nodes: Ints, opens: int) -> int:
-        """Record a level whose children open `opens`, and return its first node's number."""
-        self._first.append(self.count)
-        self._levels.append((opens, nodes[:, PARENT:].astype(np.int32)))
-        self.count += len(nodes)
-        return self._first[-1]
-
-    def moves(self, node: Ints) -> list[tuple[int, int, int]]:
-        """The stack, what it opens and the choice of docks, for each step up to `node`."""
-        steps = []
-        parent, move, choice = node[PARENT:].tolist()
-        while parent >= 0:
-            level = bisect.bisect_right(self._first, parent) - 1
-            opens, links = self._levels[level]
-            if move != NO_MOVE:
-                steps.append((move, opens, choice))
-            parent, move, choice = links[parent - self._first[level]].tolist()
-        return steps[::-1]
+    Narrow beams would otherwise spend their time in Python, where the two threads have to take
+    turns. Returns the new length of the trail and the work done.
+    """
+    work, tally = 0, pools.tally
+    while True:
+        for node in range(size):
+            for column in range(3):
+                trail[expanded + node, column] = nodes[node, PARENT + column]
+            trail[expanded + node, 3] = STACK + pool
+        work += expand(book, table, blocks, goal, nodes[:size], states, expanded, pools, seen)
+        expanded += size
+        pool = IN_STRIPE if tally[IN_STRIPE, SIZE] else STRIPE_DONE
+        full = expanded + len(nodes) > len(trail)
+        if full or work > _WORK_PER_CALL or tally[ALL_DONE, SIZE] or not tally[pool, SIZE]:
+            return expanded, work
+        size = drain(pools, pool, nodes, states)
 
 
 def beam_pass(
@@ -88,36 +99,50 @@ def beam_pass(
     table = _priced(book, stacks, prices)
     pools = make_pools(4, width, len(start))
     seen = np.zeros((1 << (16 * width).bit_length(), 2), np.int64)
-    trail, work, best = _Trail(), 0, None
+    trail = np.empty((64 * width, 4), np.int32)
+    nodes, states = np.zeros_like(pools.nodes[0]), np.empty_like(pools.states[0])
+    nodes[0, PARENT], states[0] = -1, start
+    pool, size, expanded, work = SHEET_DONE, 1, 0, 0
+    best, whole_sheets, finished = None, (nodes[0], start), False
 
-    nodes, states = np.zeros((1, DOCK_CHOICE + 1), np.int64), start[None].copy()
-    nodes[0, PARENT] = -1
-    pool, whole_sheets, finished = SHEET_DONE, (nodes[0], start), False
     while not stopped():
         if pool == SHEET_DONE:
             whole_sheets = nodes[0].copy(), states[0].copy()
-            table = table[: drop_spent(table, stacks.blocks, book.kind, states.max(axis=0))]
-        first = trail.add(nodes, _OPENS[pool])
-        work += _LEVEL_WORK
-        work += expand(book, table, stacks.blocks, goal, nodes, states, first, pools, seen)
-        sizes = pools.tally[:, SIZE].tolist()
-        if sizes[ALL_DONE]:
-            best = drain(pools, ALL_DONE)[0][0]
+            table = table[: drop_spent(table, stacks.blocks, book.kind, states[:size].max(axis=0))]
+        if expanded + width > len(trail):
+            trail = np.concatenate([trail, np.empty_like(trail[: len(trail) // 2])])
+        expanded, done = _advance(
+            book,
+            table,
+            stacks.blocks,
+            goal,
+            pools,
+            seen,
+            nodes,
+            states,
+            size,
+            pool,
+            trail,
+            expanded,
+        )
+        work += _CALL_WORK + done
+        if drain(pools, ALL_DONE, nodes, states):
+            best = nodes[0].copy()
             goal = goal._replace(limit=int(best[X]) - 1)
-        if finished := not any(sizes[:ALL_DONE]):
+        waiting = np.flatnonzero(pools.tally[:, SIZE])
+        if finished := not len(waiting):
             break
-        pool = next(pool for pool in _OPENS if sizes[pool])
-        nodes, states = drain(pools, pool)
+        pool = int(waiting[0])
+        size = drain(pools, pool, nodes, states)
 
     if best is None and not finished:
         node, state = whole_sheets
-        head = _layout(book, stacks, start, trail.moves(node))
-        rushed = np.concatenate([head, first_fit(book, state)])
+        rushed = np.concatenate([_layout(book, stacks, start, trail, node), first_fit(book, state)])
         end = reach(book, rushed)
-        return Pass(rushed if end <= limit else None, end, False, work, trail.count)
-    layout = None if best is None else _layout(book, stacks, start, trail.moves(best))
+        return Pass(rushed if end <= limit else None, end, False, work, expanded)
+    layout = None if best is None else _layout(book, stacks, start, trail, best)
     exhaustive = finished and not pools.tally[:ALL_DONE, OVERFLOWED].any()
-    return Pass(layout, goal.limit + 1, exhaustive, work, trail.count)
+    return Pass(layout, goal.limit + 1, exhaustive, work, expanded)
 
 
 def _priced(book: Book, stacks: Stacks, prices: Floats) -> Ints:
@@ -133,10 +158,18 @@ def _priced(book: Book, stacks: Stacks, prices: Floats) -> Ints:
     )
 
 
-def _layout(book: Book, stacks: Stacks, start: State, moves: list[tuple[int, int, int]]) -> Ints:
+def _layout(book: Book, stacks: Stacks, start: State, trail: _Trail, node: Ints) -> Ints:
+    """The pieces on the way to `node`."""
+    steps = []
+    parent, move, choice = node[PARENT:].tolist()
+    while parent >= 0:
+        *link, opens = trail[parent].tolist()
+        if move != NO_MOVE:
+            steps.append((move, opens, choice))
+        parent, move, choice = link
     rows, state = [], start.copy()
-    for stack, opens, choice in moves:
-        begin, end = stacks.table[stack, [BEGIN, END]]
+    for stack, opens, choice in reversed(steps):
+        begin, end = stacks.table[stack, BEGIN], stacks.table[stack, END]
         for shape, count in stacks.blocks[begin:end].tolist():
             for _ in range(count):
                 rows.append((shape, opens, choice))

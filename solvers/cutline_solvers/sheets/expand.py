@@ -27,7 +27,7 @@ from .pool import (
 from .stacks import AREA, BEGIN, COUNT, END, GROUP, KIND, LENGTH, WIDTH
 
 # Like is compared with like: a plan that has paid for the end of its stripe or sheet would
-# otherwise lose to one that has yet to.
+# otherwise lose to one that has yet to. A child of a node in pool p opens `book.STACK + p`.
 IN_STRIPE, STRIPE_DONE, SHEET_DONE, ALL_DONE = range(4)
 # Columns that a pass adds to the table of stacks.
 PRICE, HASH, NUMBER = range(GROUP + 1, GROUP + 4)

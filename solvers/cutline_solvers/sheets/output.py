@@ -111,7 +111,7 @@ def _report(result: Result) -> str:
     sheets, first = [], 1
     for pieces in _by_sheet(result):
         numbered = list(enumerate(pieces, start=first))
-        alike = groupby(numbered, key=lambda pair: (pair[1].order, pair[1].wagon))
+        alike = groupby(numbered, key=lambda pair: (pair[1].order, pair[1].length, pair[1].wagon))
         sheets.append(
             {
                 "labels": [_label(number, piece, scale) for number, piece in numbered],

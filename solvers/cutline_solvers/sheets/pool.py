@@ -6,7 +6,7 @@ import numpy as np
 
 from cutline.jit import kernel
 
-from .docks import Ints, State
+from .docks import Ints, State, copy_state
 
 NEVER = 2**62
 
@@ -35,12 +35,33 @@ def make_pools(count: int, capacity: int, state_size: int) -> Pools:
     )
 
 
-def drain(pools: Pools, pool: int) -> tuple[Ints, State]:
-    """Empty a pool. Returns its nodes and their states, best first."""
-    heap = pools.heap[pool, : pools.tally[pool, SIZE]]
-    slots = heap[heap[:, SCORE].argsort(kind="stable"), SLOT]
+@kernel
+def _replace_top(heap: Ints, pool: int, size: int, score: int, slot: int) -> None:
+    at = 0
+    while 2 * at + 1 < size:
+        below = 2 * at + 1
+        if below + 1 < size:
+            below += heap[pool, below + 1, SCORE] > heap[pool, below, SCORE]
+        if heap[pool, below, SCORE] <= score:
+            break
+        heap[pool, at, SCORE] = heap[pool, below, SCORE]
+        heap[pool, at, SLOT] = heap[pool, below, SLOT]
+        at = below
+    heap[pool, at, SCORE], heap[pool, at, SLOT] = score, slot
+
+
+@kernel
+def drain(pools: Pools, pool: int, nodes: Ints, states: State) -> int:
+    """Empty a pool into `nodes` and `states`, best first. Returns the number of nodes."""
+    heap, size = pools.heap, pools.tally[pool, SIZE]
+    for last in range(size - 1, -1, -1):
+        slot = heap[pool, 0, SLOT]
+        for column in range(nodes.shape[1]):
+            nodes[last, column] = pools.nodes[pool, slot, column]
+        copy_state(pools.states[pool, slot], states[last])
+        _replace_top(heap, pool, last, heap[pool, last, SCORE], heap[pool, last, SLOT])
     pools.tally[pool, SIZE] = 0
-    return pools.nodes[pool].take(slots, axis=0), pools.states[pool].take(slots, axis=0)
+    return int(size)
 
 
 @kernel
@@ -50,29 +71,19 @@ def admit(heap: Ints, tally: Ints, pool: int, score: int) -> tuple[int, int]:
     Returns its slot and the score that the next one has to beat. A pool that fills up is marked as
     overflowed, since from then on nodes are turned away unseen.
     """
-    capacity, size = heap.shape[1], tally[pool, SIZE]
-    if size < capacity:
-        slot = at = size
-        size += 1
-        tally[pool, SIZE] = size
-        while at and heap[pool, (at - 1) // 2, SCORE] < score:
-            above = (at - 1) // 2
-            heap[pool, at, SCORE] = heap[pool, above, SCORE]
-            heap[pool, at, SLOT] = heap[pool, above, SLOT]
-            at = above
-    else:
-        slot, at = heap[pool, 0, SLOT], 0
-        while 2 * at + 1 < size:
-            below = 2 * at + 1
-            if below + 1 < size:
-                below += heap[pool, below + 1, SCORE] > heap[pool, below, SCORE]
-            if heap[pool, below, SCORE] <= score:
-                break
-            heap[pool, at, SCORE] = heap[pool, below, SCORE]
-            heap[pool, at, SLOT] = heap[pool, below, SLOT]
-            at = below
+    if tally[pool, SIZE] == heap.shape[1]:
+        slot = heap[pool, 0, SLOT]
+        _replace_top(heap, pool, heap.shape[1], score, slot)
+        return slot, heap[pool, 0, SCORE]
+    slot = at = tally[pool, SIZE]
+    while at and heap[pool, (at - 1) // 2, SCORE] < score:
+        above = (at - 1) // 2
+        heap[pool, at, SCORE] = heap[pool, above, SCORE]
+        heap[pool, at, SLOT] = heap[pool, above, SLOT]
+        at = above
     heap[pool, at, SCORE], heap[pool, at, SLOT] = score, slot
-    if size < capacity:
+    tally[pool, SIZE] += 1
+    if tally[pool, SIZE] < heap.shape[1]:
         return slot, NEVER
     tally[pool, OVERFLOWED] = 1
     return slot, heap[pool, 0, SCORE]

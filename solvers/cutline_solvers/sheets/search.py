@@ -20,14 +20,14 @@ from .docks import Ints, State
 from .first_fit import first_fit
 from .stacks import Stacks, list_stacks
 
-# With no time limit: the work for each thread. A unit takes about 3 ns.
-WORK_PER_PIECE = 20_000_000
-MOST_WORK = 1_500_000_000
+# With no time limit: the work for each thread. A unit takes about 5 ns.
+WORK_PER_PIECE = 15_000_000
+MOST_WORK = 900_000_000
 
 _MOST_SHEETS_RECUT = 6
 _RECUTS_PER_ROUND = 20
 _POOL_BYTES = 150_000_000
-_TRAIL_NODES = 15_000_000
+_TRAIL_NODES = 10_000_000
 
 
 class _Plan(NamedTuple):

@@ -18,13 +18,19 @@ def little_work(monkeypatch):
 
 def test_tiny_jobs_reach_the_brute_force_optimum_and_prove_it():
     costly_wagons = 0
-    # In the last job, a stripe is still open when a better plan lowers the limit below its end.
-    for job in [*map(tiny_job, range(80)), tiny_job(262, 7)]:
+    for job in (tiny_job(seed, 7) for seed in range(60)):
         result = solve(job)
         assert result.objective == pytest.approx(least_objective(job)), job
         assert result.proven_optimal
         costly_wagons += solve(attrs.evolve(job, wagons=None)).objective < result.objective
     assert costly_wagons >= 3
+
+
+def test_a_stripe_left_open_does_not_displace_a_better_plan():
+    rows = [(8, 6, 2, "a"), (4, 4, 1, "b"), (7, 6, 1, "a"), (3, 3, 2, "b"), (8, 3, 1, "a")]
+    orders = [Order(str(n), *row, may_rotate=False) for n, row in enumerate(rows)]
+    job = Job(Sheet(13, 8, 1), orders, Wagons(2, 4, docks=1))
+    assert solve(job).objective == pytest.approx(3 + 7 / 13) == least_objective(job)
 
 
 @st.composite
