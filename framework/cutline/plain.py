@@ -80,12 +80,14 @@ class PlainAdapter(Adapter[Spec]):
         if entry.quality is None:
             return ()
         classes = self.spec.classes
-        if entry.quality not in classes:
+        alike = [name for name in classes if name.casefold() == entry.quality.casefold()]
+        name = alike[0] if len(alike) == 1 else entry.quality
+        if name not in classes:
             raise entry.error(
                 f"product {show(entry.name)} has the unknown class {show(entry.quality)}; "
                 + suggest(entry.quality, classes)
             )
-        return tuple(classes[entry.quality].get(grade, 0) for grade in self.spec.grades)
+        return tuple(classes[name].get(grade, 0) for grade in self.spec.grades)
 
     def blanks(self) -> Sequence[Blank]:
         return [Blank(None, self.spec.stock.length, self.spec.stock.width)]

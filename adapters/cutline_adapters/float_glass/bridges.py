@@ -38,6 +38,8 @@ def configurations(
     A set with a waste lane that could have held a product is left out: the full set yields at
     least as much, since any lane may go to waste.
     """
+    # Of equally dear products a lane becomes the first, so the strictest class must lead.
+    sizes = sorted(sizes, key=lambda size: (sum(size.limits), size.limits[::-1], size.name))
     by_length: dict[int, list[Size]] = {}
     for size in sizes:
         by_length.setdefault(max(size.length, min_cut), []).append(size)
@@ -54,10 +56,11 @@ def configurations(
             labels[lane] = _label(held)
             entries += len(slots[lane])
             _check_size(len(found), entries)
+        # A set made only of shorter, trimmed products belongs to a shorter length.
         needed = {
             lane
             for lane, held in lanes.items()
-            if max(s.length for s in held) >= min(size.length for size in by_length[length])
+            if any(max(size.length, min_cut) == length for size in held)
         }
         for chosen in _full_sets(sorted(lanes), wheels[0]):
             entries += 1

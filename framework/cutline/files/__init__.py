@@ -5,8 +5,8 @@ from cutline.files.folder import check_folder, csv_text, write_results
 from cutline.files.grid import Grid, conversion, unit_symbol
 from cutline.files.jobfile import JobFile
 from cutline.files.packingsolver import PackingSolverInstance, read_packingsolver
-from cutline.files.schema import Record, key, non_negative, not_empty, positive
 from cutline.files.table import Table, read_table
+from cutline.schema import Record, key, non_negative, not_empty, positive
 
 __all__ = [
     "Column",

@@ -20,8 +20,8 @@ import cattrs
 from cutline.errors import InputError, show, suggest
 from cutline.files.columns import Column, Kind, TableFile
 from cutline.files.numbers import parse_number, within_limit
-from cutline.files.schema import Record, key_of
 from cutline.files.table import read_table
+from cutline.schema import Record, key_of
 
 T = TypeVar("T")
 

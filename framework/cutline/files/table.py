@@ -3,6 +3,7 @@
 import contextlib
 import itertools
 import logging
+import math
 import unicodedata
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
@@ -13,11 +14,12 @@ from attrs import frozen
 from cutline.errors import InputError, show, suggest
 from cutline.files.columns import Column, Header, TableFile, header_fault, match_header
 from cutline.files.folder import unguard
-from cutline.files.grid import conversion
+from cutline.files.grid import conversion, unit_symbol
 from cutline.files.numbers import decimal_mark, parse_number
 from cutline.files.rows import MAX_COLUMNS, Cell, Layout, layouts
 
 _TITLE_ROWS = 50
+_TOTALS = ("total", "totals", "grand total", "sum", "summe", "gesamt", "totale", "totaal")
 _FLAGS = dict.fromkeys(("true", "yes", "y", "1", "x", "ja", "wahr", "oui", "vrai"), True)
 _FLAGS |= dict.fromkeys(("false", "no", "n", "0", "nein", "falsch", "non", "faux"), False)
 
@@ -77,6 +79,7 @@ def read_table(
     if header.unused:
         log.warning("%s: columns not used: %s", file.path, ", ".join(map(show, header.unused)))
     rows, cells = _body(file, layout, top, header)
+    units = header.units | _take_units_row(columns, rows, cells)
     numeric = (cells[c.name] for c in columns if c.name in cells and c.kind not in ("text", "flag"))
     mark = (
         file.decimal
@@ -86,7 +89,7 @@ def read_table(
     table = Table(file.path, rows, {}, frozenset(cells))
     for column in columns:
         try:
-            parse = _parser(column, mark, header.units.get(column.name), unit)
+            parse = _parser(column, mark, units.get(column.name), unit)
         except ValueError as error:
             raise InputError(f"{file.path}, row {top}: {column.name}: {error}") from None
         values: list[Any] = []
@@ -98,7 +101,37 @@ def read_table(
         except ValueError as error:
             raise table.error(len(values), f"{column.name}: {error}") from None
         table.columns[column.name] = values
+    _refuse_total_row(table, columns)
     return table
+
+
+def _take_units_row(
+    columns: Sequence[Column], rows: list[int], cells: dict[str, list[Cell]]
+) -> dict[str, str | None]:
+    """Remove a row of units that stands under the header, and return them."""
+    if not rows:
+        return {}
+    first = {name: _text(column[0]) for name, column in cells.items()}
+    lengths = [c.name for c in columns if c.kind == "length" and c.name in cells]
+    units = {name: unit_symbol(first[name].strip("()[]")) for name in lengths}
+    if not any(units.values()) or any(c.isdigit() for text in first.values() for c in text):
+        return {}
+    for column in (rows, *cells.values()):
+        del column[0]
+    return {name: unit for name, unit in units.items() if unit}
+
+
+def _refuse_total_row(table: Table, columns: Sequence[Column]) -> None:
+    """A spreadsheet's closing total would otherwise be read as one more order."""
+    if len(table) < 3:
+        return
+    texts = [table[c.name][-1] or "" for c in columns if c.kind == "text"]
+    if any(text.casefold().rstrip(":") in _TOTALS for text in texts):
+        for column in columns:
+            *above, last = table[column.name]
+            numeric = column.kind not in ("text", "flag") and last
+            if numeric and math.isclose(last, sum(filter(None, above))):
+                raise table.error(-1, "this is a total of the rows above; delete it")
 
 
 def _implied_mark(layout: Layout, cells: dict[str, list[Cell]]) -> str | None:

@@ -60,6 +60,9 @@ def _detect(data: bytes, path: Path) -> str:
     try:
         data.decode("utf-8")
     except UnicodeDecodeError:
+        letters = [c for c in data[:100_000].decode("utf-8", "replace") if not c.isascii()]
+        if letters.count("\ufffd") < len(letters) / 3:
+            return "utf-8"  # with a few stray bytes, which decoding will point at
         page = _code_page(data, path)
         sample = next(line for line in data.splitlines() if not line.isascii())
         log.warning(

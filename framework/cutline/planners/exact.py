@@ -2,10 +2,10 @@
 
 from attrs import field, frozen
 
-from cutline.files.schema import positive
 from cutline.planners.base import Planner
 from cutline.planners.capped import best_within_limits, warm_up_search, within_limits
 from cutline.planners.uncapped import follow, values_to_go
+from cutline.schema import positive
 from cutline.window import Plan, Window
 
 

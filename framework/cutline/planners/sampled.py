@@ -6,13 +6,13 @@ import numpy as np
 from attrs import field, frozen
 
 from cutline.catalogue import Menu, Shapes
-from cutline.files.schema import positive
 from cutline.jit import kernel
 from cutline.model import Floats, Ints, Problem
 from cutline.planners.capped import best_within_limits, within_limits
 from cutline.planners.exact import Exact
 from cutline.planners.uncapped import follow
 from cutline.recursion import solve
+from cutline.schema import positive
 from cutline.scoring import family_gains, section, sound_edges
 from cutline.window import Plan, Window
 

@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 from attrs import field, frozen
 
-from cutline.files.schema import positive
 from cutline.hindsight import KnownStock
 from cutline.model import UNLIMITED, Floats, Stock
 from cutline.pricing.base import Pricing, Quote
+from cutline.schema import positive
 from cutline.scoring import section
 from cutline.window import Scene
 

@@ -92,10 +92,11 @@ def test_nothing_is_lost_against_every_subset_of_wheels(bridges, sizes, flaws, t
     )
 
 
-def test_a_lane_falls_to_the_best_class_it_meets(load):
+@pytest.mark.parametrize("premium", [1, 2])
+def test_a_lane_falls_to_the_best_class_it_meets(load, premium):
     sizes = [
         product("plain", 1500, 1000, value=1, **{"class": "plain"}),
-        product("fine", 1500, 1000, value=2, **{"class": "fine"}),
+        product("fine", 1500, 1000, value=premium, **{"class": "fine"}),
     ]
     job = load(sizes, "x,y,grade\n5,1500,Seed\n5,2500,bubble\n5,50,bubble\n")
     assert pieces(job) == [("fine", 0, 100, 1500, 1000), ("plain", 0, 1100, 1500, 1000)]

@@ -7,7 +7,6 @@ from typing import Any
 import attrs
 
 from cutline.errors import InputError
-from cutline.files.grid import plain
 
 
 @attrs.frozen
@@ -40,7 +39,7 @@ def _bounded(
             for item in value.values() if isinstance(value, dict) else value:
                 validate(_, attribute, item)
         elif value is not None and not allowed(value):
-            shown = plain(value) if isinstance(value, Fraction) else value
+            shown = f"{float(value):.15g}" if isinstance(value, Fraction) else value
             raise InputError(f"{key_of(attribute)} must be {wording}, not {shown}")
 
     return validate
