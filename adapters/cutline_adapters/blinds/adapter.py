@@ -40,7 +40,9 @@ _LONGEST_BLIND = 500_000
 """In cells."""
 _USUAL_YIELD = 0.97
 """The share of the roll that later shelves are expected to turn into blinds at their costs."""
-_STEPS, _ROUNDS, _WORK = 512, 150, 30_000_000
+_FLAW_PREMIUM = 0.3
+"""Added to a blind's cost, as a share of it, for each flaw that its area holds on average."""
+_STEPS, _ROUNDS, _WORK = 512, 100, 30_000_000
 """For one decision's costs: steps of width, rounds, and the most entries times both."""
 _BOUND_EFFORT = 4
 """A bound takes this many times the steps, and this many times the rounds."""
@@ -156,7 +158,8 @@ class Blinds(Adapter[BlindsJob]):
         top = share[scene.wanted > 0].max(initial=0)
         supply = math.inf if scene.supply is None else _USUAL_YIELD * scene.supply
         costs = self._costs(np.minimum(scene.wanted, MAX_QUANTITY), scene.worth, supply)
-        return np.asarray(costs.lengths * self._cell_worth(scene) * (share / top if top else 1))
+        lengths = _with_flaw_premium(scene, costs.lengths)
+        return np.asarray(lengths * self._cell_worth(scene) * (share / top if top else 1))
 
     def score(self, scene: Scene, prices: Floats) -> Fits:
         book = self._book(scene.wanted, 2 * _STEPS)
@@ -221,3 +224,13 @@ class Blinds(Adapter[BlindsJob]):
 
     def drawing(self, result: Result) -> str:
         return drawing(self.spec, result)
+
+
+def _with_flaw_premium(scene: Scene, costs: Floats) -> Floats:
+    """Shift cost to large blinds: they need the clean stretches, and small ones fit anywhere."""
+    seen = scene.problem.width * sum(stock.length for stock in scene.history)
+    density = sum(len(stock.defects) for stock in scene.history) / (seen or 1)
+    areas = np.array([product.area for product in scene.problem.products])
+    raised = costs * (1 + _FLAW_PREMIUM * density * areas)
+    quantity = np.minimum(scene.wanted, MAX_QUANTITY)
+    return np.asarray(raised * (costs @ quantity) / (raised @ quantity or 1))

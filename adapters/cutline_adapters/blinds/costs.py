@@ -17,9 +17,9 @@ from cutline import Floats, Ints
 from cutline.jit import kernel
 from cutline_adapters.blinds.book import Book, fill_table
 
-_FIRST_STEP, _LAST_STEP = 0.08, 0.002
+_FIRST_STEP, _LAST_STEP = 0.03, 0.001
 """As shares of a blind's plain cost: its area over the fabric's width."""
-_MOMENTUM = 0.7
+_MOMENTUM = 0.85
 _STEEPEST = 6.0
 
 

@@ -8,7 +8,7 @@ from cutline.report import render_page
 from cutline_adapters.blinds.schema import BlindsJob
 
 _ROW_WIDTHS = 5
-"""A roll is drawn in rows of at least this many times its width."""
+"""A roll is drawn in rows of this many times its width, and up to one shelf more."""
 _MOST_ROWS = 40
 
 
@@ -28,7 +28,7 @@ def drawing(job: BlindsJob, result: Result) -> str:
         if cut.pieces:
             shelves[cut.stock].append(cut)
     longest = max((cut.length for cut in result.cuts if cut.pieces), default=0)
-    span = max(_ROW_WIDTHS * result.problem.width, longest)
+    span = _ROW_WIDTHS * result.problem.width + longest
     rows: list[_Row] = []
     for stock in result.stocks:
         start, own, flaws = 0, shelves[stock.name], stock.defects
