@@ -7,7 +7,6 @@ from attrs import field, frozen
 
 from cutline.catalogue import Catalogue
 from cutline.errors import InputError
-from cutline.files.schema import non_negative, positive
 from cutline.jit import kernel
 from cutline.model import Ints, Problem
 from cutline.planners.base import Planner
@@ -22,6 +21,7 @@ from cutline.planners.sequences import (
     give_back,
     value_less_scrap,
 )
+from cutline.schema import non_negative, positive
 from cutline.window import Plan, Window
 
 _MOST_WORK = 5_000_000

@@ -12,7 +12,6 @@ import numpy as np
 from attrs import field, frozen
 
 from cutline.errors import InputError
-from cutline.files.schema import non_negative, positive
 from cutline.jit import kernel
 from cutline.model import Floats, Ints
 from cutline.planners.base import Planner
@@ -27,6 +26,7 @@ from cutline.planners.sequences import (
     advance,
     value_less_scrap,
 )
+from cutline.schema import non_negative, positive
 from cutline.window import Plan, Window
 
 _LARGEST_POPULATION = 10_000
@@ -53,7 +53,7 @@ class _Habitat(NamedTuple):
     cell_cost: float
 
 
-class _Rates(NamedTuple):
+class Rates(NamedTuple):
     elites: int
     crossover: float
     mutation: float
@@ -93,7 +93,7 @@ class Genetic(Planner):
         prices, cell_cost = value_less_scrap(window, self.scrap_weight)
         walk = Walk(window, prices)
         course, habitat = walk.course, _Habitat(walk.knives, window.wanted, cell_cost)
-        rates = _Rates(self.elites, float(self.crossover), float(self.mutation))
+        rates = Rates(self.elites, float(self.crossover), float(self.mutation))
 
         needed = _most_moves(course)
         size = min(needed, _MOST_GENES // self.population)
@@ -153,7 +153,7 @@ def _evaluate(course: Course, habitat: _Habitat, people: Population, first: int)
 def _evolve(
     course: Course,
     habitat: _Habitat,
-    rates: _Rates,
+    rates: Rates,
     people: Population,
     draws: Floats,
     mutants: Ints,
@@ -165,7 +165,7 @@ def _evolve(
 
 
 @kernel
-def breed(rates: _Rates, people: Population, draws: Floats, mutants: Ints) -> None:
+def breed(rates: Rates, people: Population, draws: Floats, mutants: Ints) -> None:
     """Keep the elites, and replace the others by children of tournament winners.
 
     Parents i and j cross after gene R, 1 <= R <= min(valid_i, valid_j). The gene that mutates is

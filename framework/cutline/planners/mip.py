@@ -9,7 +9,6 @@ import numpy as np
 from attrs import field, frozen
 
 from cutline.errors import InputError
-from cutline.files.schema import non_negative, positive
 from cutline.legality import plan_fault
 from cutline.milp import solve_model, solver
 from cutline.model import UNLIMITED, Floats, Problem
@@ -18,6 +17,7 @@ from cutline.planners.clock import stop_time
 from cutline.planners.copies import Copy, ordered_copies
 from cutline.planners.greedy import Greedy
 from cutline.pricing.balance import balanced_prices, imbalance_cost, target_shares
+from cutline.schema import non_negative, positive
 from cutline.scoring import EMPTY
 from cutline.window import Plan, Step, Window, usable_prices
 
@@ -62,7 +62,7 @@ class Mip(Planner):
         try:
             copies, omitted = self._first(ordered_copies(window, prices, rationed), due)
             if not copies:
-                return Plan(window.with_scrap([], _idle_end(window)), "optimal")
+                return Plan(_tiled(window, [], None), "optimal")
             model = Model(window, copies, prices, balance, self.epsilon, (started + due) / 2)
         except TimeoutError:
             return _fall_back(window, time_limited=True)
@@ -109,25 +109,26 @@ def _objective(window: Window) -> tuple[Floats, "BalanceTerm | None"]:
     return window.prices, None
 
 
-def _idle_end(window: Window) -> int:
-    return max(window.first_stop, window.problem.rules.min_cut)
+def _tiled(window: Window, placements: list[Step], end: int | None) -> list[Step]:
+    """With scrap cuts in the gaps and up to `end`, or by default to where a plan may end."""
+    if end is None:
+        end = window.end(placements)
+        if end < window.first_stop:
+            end = max(window.first_stop, end + window.problem.rules.min_cut)
+    return window.with_scrap(placements, end)
 
 
 def _steps(window: Window, model: "Model", omitted: Copy | None) -> list[Step]:
-    placements = model.placements()
-    # An empty configuration goes to scrap, unless it is too short to be a scrap cut.
-    placements = [
-        step
-        for step in placements
-        if max(step.pieces) != EMPTY or step.length < window.problem.rules.min_cut
-    ]
-    steps = window.with_scrap(placements, model.end())
-    if omitted is None or (steps and steps[-1].configuration is not None) or not steps:
+    min_cut = window.problem.rules.min_cut
+    # A configuration whose pieces are all surplus is scrap, if a scrap cut can be that short.
+    placements = [s for s in model.placements() if max(s.pieces) != EMPTY or s.length < min_cut]
+    steps = _tiled(window, placements, model.end())
+    if omitted is None or steps[-1].configuration is not None:
         return steps
     # The model saw nothing from the omitted copy on, so it must not scrap that part.
     if placements:
         return steps[:-1]
-    return [Step(0, min(steps[0].length, max(omitted.first, window.problem.rules.min_cut)))]
+    return [Step(0, min(steps[0].length, max(omitted.first, min_cut)))]
 
 
 def _fall_back(window: Window, time_limited: bool) -> Plan:

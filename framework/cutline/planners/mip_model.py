@@ -187,10 +187,9 @@ class Model:
             steps.append(Step(_whole(use.x), length, use.copy.configuration, tuple(kept)))
         return steps
 
-    def end(self) -> int:
-        """X_end, or the window's end where nothing is left for the next."""
-        kept = self._rest is not None and _whole(self._rest.y)
-        return _whole(self._rest.x) if self._rest and kept else self._window.length
+    def end(self) -> int | None:
+        """X_end, or None if the solution leaves nothing for the next window."""
+        return _whole(self._rest.x) if self._rest and _whole(self._rest.y) else None
 
 
 def _whole(variable: Any) -> int:

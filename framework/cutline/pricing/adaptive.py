@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 from attrs import field, frozen
 
-from cutline.files.schema import non_negative, positive
 from cutline.model import Floats, Problem
 from cutline.pricing.balance import balanced_prices, target_shares
 from cutline.pricing.base import Pricing, Quote
 from cutline.pricing.trial import TRIAL_PLANNER, Leg, Trial, trial_window
 from cutline.pricing.weight_search import Forecast, WeightSearch, first_exhausted
+from cutline.schema import non_negative, positive
 from cutline.window import Scene
 
 _MOST_STEPS = 100

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 from attrs import field, frozen
 
-from cutline.files.schema import non_negative
 from cutline.model import Floats, Problem
 from cutline.pricing.base import Pricing, Quote
+from cutline.schema import non_negative
 from cutline.window import Scene
 
 
