@@ -1,6 +1,6 @@
 """The live line on a synthetic float ribbon, driven through its pipes as a plant would.
 
-python -m tests.benchmarks.bench_live ribbon [--km 100] [--planner NAME] [--folder DIR]
+python -m tests.benchmarks.bench_live ribbon [--km 100] [--step MM] [--planner NAME] [--pricing NAME]
 python -m tests.benchmarks.bench_live kills [--kills 200]
 
 The journal is written in `--folder`, by default a temporary one: put it on a real disk.
@@ -55,10 +55,10 @@ def resident_mb(process):
     return pages * os.sysconf("SC_PAGE_SIZE") / 1e6
 
 
-def drive(process, job):
+def drive(process, job, step):
     """Send each scan and wait for the cuts that it makes due. Yields latencies km by km."""
     x, look_ahead, latencies, mark = 0, job.problem.rules.look_ahead, [], 10**6
-    for message in live.simulate(job):
+    for message in live.simulate(job, step=step):
         if message["type"] != "scan":
             break
         line, sent = encoded([message]), time.perf_counter()
@@ -76,12 +76,12 @@ def drive(process, job):
 def ribbon(options, folder):
     """Scan-in to cut-out, memory along the run, and a restart after a kill at its end."""
     path, journal = long_job(folder, options.km), folder / "line.db"
-    job = cutline.load_job(path, planner=options.planner)
+    job = cutline.load_job(path, planner=options.planner, pricing=options.pricing)
     command = [sys.executable, "-m", "cutline", "serve", path, "--journal", journal]
-    command += ["--planner", job.settings.planner]
+    command += ["--planner", job.settings.planner, "--pricing", job.settings.pricing]
     process, _, first_start = start(command)
     latencies, memory = [], []
-    for km, stretch in enumerate(drive(process, job), start=1):
+    for km, stretch in enumerate(drive(process, job, options.step), start=1):
         latencies += stretch
         memory.append(resident_mb(process))
         if km in (1, 2, 5) or km % 10 == 0:
@@ -115,8 +115,10 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("benchmark", choices=["ribbon", "kills"])
     parser.add_argument("--km", type=int, default=100)
+    parser.add_argument("--step", type=float)
     parser.add_argument("--kills", type=int, default=200)
     parser.add_argument("--planner")
+    parser.add_argument("--pricing")
     parser.add_argument("--folder")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory(dir=options.folder) as folder:
