@@ -168,7 +168,7 @@ def _items(table: Table) -> Iterator[Product]:
 
 def _flaws(table: Table, bin_id: str | None) -> Iterator[Defect]:
     for index, row in enumerate(table):
-        if row["BIN"] not in (None, "0", bin_id):
+        if row["BIN"] not in (None, bin_id) and row["BIN"].strip("0.,"):
             raise table.error(index, f"BIN is {show(row['BIN'])}, but the only bin is 0")
         origin = table.origin(index)
         with _blaming(origin):

@@ -36,9 +36,7 @@ def solve(
     At any limit the result holds the best pattern so far and a valid bound.
     """
     settings = Settings(method, time_limit, memory_limit, step_limit)
-    if unfit := [product.name for product in plate.products if not plate.shapes(product)]:
-        more = f" and {len(unfit) - 5} more" if len(unfit) > 5 else ""
-        _log.warning("too large for the plate: %s%s", ", ".join(map(show, unfit[:5])), more)
+    _warn_of_likely_slips(plate)
     (paper if method else exact).compile_kernels()
 
     started = time.perf_counter()
@@ -72,6 +70,18 @@ def solve(
         steps=budget.steps,
         seconds=time.perf_counter() - started,
     )
+
+
+def _warn_of_likely_slips(plate: Plate) -> None:
+    def warn(cause: str, names: list[str]) -> None:
+        if names:
+            more = f" and {len(names) - 5} more" if len(names) > 5 else ""
+            _log.warning("%s: %s%s", cause, ", ".join(map(show, names[:5])), more)
+
+    warn("too large for the plate", [p.name for p in plate.products if not plate.shapes(p)])
+    unpriced = [p.name for p in plate.products if p.value is None]
+    if len(unpriced) < len(plate.products):
+        warn("other products have a value, but these have none and count as their area", unpriced)
 
 
 def _search(problem: Problem, method: PaperMethod | None, budget: Budget) -> Pattern:

@@ -97,7 +97,7 @@ def test_a_generated_job_reads_back(capsys):
         ([], {"items": "WIDTH,HEIGHT,ORIENTED\n10,4,0\n"}, 200),
         ([], {"items": "WIDTH,HEIGHT,PROFIT,COPIES\n10,4,0.1,-1\n10,3,0.01,6\n"}, 0.4),
         ([], {"bins": "WIDTH,HEIGHT,COPIES,TOP_TRIM\n20,10,1,3\n"}, 80),
-        ([], {"defects": "ID,BIN,X,Y,WIDTH,HEIGHT\n0,0,9,0,1,10\n"}, 80),
+        ([], {"defects": "ID,BIN,X,Y,WIDTH,HEIGHT\n0,0.0,9,0,1,10\n"}, 80),
     ],
 )
 def test_packingsolver_files_are_honoured(options, tables, value):
@@ -164,6 +164,13 @@ def test_options_override_the_job():
     assert settings["trim"] == {"left": 1, "bottom": 1, "right": 1, "top": 0}
     assert run_job(job, "--method", "exact") == 0
     assert summary()["settings"]["method"] == "exact"
+
+
+def test_a_blank_price_and_an_oversized_product_get_a_warning(capsys):
+    assert run_csv(items="ID,WIDTH,HEIGHT,PROFIT\nblank,10,4,\nlong,21,4,7\n") == 0
+    messages = capsys.readouterr().err
+    assert "count as their area: 'blank'" in messages
+    assert "too large for the plate: 'long'" in messages
 
 
 def test_names_stay_text():
