@@ -86,12 +86,14 @@ class _Search:
         if bound >= self.cutoff or not (narrowed := self.narrow(hopeful, interval)):
             return
         hopeful, interval = narrowed
-        if len(hopeful) <= _SMALL_MODEL or not (
-            children := self.divide(table, relaxed, hopeful, interval)
-        ):
+        if len(hopeful) <= max(_SMALL_MODEL, self.goal.smalls):
             reached = self.solve(hopeful, interval, nodes=5000)
             self.settled = min(self.settled, max(bound, reached))
             return
+        if not (children := self.divide(table, relaxed, hopeful, interval)):
+            # The linear program is whole, and so worth rounding, or it was cut short.
+            self.round(rows, table, relaxed)
+            children = [(interval, half) for half in self.halves(hopeful)]
         # Children need only the prices and clusters; the rest would fill the memory.
         parent = relaxed._replace(floors=np.empty(0), shares=np.empty(0))
         for part, part_rows in children:
@@ -142,6 +144,12 @@ class _Search:
         if choice and (value := self.goal.value(choice)) < self.value:
             self.best, self.value = choice, value
         return bound
+
+    def halves(self, rows: Integers) -> list[Integers]:
+        """Share out the productions of the small size that has the most."""
+        small = self.table.small[rows]
+        own = np.flatnonzero(small == np.bincount(small).argmax())
+        return [np.delete(rows, half) for half in np.array_split(own, 2)]
 
     def divide(
         self, table: Table, relaxed: Relaxation, rows: Integers, interval: tuple[float, float]

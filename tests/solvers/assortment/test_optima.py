@@ -16,6 +16,7 @@ from cutline_solvers.assortment import (
     solve,
     threshold,
 )
+from cutline_solvers.assortment.dual_model import solve_dual_model
 from cutline_solvers.assortment.paper_models import solve_adversary
 from cutline_solvers.assortment.productions import Production, worst_defects
 from tests.solvers.assortment.oracle import brute_force, random_job, supplies
@@ -151,6 +152,18 @@ def test_a_search_cut_short_states_a_valid_gap(stop):
     assert not early.proven_optimal
     assert early.plan.gap <= stop.get("gap", 1) + 1e-9
     assert early.time_limit_hit == ("time_limit" in stop)
+
+
+def test_a_bound_cut_short_never_hands_a_huge_model_to_the_integer_solver(monkeypatch):
+    def guarded(supplies, *arguments):
+        assert len(supplies) < 1000
+        return solve_dual_model(supplies, *arguments)
+
+    monkeypatch.setattr(threshold, "solve_dual_model", guarded)
+    fields = {"defect_rate": None, "defects": 90_000, "effort": 0.002, "extra_material": 0.03}
+    result = solve(evolve(generate(14, 5), **fields))
+    assert 0 < result.plan.gap <= 1
+    assert "allows one a sheet" in str(result)
 
 
 def test_the_same_job_gives_the_same_plan():
