@@ -31,6 +31,8 @@ class Series:
     dashed: bool = False
     margins: Floats | None = None
     """With these, each point is marked and has an error bar."""
+    ink: int | None = None
+    """The number of its colour, to keep that across charts. By default, its place in the chart."""
 
     def thinned(self) -> "Series":
         """Evenly spaced points of it, the first and the last among them."""
@@ -86,7 +88,8 @@ def chart(series: Sequence[Series], x_label: str, y_label: str, x_end: float | N
         return round(_BOTTOM - (_BOTTOM - _TOP) * (y - levels[0]) / (levels[-1] - levels[0]), 1)
 
     strokes = []
-    for each, ink in zip(series, _INKS, strict=False):
+    for place, each in enumerate(series):
+        ink = _INKS[(place if each.ink is None else each.ink) % MAX_LINES]
         pairs = list(zip(each.x.tolist(), each.y.tolist(), strict=True))
         # The last point twice, so that a line of one point shows as a dot.
         points = " ".join(f"{across(x)},{up(y)}" for x, y in [*pairs, pairs[-1]])

@@ -196,7 +196,8 @@ def _check_choices(design: Design) -> None:
         for name, values in entry.only.items():
             if name not in known:
                 raise entry.error(f"only: {show(name)} is not varied; {suggest(name, known)}")
-            for value in values:
+            # A study that extends another may take fewer seeds than its cases provide for.
+            for value in () if name == "seed" and isinstance(entry, Case) else values:
                 if value not in known[name]:
                     hint = suggest(str(value), map(str, known[name]))
                     raise entry.error(f"only: {name} is never {show(value)}; {hint}")

@@ -57,7 +57,9 @@ def _plots(
             for score in group.scores:
                 if share := score.scrap_share:
                     points[score.method].append((x, 100 * share.value, 100 * (share.margin or 0)))
-        columns = {method: np.array(rows).T for method, rows in points.items() if rows}
-        series = [Series(method, x, y, margins=m) for method, (x, y, m) in columns.items()]
-        for first in range(0, len(series) if len(panel) > 1 else 0, MAX_LINES):
-            yield title, chart(series[first : first + MAX_LINES], parameter, "scrap, %", None)
+        charts = defaultdict(list)
+        for number, (method, rows) in enumerate(points.items()):
+            if rows and len(panel) > 1:
+                xs, ys, margins = np.array(rows).T
+                charts[number // MAX_LINES].append(Series(method, xs, ys, False, margins, number))
+        yield from ((title, chart(lines, parameter, "scrap, %", None)) for lines in charts.values())
