@@ -3,6 +3,8 @@
 import difflib
 from collections.abc import Iterable
 
+__all__ = ["InputError", "show", "suggest"]
+
 
 class InputError(ValueError):
     """Bad input. The message names the file, the row or key, the value and the cause."""

@@ -23,6 +23,8 @@ if TYPE_CHECKING:
     from cutline.planners.base import Planner
     from cutline.pricing.base import Pricing
 
+__all__ = ["Hooks", "Registry", "hookimpl", "registry"]
+
 Kind = Literal["adapters", "planners", "pricing", "commands"]
 KINDS: dict[Kind, str] = {
     "adapters": "adapter",

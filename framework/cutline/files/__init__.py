@@ -2,7 +2,7 @@
 
 from cutline.files.columns import Column, TableFile
 from cutline.files.folder import check_folder, csv_text, write_results
-from cutline.files.grid import Grid, conversion, unit_symbol
+from cutline.files.grid import Grid, conversion, plain, unit_symbol
 from cutline.files.jobfile import JobFile
 from cutline.files.packingsolver import PackingSolverInstance, read_packingsolver
 from cutline.files.table import Table, read_table
@@ -22,6 +22,7 @@ __all__ = [
     "key",
     "non_negative",
     "not_empty",
+    "plain",
     "positive",
     "read_packingsolver",
     "read_table",

@@ -2,6 +2,7 @@
 
 import codecs
 import logging
+import re
 from pathlib import Path
 
 from cutline.errors import InputError, show
@@ -15,7 +16,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_CODE_PAGES = [f"cp{page}" for page in (1252, 1250, 1251, 1253, 1254, 1257, 932, 936, 949, 950)]
+_LATIN_PAGES = ("cp1252", "cp1250", "cp1254", "cp1257")
+_OTHER_PAGES = ("cp1251", "cp1253", "cp932", "gbk", "cp949", "cp950")
 
 log = logging.getLogger(__name__)
 
@@ -80,10 +82,14 @@ def _code_page(data: bytes, path: Path) -> str:
 
     # Rows of digits would drown the few letters that tell code pages apart.
     sample = b"\n".join([line for line in data.splitlines() if not line.isascii()][:200])
-    matches = charset_normalizer.from_bytes(sample, cp_isolation=_CODE_PAGES, threshold=1.0)
+    # Latin scripts do not put four accented letters in a row.
+    latin = () if re.search(rb"[\x80-\xff]{4}", sample) else _LATIN_PAGES
+    candidates = [*latin, *_OTHER_PAGES]
+    matches = charset_normalizer.from_bytes(sample, cp_isolation=candidates, threshold=1.0)
     best = matches.best()
     if best is None:
         raise InputError(f"{path}: unknown text encoding; save it as UTF-8 or set `encoding`")
-    # A few accents fit every Latin page about equally, and then the commonest is the best bet.
-    western = next((match for match in matches if "cp1252" in match.could_be_from_charset), None)
-    return "cp1252" if western and western.chaos <= best.chaos + 0.1 else best.encoding
+    # A few letters fit many pages about equally, and then the commonest is the best bet.
+    close = [match for match in matches if match.chaos <= best.chaos + 0.1]
+    pages = {page for match in close for page in match.could_be_from_charset}
+    return next((page for page in candidates if page in pages), best.encoding)

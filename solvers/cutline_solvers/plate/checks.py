@@ -4,8 +4,9 @@ from collections.abc import Iterator, Sequence
 from itertools import islice
 
 from cutline.errors import show
+from cutline.files import plain
 
-from .model import Number, Plate, plain
+from .model import Number, Plate
 from .sawing import Cut, Piece
 
 _Area = tuple[tuple[Number, Number], tuple[Number, Number]]  # the ranges of x and of y

@@ -8,7 +8,7 @@ from typing import Any
 from attrs import Attribute, field, frozen
 
 from cutline.errors import InputError, show
-from cutline.files import Grid, Record, key, non_negative, not_empty, positive
+from cutline.files import Grid, Record, key, non_negative, not_empty, plain, positive
 
 Number = int | Fraction
 
@@ -25,11 +25,6 @@ def exact(number: float | Fraction) -> Fraction:
         return Fraction(str(number))
     except ValueError:
         raise InputError(f"{show(number)} is not a finite number") from None
-
-
-def plain(number: Number) -> int | float:
-    """Give an exact number as JSON and CSV hold it."""
-    return number.numerator if number.denominator == 1 else float(number)
 
 
 def _sane_value(_: object, __: "Attribute[Any]", value: float | None) -> None:

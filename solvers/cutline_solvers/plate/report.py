@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
+from cutline.files import plain
 from cutline.report import render_page
 
-from .model import Number, plain
+from .model import Number
 
 if TYPE_CHECKING:
     from .result import Result

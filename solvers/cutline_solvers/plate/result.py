@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, Any
 
 from attrs import asdict, field, frozen
 
-from cutline.files import csv_text, write_results
+from cutline.files import csv_text, plain, write_results
 
-from .model import Number, Plate, plain
+from .model import Number, Plate
 from .report import render_report
 from .sawing import Cut, Piece
 from .settings import Settings
