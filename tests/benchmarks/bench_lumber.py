@@ -1,6 +1,6 @@
 """The lumber adapter beside the plain rules, and its time per board. The boards are synthetic.
 
-python -m tests.benchmarks.bench_lumber [--seeds 10]
+python -m tests.benchmarks.bench_lumber [--seeds 5]
 """
 
 import argparse
@@ -41,7 +41,7 @@ def thirty_parts(boards, quantities):
         part = {"name": f"P{length}", "length": length}
         part |= {"value": round(length / 1000 * random.uniform(4, 8), 1)}
         part |= dict(zip(("top", "right", "bottom", "left"), classes, strict=True))
-        wanted = int(boards * random.uniform(0.05, 0.25))
+        wanted = max(1, int(boards * random.uniform(0.05, 0.25)))
         bill.append(part | ({"quantity": wanted} if quantities else {}))
     listed = [{"name": number, "length": 5000} for number in range(boards)]
     return {"cutting_bill": bill, "timber.boards": listed}
@@ -49,10 +49,11 @@ def thirty_parts(boards, quantities):
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser()
-    parser.add_argument("--seeds", type=int, default=10)
+    parser.add_argument("--seeds", type=int, default=5)
     chosen = range(parser.parse_args().seeds)
     compare("The example: 100 boards, 14 parts", chosen, {}, METHODS)
     compare("The example with twice the defects", chosen, {"generate.density": 16}, METHODS)
     exact = ["exact, value", "exact, shadow"]
     compare("300 boards of 5 m, 30 parts", chosen[:3], thirty_parts(300, True), exact)
     compare("The same without quantities", chosen[:3], thirty_parts(300, False), exact[:1])
+    compare("12 boards, 1 or 2 of each of 30 parts", chosen, thirty_parts(12, True), exact)

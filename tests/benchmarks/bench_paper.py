@@ -1,6 +1,6 @@
 """The paper adapter beside first fit, and its time per roll. The defects are synthetic.
 
-python -m tests.benchmarks.bench_paper [--seeds 10]
+python -m tests.benchmarks.bench_paper [--seeds 5]
 """
 
 import argparse
@@ -65,8 +65,8 @@ def timing(results):
 
 def free_slitting(seeds):
     for title, changes in {
-        "60 rolls, fewer than the orders need": {},
-        "60 rolls, 4 defects each": {"generate.density": 4},
+        "45 rolls, fewer than the orders need": {"rolls.count": 45},
+        "45 rolls with 4 defects each": {"rolls.count": 45, "generate.density": 4},
         "90 rolls, more than the orders need": {"rolls.count": 90},
     }.items():
         print(title)
@@ -77,9 +77,26 @@ def free_slitting(seeds):
             rolls = mean(each["rolls_slit"] for each in totals)
             loss = mean(each["trim_loss"] / each["rolls_slit"] for each in totals) / 6400
             print(f"  {method:10} trim loss {loss:6.2%}, {rolls:4.1f} rolls, {timing(results)}")
-        if "rolls.count" not in changes:
+        if changes["rolls.count"] == 45:  # a roll that is not needed would count as lost
             least = mean(r.summary["scrap_bound"] / r.summary["stock_area"] for r in results)
             print(f"  {'bound':10} trim loss {least:6.2%}")
+
+
+def small_orders(seeds):
+    """The hard case for the search: every quantity binds on every roll."""
+    print("5 rolls, 20 widths of which 1 to 3 reels are wanted")
+    for narrowest, knives in ((300, 10), (150, 20)):
+        results = []
+        for seed in seeds:
+            random = np.random.default_rng(seed)
+            widths = random.choice(np.arange(narrowest, 6 * narrowest, 5), 20, replace=False)
+            orders = [
+                {"name": width, "width": width, "quantity": int(random.integers(1, 4))}
+                for width in widths.tolist()
+            ]
+            changes = {"orders": orders, "rolls.count": 5, "slitter.knives": knives}
+            results.append(cutline.run(load(EXAMPLES / "paper/job.toml", seed, "shadow", changes)))
+        print(f"  from {narrowest} mm, {knives} knives: {timing(results)}")
 
 
 def lost_as_given(job):
@@ -110,7 +127,8 @@ def given_pattern(seeds):
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser()
-    parser.add_argument("--seeds", type=int, default=10)
+    parser.add_argument("--seeds", type=int, default=5)
     chosen = range(parser.parse_args().seeds)
     free_slitting(chosen)
+    small_orders(chosen)
     given_pattern(chosen)

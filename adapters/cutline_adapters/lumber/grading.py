@@ -57,14 +57,14 @@ class Grading:
     def _ceilings(self, name: str, quality: QualityClass) -> dict[int, Fraction | float]:
         """The size below which a class allows each type that it names."""
         ceilings: dict[int, Fraction | float] = {}
-        for given, top in [*((kind, math.inf) for kind in quality.allow), *quality.below.items()]:
+        for given in (*quality.allow, *quality.below):
             try:
                 kind = self._number(given)
             except ValueError as cause:
                 raise InputError(f"classes.{name}: {cause}") from None
             if kind in ceilings:
                 raise InputError(f"classes.{name}: {show(given)} is named twice; keep one")
-            ceilings[kind] = top
+            ceilings[kind] = quality.below.get(given, math.inf)
         return ceilings
 
     def _number(self, name: str) -> int:

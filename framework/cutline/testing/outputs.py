@@ -50,7 +50,7 @@ def check_files(trial: Trial) -> None:
 def check_drawing(trial: Trial) -> None:
     """Names that users choose stay text in the drawing."""
     job = trial.load()
-    names = [each.name for each in (*job.problem.products, *trial.sample)]
+    names = [p.name for p in job.problem.products] + [stock.name for stock in trial.sample]
     marked = {name: f"{name}{_MARKUP}" for name in names}
     try:
         adapter = type(job.adapter)(_renamed(job.adapter.spec, marked), job.grid)

@@ -60,10 +60,10 @@ class Trial:
 
     @contextlib.contextmanager
     def _installed(self) -> Iterator[dict[str, str]]:
-        if self._adapter is None:
+        if (adapter := self._adapter) is None:
             yield {}
             return
-        hook = hookimpl(lambda: {_STAND_IN: self._adapter})
+        hook = hookimpl(lambda: {_STAND_IN: adapter})
         registry().register(SimpleNamespace(cutline_adapters=hook), _STAND_IN)
         try:
             yield {"adapter": _STAND_IN}
