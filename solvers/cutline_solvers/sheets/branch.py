@@ -93,7 +93,7 @@ def branch(
         x, stripe, y = int(tree[node, _X]), int(tree[node, _LENGTH]), int(tree[node, _Y])
         path = rows[: _write_path(tree, node, rows)]
         behind = pattern_waste(book, path, x) + stripe * y
-        tries -= len(length)
+        tries -= len(length) + len(path)
         if behind >= to_beat:
             node += 1
             continue

@@ -103,6 +103,9 @@ def expand(
 
     plus the end of the sheet, as soon as no stack fits there. The rest would use glass to its
     price, so the score differs by a constant from an estimate of the whole plan's glass.
+
+    Cutting a stack and storing a child are written out in place: as kernels of their own, which
+    have to be handed the arrays, they slow the search markedly.
     """
     sheet_length, sheet_width, rule, _, _, kind, group = book
     heap, tally, nodes, pool_states = pools
@@ -133,6 +136,7 @@ def expand(
             state[index] = states[parent, index]
         welcome = welcome_groups(state, rule)
 
+        # Between stripes, the sheet may end as it is.
         score = base + room * sheet_width
         if (
             not y
@@ -163,6 +167,7 @@ def expand(
                 | (welcome >> (table[stack, GROUP] & 63) & 1 == 0)
             ):
                 continue
+            # The stack gives two children: one whose stripe goes on, and one where it closes.
             ends_sheet = room - along < shortest
             tail = (room - along) * sheet_width if ends_sheet and not last_sheet else 0
             open_score = base + along * across + tail - table[stack, PRICE]
@@ -178,7 +183,7 @@ def expand(
             # Each choice of docks is a number whose digits are the choices for single pieces.
             choice, choices = 0, 1
             while choice < choices:
-                work += 25
+                work += max(25, 3 * table[stack, COUNT])
                 ways, possible = 1, True
                 for block in range(table[stack, BEGIN], table[stack, END]):
                     shape = blocks[block, 0]
@@ -213,6 +218,7 @@ def expand(
                     nodes[pool, slot, MOVE] = table[stack, NUMBER]
                     nodes[pool, slot, DOCK_CHOICE] = choice
                     copy_state(state, pool_states[pool, slot])
+                # Putting the pieces back is cheaper than copying the parent's state again.
                 for block in range(table[stack, BEGIN], table[stack, END]):
                     shape = blocks[block, 0]
                     state[kind[shape]] += blocks[block, 1]
