@@ -158,7 +158,7 @@ class Model:
     def _imbalance(self, made: dict[int, Any], shares: Floats) -> Any:
         """4.24 and 4.25. f_p is linear because its denominator stays as at the window's start."""
         before = self._window.made
-        total, deviations = int(before[shares > 0].sum()), []
+        total, deviations = int(before[shares > 0].sum()), list[Any]()
         for p, count in made.items():
             if shares[p] > 0:
                 # In pieces, not shares: 1 / total would fall below the solver's tolerances.
