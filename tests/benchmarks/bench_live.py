@@ -1,6 +1,6 @@
 """The live line on a synthetic float ribbon, driven through its pipes as a plant would.
 
-python -m tests.benchmarks.bench_live ribbon [--km 100] [--step MM] [--planner NAME] [--pricing NAME]
+python -m tests.benchmarks.bench_live ribbon [--km 100] [--step MM] [--planner P] [--pricing P]
 python -m tests.benchmarks.bench_live kills [--kills 200]
 
 The journal is written in `--folder`, by default a temporary one: put it on a real disk.

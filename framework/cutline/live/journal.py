@@ -5,6 +5,7 @@ Every row holds a JSON `body` and its CRC-32, which is checked whenever the row 
 
 import contextlib
 import json
+import os
 import sqlite3
 import zlib
 from collections.abc import Iterable, Iterator, Sequence
@@ -40,6 +41,12 @@ def _sealed(body: Any) -> tuple[str, int]:
     return text, zlib.crc32(text.encode())
 
 
+def _reading_mode(path: Path) -> str:
+    """Even a reader creates files beside a journal at rest, unless told that it will not change."""
+    at_rest = not Path(f"{path}-wal").exists()
+    return "immutable=1" if at_rest and not os.access(path.parent, os.W_OK) else "mode=ro"
+
+
 class Journal:
     """One writer, which creates the file if need be, or any number of readers."""
 
@@ -48,7 +55,7 @@ class Journal:
         self._check_place(write)
         target = self.path.resolve()
         with contextlib.ExitStack() as stack, self._explained():
-            uri = f"{target.as_uri()}?mode={'rwc' if write else 'ro'}"
+            uri = f"{target.as_uri()}?{'mode=rwc' if write else _reading_mode(target)}"
             self._db = sqlite3.connect(uri, uri=True, isolation_level=None)
             stack.callback(self._db.close)
             self._db.text_factory = bytes

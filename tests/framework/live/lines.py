@@ -145,7 +145,9 @@ class Command:
         self._feeder.start()
 
     def read(self):
-        return json.loads(self.stdout.readline())
+        line = self.stdout.readline()
+        assert line, f"the command ended: {self.wait()}"
+        return json.loads(line)
 
     def rest(self):
         return [json.loads(line) for line in self.stdout]

@@ -72,6 +72,13 @@ def test_the_export_rechecks_that_each_piece_was_wanted(job, journal, monkeypatc
         live.export(job, journal)
 
 
+def test_a_journal_in_a_read_only_folder(job, journal, monkeypatch):
+    cuts, before = talk(job, journal, [scan(0, 9000)])[1:], set(journal.parent.iterdir())
+    monkeypatch.setattr("os.access", lambda *_: False)
+    assert len(live.export(job, journal).cuts) == len(cuts)
+    assert set(journal.parent.iterdir()) == before
+
+
 def test_nothing_to_export(job, job_path, journal):
     with pytest.raises(InputError, match="no such journal"):
         live.export(job, journal)
