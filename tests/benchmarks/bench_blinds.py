@@ -16,6 +16,7 @@ from cutline_adapters.blinds import generator
 
 WIDTH, SELVEDGE, ALLOWANCE, ROLL = 3000, 20, 250, 30_000
 DENSITIES = (0.0, 0.05, 0.1, 0.3)
+SPARE_ORDERS = 30
 REMEDIES = ("recut", "swap", "advance")
 
 
@@ -115,11 +116,9 @@ def time(options):
     for density in (0.1, 0.3):
         times = []
         for seed in range(options.seeds):
-            job = book_job(min(2000, options.orders + 40), density, seed)
+            job = book_job(options.orders + SPARE_ORDERS, density, seed)
             with cutline.Line(job) as line:
-                times += _times(
-                    line, job.stocks()[0], options.orders - 40 * (options.orders > 1960)
-                )
+                times += _times(line, job.stocks()[0], options.orders)
         p99 = np.percentile(times, 99)
         print(f"{density:8.2f} {len(times):10} {median(times):10.1f} {p99:7.1f} {max(times):7.1f}")
     print(f"peak memory {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:.0f} MB")

@@ -7,7 +7,6 @@ import argparse
 import functools
 import itertools
 import resource
-from collections import Counter
 
 import cutline
 from cutline_adapters.buns.packs import shape_of
@@ -57,17 +56,20 @@ def fixed_scheme(job, stocks):
 
 
 def main(options):
-    print("bad/tray  method   parts/pack  singles  waste     cost    bound  median ms  p99 ms")
+    print(
+        "bad/tray  method   parts/pack  singles  waste  waiting     cost    bound  median  p99 ms"
+    )
     for density in DENSITIES:
         job = shift_job(options.trays, density, size=options.size)
         ours = cutline.run(job)
-        assert Counter(ours.summary["statuses"]).total() == options.trays  # a decision is a tray
+        assert ours.summary["decisions"] == options.trays  # a decision is a tray
         for name, result in (("fixed", fixed_scheme(job, ours.stocks)), ("Cutline", ours)):
             summary, times = result.summary, result.summary["decision_ms"]
             parts, singles, waste, cost = (summary[key] for key in KEYS)
             timing = f"{times['median']:10.2f} {times['p99']:7.2f}" if result is ours else ""
             print(
-                f"{density:8.1f}  {name:8} {parts:10.3f} {singles:8} {waste:6} {cost:8.1f}"
+                f"{density:8.1f}  {name:8} {parts:10.3f} {singles:8} {waste:6}"
+                f" {sum(summary['inventory'].values()):8} {cost:8.1f}"
                 f" {summary['cost_bound']:8.1f} {timing}"
             )
     print(f"peak memory {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:.0f} MB")

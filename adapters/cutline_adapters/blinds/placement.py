@@ -55,6 +55,22 @@ def lowest(
 
 
 @kernel
+def shortest_shelves(
+    flaws: Ints, lengths: Ints, widths: Ints, fabric_width: int, shelves: Ints
+) -> None:
+    """Shorten each blind's entry of `shelves` to the shortest shelf in which it can lie alone.
+
+    An entry stays as it is if the blind needs that much or more.
+    """
+    for blind in range(len(lengths)):
+        length, width, y = lengths[blind], widths[blind], shelves[blind] * 0
+        while y != NOWHERE and shelves[blind] > length:
+            x, y = lowest(flaws, length, width, shelves[blind] - 1, y, fabric_width)
+            if y != NOWHERE:
+                shelves[blind] = x + length
+
+
+@kernel
 def add_blind(
     flaws: Ints, sizes: Ints, blind: int, shelf: int, fabric_width: int, reach: Ints
 ) -> None:

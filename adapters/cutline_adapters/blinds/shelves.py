@@ -7,7 +7,7 @@ import numpy as np
 from cutline import Floats, Ints, Piece
 from cutline.jit import kernel
 from cutline_adapters.blinds.book import Book, fillings
-from cutline_adapters.blinds.placement import add_blind, arrange
+from cutline_adapters.blinds.placement import add_blind, arrange, shortest_shelves
 
 _STEPS = 300_000
 """Entries looked at and subsets placed, in the search from one start."""
@@ -33,6 +33,8 @@ class _Task(NamedTuple):
     """For each length, the number of entries that are no longer."""
     charges: Floats
     """For each length that the window allows, what a shelf of it costs."""
+    needs: Ints
+    """By entry, the shortest shelf from this start in which it can lie alone."""
 
 
 class _Found(NamedTuple):
@@ -49,7 +51,8 @@ class ShelfSearch:
     """One window's orders and flaws. A shelf's merit is its prices less `rate` times its length."""
 
     def __init__(self, book: Book, prices: Floats, rate: float, flaws: Ints, length: int) -> None:
-        self._book, self._flaws, self._length, self._rate = book, flaws, length, rate
+        self.book, self.prices, self.rate = book, prices, rate
+        self._flaws, self._length = flaws, length
         table, own = fillings(book, prices), prices[book.order]
         leaders = np.flatnonzero(book.repeated == 0)
         promise = own[leaders] + table[leaders, book.fabric_steps - book.steps[leaders]]
@@ -61,7 +64,8 @@ class ShelfSearch:
             ranked,
             codes[np.searchsorted(leaders, np.arange(len(own)))],
             np.searchsorted(book.length, np.arange(length + 1), side="right"),
-            rate * np.arange(length + 1),
+            np.asarray(rate * np.arange(length + 1)),
+            book.length,
         )
 
     def best(self, x: int, left: Ints, most: int, useless_end: int = 0) -> list[Shelf]:
@@ -69,7 +73,7 @@ class ShelfSearch:
 
         A shelf that leaves less than `useless_end` of the window pays for that too.
         """
-        book, room = self._book, self._length - x
+        book, room = self.book, self._length - x
         flaws = self._flaws[self._flaws[:, 1] > x] - np.array([x, x, 0, 0])
         charges = self._task.charges[: room + 1].copy()
         charges[max(0, room + 1 - useless_end) :] = charges[-1]
@@ -81,10 +85,17 @@ class ShelfSearch:
         )
         stack = np.zeros((book.most_blinds + 1, 3), np.int64)
         reach = np.zeros(1 << book.most_blinds, np.int64)
-        task, left, steps = self._task._replace(charges=charges), left.copy(), _STEPS
+        needs = np.full(len(book.order), room + 1)
+        shortest_shelves(flaws, book.length, book.width, book.fabric_width, needs)
+        possible = (needs <= room) & (left[book.order] > 0)
+        if not possible.any():
+            return []
+        task, left, steps = self._task._replace(charges=charges, needs=needs), left.copy(), _STEPS
         # A shelf is worth lengthening only to where some blind just clears the far end of a flaw.
-        for slide in (0, *np.unique(flaws[:, 1]).tolist()):
-            if slide + book.length[0] > room or (steps <= 0 and found.merit[0] > -np.inf):
+        slides = np.unique(np.append(flaws[:, 1], 0))
+        least, most_slide = (needs - book.length)[possible].min(), room - book.length[possible][0]
+        for slide in slides[(least <= slides) & (slides <= most_slide)].tolist():
+            if steps <= 0 and found.merit[0] > -np.inf:
                 break
             steps -= _search(book, task, flaws, slide, left, steps // 2, stack, reach, found)
         ranked = np.argsort(-found.merit, kind="stable")
@@ -94,7 +105,7 @@ class ShelfSearch:
         ]
 
     def _shelf(self, x: int, flaws: Ints, row: Ints, length: int) -> Shelf:
-        book, entries = self._book, row[: row.argmin()]
+        book, entries = self.book, row[: row.argmin()]
         sizes = np.column_stack((book.length[entries], book.width[entries]))
         corners = arrange(flaws, sizes, length, book.fabric_width)
         assert corners is not None
@@ -125,12 +136,13 @@ def _search(
     """
     order, prices, table, fabric_width = book.order, task.prices, task.table, book.fabric_width
     lengths, widths, repeated, codes = book.length, book.width, book.repeated, task.codes
+    needs, crowding = task.needs, 1 + len(flaws) // 8
     steps, to_beat = 0, found.merit[_weakest(found.merit)]
     for leader in task.leaders:
         shelf = slide + lengths[leader]
         if steps > budget and found.merit[0] > -np.inf:
             break
-        if shelf >= len(task.charges):
+        if not needs[leader] <= shelf < len(task.charges):
             continue
         clean = len(flaws) == 0 or flaws[0, 0] >= shelf
         first = task.shorter[shelf] if slide else leader
@@ -138,7 +150,7 @@ def _search(
         while True:
             steps += 1
             below = entry if depth else first
-            if entry >= 0 and widths[entry] <= free and left[order[entry]] > 0:
+            if widths[entry] <= free and needs[entry] <= shelf and left[order[entry]] > 0:
                 rest = (free - widths[entry]) * book.fabric_steps // fabric_width
                 fits = merit + prices[entry] + table[below, rest] > to_beat
                 # Of equal copies, only the first that is open to this level is tried.
@@ -152,7 +164,7 @@ def _search(
                 if fits and not clean:
                     add_blind(flaws, stack, depth, shelf, fabric_width, reach)
                     fits = reach[(2 << depth) - 1] <= fabric_width
-                    steps += (depth + 1) << depth
+                    steps += crowding * (depth + 1) << depth
                 if fits:
                     merit, free = merit + prices[entry], free - widths[entry]
                     code, depth = code + codes[entry], depth + 1

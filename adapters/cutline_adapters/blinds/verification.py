@@ -24,7 +24,7 @@ def faults(
     for cut in cuts:
         if cut.pieces:
             shelves[cut.stock].append(cut)
-    found, before, used = [], 0, 0
+    found, before, used = list[str](), 0, 0
     for stock in stocks:
         flaws = sorted(stock.defects.tolist())
         reached = list(itertools.accumulate((flaw[0] + flaw[2] for flaw in flaws), max))

@@ -12,8 +12,11 @@ from cutline_adapters.blinds.shelves import Shelf, ShelfSearch
 
 _BEAM, _BRANCHES, _OFFERED = 4, 6, 4
 """Ways kept at each depth, shelves tried after each, and whole ways offered to the planner."""
-_WIDE_DEPTH, _DEEPEST = 4, 40
-"""Past the first of these depths only the best way goes on, and past the second none."""
+_USUAL_BEAMS = (_BEAM,) * 4 + (1,) * 36
+"""The ways kept after each shelf."""
+_CLOSING_BLINDS = 10
+"""From this many open blinds down, ways are followed past the window to the last order."""
+_CLOSING_BEAMS = (10,) * _CLOSING_BLINDS
 
 
 class _Way(NamedTuple):
@@ -30,65 +33,84 @@ def score_window(scene: Scene, book: Book, prices: Floats, rate: float, selvedge
     x, y, length, width = scene.defects[:, :4].T
     flaws = np.column_stack((x, x + length, y - selvedge, y + width - selvedge))
     longest = int(book.length[-1])
-    # A plan may stop where the longest open order no longer fits in sight.
-    stop = scene.length if scene.closed else max(1, scene.length - longest + 1)
-    ways = _best_ways(scene, book, prices, rate, flaws, stop)
-    best = ways[0]
-    if best.end > stop:
-        # However poor the best way is, passing over the fabric must not look better.
-        rate = min(rate, 0.99 * best.worth / (best.end - stop))
     # To a planner all plans that cut every order are alike, so it gets only the shortest.
-    last = not best.left[book.order].any()
+    shelves = _closing_shelves(scene, book, prices, rate, flaws)
+    if not (pinned := bool(shelves)):
+        # A plan may stop where the longest open order no longer fits in sight.
+        stop = scene.length if scene.closed else max(1, scene.length - longest + 1)
+        search = ShelfSearch(book, prices, rate, flaws, scene.length)
+        ways = _best_ways(search, scene.wanted, stop, scene.closed, _USUAL_BEAMS)
+        best = ways[0]
+        pinned = not best.left[book.order].any()
+        shelves = [shelf for way in ways[: 1 if pinned else _OFFERED] for shelf in way.shelves]
+        if best.end > stop:
+            # However poor the best way is, passing over the fabric must not look better.
+            rate = min(rate, 0.99 * best.worth / (best.end - stop))
     starts: dict[Piece, list[tuple[int, int]]] = {}
-    configurations = {}
-    for way in ways[: 1 if last else _OFFERED]:
-        for shelf in way.shelves:
-            blinds = [attrs.evolve(blind, y=blind.y + selvedge) for blind in shelf.blinds]
-            configurations[_configuration(scene, shelf.length, blinds)] = None
-            for blind in blinds:
-                own = [(shelf.x, shelf.x + 1)] if last else _clean_starts(scene, blind)
-                starts.setdefault(blind, []).extend(own)
+    configurations: dict[Configuration, None] = {}
+    for shelf in shelves:
+        blinds = [attrs.evolve(blind, y=blind.y + selvedge) for blind in shelf.blinds]
+        configurations[_configuration(scene, shelf.length, blinds)] = None
+        for blind in blinds:
+            own = [(shelf.x, shelf.x + 1)] if pinned else _clean_starts(scene, blind)
+            starts.setdefault(blind, []).extend(own)
     # Planners read from the longest configuration where they must stop and look again.
     marker = Piece(int(book.order[-1]), 0, selvedge, longest, int(book.width[-1]))
     configurations[_configuration(scene, longest, [marker])] = None
-    return Fits.from_starts(configurations, starts, rate=rate)
+    return Fits.from_starts(configurations, starts, rate=0.0 if pinned else rate)
+
+
+def _closing_shelves(
+    scene: Scene, book: Book, prices: Floats, rate: float, flaws: Ints
+) -> list[Shelf]:
+    """The visible part of the shortest way to cut the last few orders, if this roll has one.
+
+    Their costs say little once there are few partners to choose from. The fabric out of sight is
+    taken to be clean.
+    """
+    blinds = int(scene.wanted[np.unique(book.order)].sum())
+    if blinds > _CLOSING_BLINDS:
+        return []
+    enough = blinds * int(book.length[-1])
+    length = scene.length + (enough if scene.beyond is None else min(enough, scene.beyond))
+    search = ShelfSearch(book, prices, rate, flaws, length)
+    ways = _best_ways(search, scene.wanted, length, True, _CLOSING_BEAMS)
+    shelves = next((way.shelves for way in ways if not way.left[book.order].any()), ())
+    return [shelf for shelf in shelves if shelf.x + shelf.length <= scene.length]
 
 
 def _best_ways(
-    scene: Scene, book: Book, prices: Floats, rate: float, flaws: Ints, stop: int
+    search: ShelfSearch, wanted: Ints, stop: int, closed: bool, beams: Sequence[int]
 ) -> list[_Way]:
     """Beam search, shelf by shelf, until a way reaches `stop` or nothing more fits. Best first."""
-    search = ShelfSearch(book, prices, rate, flaws, scene.length)
-    beam, finished = [_Way((), 0, 0.0, scene.wanted)], []
+    book, beam, finished = search.book, [_Way((), 0, 0.0, wanted)], []
 
     def merit(way: _Way) -> float:
-        return way.worth - rate * way.end
+        return way.worth - search.rate * way.end
 
     def outcome(way: _Way) -> float:
         """A way that leaves orders open loses the fabric from its end to `stop`."""
-        return merit(way) - rate * max(0, stop - way.end) * way.left[book.order].any()
+        lost = max(0, stop - way.end) if way.left[book.order].any() else 0
+        return merit(way) - search.rate * lost
 
-    for depth in range(_DEEPEST):
+    for kept in beams:
         longer: dict[tuple[int, bytes], _Way] = {}
         for way in beam:
             lengths = book.length[way.left[book.order] > 0]
-            useless_end = int(lengths[0]) if scene.closed and len(lengths) else 0
-            shelves = search.best(way.end, way.left, _BRANCHES, useless_end) if len(lengths) else []
-            if not shelves:
+            useless_end = int(lengths[0]) if closed and len(lengths) else 0
+            if not (shelves := search.best(way.end, way.left, _BRANCHES, useless_end)):
                 finished.append(way)
             for shelf in shelves:
-                orders, left = [blind.product for blind in shelf.blinds], way.left.copy()
-                np.subtract.at(left, orders, 1)
-                worth = way.worth + float(prices[orders].sum())
+                worth, left = way.worth, way.left.copy()
+                for blind in shelf.blinds:
+                    worth += search.prices[blind.product]
+                    left[blind.product] -= 1
                 after = _Way((*way.shelves, shelf), shelf.x + shelf.length, worth, left)
-                if after.end >= stop or after.end + useless_end > scene.length:
+                if after.end + max(1, useless_end) > stop or not left[book.order].any():
                     finished.append(after)
                 else:
                     longer.setdefault((after.end, left.tobytes()), after)
-        beam = sorted(longer.values(), key=merit, reverse=True)
-        beam = beam[: _BEAM if depth < _WIDE_DEPTH else 1]
-        if not beam:
-            break
+        beam = sorted(longer.values(), key=merit, reverse=True)[:kept]
     return sorted((*finished, *beam), key=outcome, reverse=True)
 
 

@@ -32,7 +32,7 @@ from cutline_adapters.buns.generator import bad_buns
 from cutline_adapters.buns.inventory import Inventory
 from cutline_adapters.buns.ledger import Ledger, State
 from cutline_adapters.buns.packs import shape_of
-from cutline_adapters.buns.schema import BunJob
+from cutline_adapters.buns.schema import MAX_TRAY_BUNS, MAX_TRAY_SIDE, BunJob
 from cutline_adapters.buns.tray import NO_SHAPE, best_patterns
 from cutline_adapters.buns.verification import faults
 
@@ -52,6 +52,8 @@ class Buns(Adapter[BunJob]):
         super().__init__(spec, grid)
         self.inventory = Inventory(spec)
         self.ledger = Ledger(self.inventory, spec.trays.length)
+        self._longest = min(MAX_TRAY_SIDE, MAX_TRAY_BUNS // spec.trays.width)
+        """A live line may announce a longer tray than this, which is then cut in sections."""
 
     def problem(self) -> Problem:
         if unit_symbol(self.grid.unit) or self.grid.resolution != 1:
@@ -106,14 +108,17 @@ class Buns(Adapter[BunJob]):
         if not scene.wanted[0]:
             return Fits.from_starts([], {})
         held, bad = self.ledger.held(scene.state), self._bad(scene.length, scene.defects)
-        patterns = best_patterns(bad, self._shapes(bad, prices), prices, _SHORTLIST)
-        # A price cannot say that the first 2x1 completes a waiting 2x2 and the second does not,
-        # so each pattern is packed on trial. The pricing rule's own say is added to the outcome.
-        say = prices - self.inventory.next_worth(held)
-        merit = self.inventory.pack(held + patterns.counts).worth + patterns.counts @ say
-        best = int(np.argmax(merit > merit.max() - 1e-9))
-        parts = patterns.parts[best, : patterns.counts[best].sum()].tolist()
-        return self._strips(sorted((Piece(*part) for part in parts), key=lambda p: (p.x, p.y)))
+        say, parts = prices - self.inventory.next_worth(held), list[Piece]()
+        for start in range(0, len(bad), self._longest):
+            section = bad[start : start + self._longest]
+            patterns = best_patterns(section, self._shapes(prices), prices, _SHORTLIST)
+            # A price cannot say that the first 2x1 completes a waiting 2x2 and the second does
+            # not, so each pattern is packed on trial. The pricing rule's say is added to that.
+            merit = self.inventory.pack(held + patterns.counts).worth + patterns.counts @ say
+            best = int(np.argmax(merit > merit.max() - 1e-9))
+            rows = patterns.parts[best, : patterns.counts[best].sum()].tolist()
+            parts += (Piece(shape, start + x, *rest) for shape, x, *rest in rows)
+        return self._strips(sorted(parts, key=lambda part: (part.x, part.y)))
 
     def _bad(self, length: int, defects: Ints) -> Ints:
         bad = np.zeros((length, self.spec.trays.width), np.int64)
@@ -121,14 +126,12 @@ class Buns(Adapter[BunJob]):
             bad[x : x + along, y : y + across] = 1
         return bad
 
-    def _shapes(self, bad: Ints, prices: Floats) -> Ints:
+    def _shapes(self, prices: Floats) -> Ints:
         """For each size of rectangle on the tray, the shape it makes if that has a price."""
-        pack = self.spec.pack
-        side = max(*bad.shape, pack.length, pack.width) + 1
-        shapes = np.full((side, side), NO_SHAPE, np.int64)
+        shapes = np.full((MAX_TRAY_SIDE + 1, MAX_TRAY_SIDE + 1), NO_SHAPE, np.int64)
         for index, shape in enumerate(self.inventory.shapes):
             for size in (shape, shape[::-1]):
-                if prices[index] > 0 and shape_of(pack, *size) == shape:
+                if prices[index] > 0 and shape_of(self.spec.pack, *size) == shape:
                     shapes[size] = index
         return shapes
 
@@ -160,14 +163,17 @@ class Buns(Adapter[BunJob]):
 
     def bound(self, problem: Problem, stocks: Sequence[Stock], worth: Floats) -> float:
         """Each tray's dearest pattern, as if every part found a pack and nothing had a cap."""
-        known, total = dict[tuple[int, bytes], float](), 0.0
+        shapes, buns = self._shapes(worth), [shape.buns for shape in self.inventory.shapes]
+        known, total = dict[bytes, float](), 0.0
         for stock in stocks:
-            if stock.length and (key := (stock.length, stock.defects.tobytes())) not in known:
-                bad = self._bad(stock.length, stock.defects)
-                counts = best_patterns(bad, self._shapes(bad, worth), worth, 1).counts
-                known[key] = float(counts[0] @ worth)
-            total += known[key] if stock.length else 0.0
-        return total
+            bad = self._bad(stock.length, stock.defects)
+            if not 0 < stock.length <= self._longest:
+                total += max(0.0, (worth / buns).max()) * (1 - bad).sum()
+                continue
+            if (key := bad.astype(bool).tobytes()) not in known:
+                known[key] = best_patterns(bad, shapes, worth, 1).counts[0] @ worth
+            total += known[key]
+        return float(total)
 
     def summary(self, result: Result) -> Mapping[str, Any]:
         costs, inventory = self.spec.costs, self.inventory

@@ -5,7 +5,8 @@ from attrs import field, frozen
 from cutline import InputError
 from cutline.files import TableFile, non_negative, positive
 
-MAX_TRAYS, MAX_TRAY_BUNS, MAX_PACK_BUNS, MAX_CAPACITY = 100_000, 400, 16, 1_000
+MAX_TRAYS, MAX_TRAY_BUNS, MAX_TRAY_SIDE = 100_000, 400, 40
+MAX_PACK_BUNS, MAX_CAPACITY = 16, 1_000
 
 
 @frozen
@@ -53,6 +54,7 @@ class BunJob:
         for where, count, limit, what, advice in (
             ("trays.count", trays.count, MAX_TRAYS, "trays", "split the run"),
             ("trays", trays.length * trays.width, MAX_TRAY_BUNS, "buns", "cut it as two trays"),
+            ("trays", max(trays.length, trays.width), MAX_TRAY_SIDE, "buns in a row", "halve it"),
             ("pack", pack.length * pack.width, MAX_PACK_BUNS, "buns", "use a smaller pack"),
             ("inventory.capacity", self.inventory.capacity, MAX_CAPACITY, "parts", "lower it"),
         ):

@@ -23,6 +23,11 @@ def faults(
     for cut in cuts:
         pieces[cut.stock] += cut.pieces
     found, good = [], 0
+    for cut in cuts:
+        if not _separable([((p.x, p.x + p.length), (p.y, p.y + p.width)) for p in cut.pieces]):
+            found.append(
+                f"tray {show(cut.stock)}: guillotine cuts cannot part the strip at {cut.x}"
+            )
     for stock in stocks:
         bad = {bun for row in stock.defects.tolist() for bun in _buns(*row[:4])}
         good += len(_buns(0, 0, stock.length, job.trays.width) - bad)
@@ -60,8 +65,6 @@ def _tray_faults(
             yield f"{where} measures {piece.length} x {piece.width}"
         elif bad & _buns(piece.x, piece.y, piece.length, piece.width):
             yield f"{where} holds a bad bun"
-    if not _separable([((p.x, p.x + p.length), (p.y, p.y + p.width)) for p in pieces]):
-        yield "guillotine cuts cannot part its pieces"
 
 
 def _separable(boxes: Sequence[tuple[tuple[int, int], ...]]) -> bool:

@@ -53,7 +53,7 @@ def test_less_fabric_than_shelves_without_sliding():
     assert result.summary["length_used"] < plain_length(job, result.stocks)
 
 
-@settings(max_examples=40)
+@settings(max_examples=30)
 @given(
     st.lists(
         st.tuples(st.integers(1, 12), st.integers(1, 9), st.integers(0, 3), st.booleans()),

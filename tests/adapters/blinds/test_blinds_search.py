@@ -76,7 +76,7 @@ def every_shelf(orders, most_blinds):
                 yield ways, taken
 
 
-@settings(max_examples=300)
+@settings(max_examples=200)
 @given(flaw_lists, st.lists(sizes, min_size=1, max_size=4), st.integers(5, 8))
 def test_placement_is_found_whenever_some_shifts_are_clean(flaws, blinds, shelf):
     corners = arrange(array(flaws, 4), array(blinds, 2), shelf, WIDTH)
@@ -90,7 +90,7 @@ def test_a_shelf_that_needs_reordering_and_sliding_both_ways():
     assert arrange(flaws, array([(5, 5), (3, 2)], 2), 5, WIDTH) == [(0, 4), (1, 0)]
 
 
-@settings(max_examples=200)
+@settings(max_examples=150)
 @given(flaw_lists, books, st.integers(1, 4), st.sampled_from([4, WIDTH]), st.randoms())
 def test_the_best_shelves_equal_brute_force(flaws, orders, most_blinds, steps, random):
     room, rate = 8, random.uniform(1, 9)

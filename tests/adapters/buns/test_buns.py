@@ -117,6 +117,11 @@ def test_targets_change_mid_run_and_the_state_survives_json():
         assert not cut_tray(resumed, [(0, 0)])
 
 
+def test_a_tray_far_longer_than_the_job_says_is_cut_in_sections():
+    summary = cutline.run(cutline.load_job(keys()), [Stock("1", 130, bad_buns([(50, 0)]))]).summary
+    assert (summary["good_buns"], summary["packs"], summary["waste_buns"]) == (779, 129, 0)
+
+
 PINWHEEL = [(3, 0, 0, 2, 1), (3, 2, 0, 1, 2), (3, 1, 2, 2, 1), (3, 0, 1, 1, 2)]
 
 
@@ -176,6 +181,7 @@ def test_a_bad_bun_between_two_places_is_refused(tmp_path):
         (keys(length=2, width=2), "does not fit a tray"),
         (keys(length=2, width=3, pack={"turn": False}), "does not fit a tray"),
         (keys(length=90), "limit of 400"),
+        (keys(length=41), "limit of 40;"),
         (keys(count=10**6), "limit of 100,000"),
         (keys(pack={"length": 9}), "limit of 16"),
         (keys(inventory={"capacity": 10**9}), "limit of 1,000"),
