@@ -168,10 +168,10 @@ def adaptive(folder):
     heading("balance at 0")
     show("balance at 0", base, base)
     show("balance at 0.088", np.array([scrap(result) for result in run("balance")]), base)
-    for settings in ({"alpha": 0}, {"alpha": 0, "paired": True}, {}, {"paired": True}):
-        results = list(run("adaptive", **settings))
+    for alpha in (0, 0.09):
+        results = list(run("adaptive", alpha=alpha))
         values = np.array([scrap(result) for result in results])
-        show(f"adaptive {settings}", values, base)
+        show(f"adaptive from {alpha}", values, base)
         last = [[d.readings["alpha"] for d in r.decisions if d.readings][-1] for r in results]
         print(f"  below balance at 0 on {(values < base).sum()} of 6; final alphas {last}")
     show("shadow", np.array([scrap(result) for result in run("shadow")]), base)

@@ -31,8 +31,6 @@ class Adaptive(Pricing):
     """A cycle has 4k iterations."""
     trial_steps: int = field(default=2, validator=positive)
     """The most iterations that each of the two runs makes per decision."""
-    paired: bool = False
-    """Try the current alpha just as the challenger is tried, so that both meet the same defects."""
 
     def refusal(self, problem: Problem) -> str | None:
         if problem.configurations is None:
@@ -64,9 +62,8 @@ class Adaptive(Pricing):
         """This decision's share of the cycle, and the verdict if that completes it."""
         incumbent, challenger = (Trial.restore(saved) for saved in cycle["trials"])
         left, k = cycle["left"], self.k
-        own_legs = (k, k) if self.paired else (2 * k,)
         done = [
-            self._run(scene, incumbent, search.weight, own_legs, left),
+            self._run(scene, incumbent, search.weight, (2 * k,), left),
             self._run(scene, challenger, search.challenger, (k, k), left),
         ]
         if not all(done):

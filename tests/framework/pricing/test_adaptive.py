@@ -5,10 +5,10 @@ import attrs
 import pytest
 
 import cutline
-from cutline import Line, Stock
+from cutline import Configuration, Line, Stock
 from cutline.pricing.adaptive import Adaptive
-from cutline.pricing.trial import Trial
-from tests.support import glass_job
+from cutline.pricing.trial import Leg, Trial
+from tests.support import glass_job, piece, window
 
 TARGETS = {"A": 500, "B": 60, "C": 250}
 
@@ -23,9 +23,17 @@ def alphas(result):
     return [decision.readings["alpha"] for decision in result.decisions if decision.readings]
 
 
-def test_with_paired_trials_it_beats_a_fixed_zero_even_at_a_small_k():
-    adaptive, fixed = cutline.run(job(paired=True)), cutline.run(job(pricing="balance"))
-    assert adaptive.summary["scrap_area"] < fixed.summary["scrap_area"]
+@pytest.mark.parametrize(("made_after", "winner"), [(7, 0.2), (6, 0.1)])
+def test_the_verdict_weighs_both_slopes_at_the_critical_point(made_after, winner):
+    # Incumbent: 1.0 per cell until product 0 ends at 500, then the logged 0.5: 750 by 1,000.
+    # Challenger: 0.8 until 400, then 0.77 or 0.66: 782 or 716.
+    sheets = [Configuration(f"P{i}", 1, ((piece(i, 1),),)) for i in range(2)]
+    scene = window(sheets, 9, prices=[1, 1.1], wanted=[100, 900])
+    incumbent = Trial(0, [0, 0], [Leg([22, 80], 110, 2)])
+    challenger = Trial(0, [0, 0], [Leg([5, 10], 20, 1), Leg([0, made_after], 10, 1)])
+    cycle = {"left": [100, 900], "horizon": 1000, "trials": [incumbent.save(), challenger.save()]}
+    quote = Adaptive(k=1).quote(scene, {"search": [0.1, 0.2, 1, -0.5], "cycle": cycle})
+    assert quote.readings == {"alpha": winner}
 
 
 def test_alpha_moves_one_step_at_a_time():
