@@ -37,7 +37,9 @@ def solve_model(problem: Any, chosen: Any) -> Outcome:
         stats = problem.solve(chosen)
         if hasattr(stats, "has_solution"):
             if stats.has_solution:
-                return "optimal" if stats.status == pulp.LpSolveStatus.Optimal else "feasible"
+                # No gap is allowed, so CBC stopping at its gap limit means that the gap is closed.
+                proven = (pulp.LpSolveStatus.Optimal, pulp.LpSolveStatus.GapLimit)
+                return "optimal" if stats.status in proven else "feasible"
             return "infeasible" if stats.status == pulp.LpSolveStatus.Infeasible else "unsolved"
         outcomes: dict[int, Outcome] = {
             pulp.LpSolutionOptimal: "optimal",
