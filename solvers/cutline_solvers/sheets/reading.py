@@ -75,6 +75,8 @@ def _packingsolver(items: Path, bins: Path | str) -> Job:
     files = read_packingsolver(items, bins, item_columns=_ITEM_COLUMNS, bin_columns=_BIN_COLUMNS)
     if "STACK_ID" in files.items.present:
         log.warning("%s: the order of the items within a STACK_ID is not enforced", items)
+    if "COPIES" in files.items.present and None in files.items["COPIES"]:
+        raise files.items.error(files.items["COPIES"].index(None), "COPIES: the cell is empty")
     orders = [
         Order(
             row["ID"] or str(index),

@@ -113,6 +113,12 @@ def test_packingsolver_width_is_our_length():
     assert (summary()["objective"], summary()["made"]) == (0.5, {"7": 2})
 
 
+def test_blank_copies_are_not_guessed(capsys):
+    Path("items.csv").write_text("ID,WIDTH,HEIGHT,COPIES\n0,50,10,2\n1,50,10,\n")
+    assert main(["sheets", "--items", "items.csv", "--bins", "examples/sheets/bins.csv"]) == 2
+    assert "row 3: COPIES: the cell is empty" in capsys.readouterr().err
+
+
 def test_names_stay_text():
     orders = "name,length,width,group\n<script>,50,50,=1+1\n"
     assert run(f"{HEAD}{SHEET}[wagons]\nmin_fill = 4\nmax_fill = 8\n", orders) == 0
