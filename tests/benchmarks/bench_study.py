@@ -1,9 +1,12 @@
 """A study on one worker, on two, and as a plain loop: python -m tests.benchmarks.bench_study
 
-Each is timed as a whole command, with start-up, checks and the report.
+Each is timed as a whole command, with start-up, checks and the report. One worker is held to one
+core, so Linux is needed: left free, its threads wake each other across cores, which slows it down
+and would flatter the ratio.
 """
 
 import csv
+import os
 import subprocess
 import sys
 import tempfile
@@ -26,9 +29,15 @@ for seed in range(1, {seeds} + 1):
 """
 
 
-def timed(*arguments):
-    started = time.perf_counter()
-    done = subprocess.run([sys.executable, *arguments], check=True, capture_output=True, text=True)
+def timed(cores, *arguments):
+    allowed, started = sorted(os.sched_getaffinity(0))[:cores], time.perf_counter()
+    done = subprocess.run(
+        [sys.executable, *arguments],
+        check=True,
+        capture_output=True,
+        text=True,
+        preexec_fn=lambda: os.sched_setaffinity(0, allowed),
+    )
     return time.perf_counter() - started, done.stdout.split()
 
 
@@ -36,7 +45,9 @@ def study(folder, seeds, length, workers):
     """Seconds taken, and the rows."""
     path, out = folder / "study.toml", folder / f"out-{seeds}-{length}-{workers}"
     path.write_text(STUDY.format(seeds=seeds, length=length, job=JOB))
-    seconds, _ = timed("-m", "cutline", "compare", path, "--out", out, "--jobs", str(workers))
+    seconds, _ = timed(
+        workers, "-m", "cutline", "compare", path, "--out", out, "--jobs", str(workers)
+    )
     with (out / "runs.csv").open() as file:
         return seconds, list(csv.DictReader(file))
 
@@ -60,7 +71,7 @@ def main():
         # Short runs, so that the difference is not lost in their noise.
         short, rows = study(folder, RUNS, 30_000, 1)
         overrides = {"stock.length": 30_000}
-        loop, printed = timed("-c", LOOP.format(seeds=RUNS, job=str(JOB), overrides=overrides))
+        loop, printed = timed(1, "-c", LOOP.format(seeds=RUNS, job=str(JOB), overrides=overrides))
         assert scrap(rows) == printed
         print(f"{RUNS} runs of 30 m: study {short:.2f} s, plain loop {loop:.2f} s")
         print(f"  {1000 * (short - loop) / RUNS:.1f} ms of overhead per run (target: at most 20)")

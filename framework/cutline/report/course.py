@@ -3,11 +3,12 @@
 import math
 from collections import defaultdict
 
+import attrs
 import numpy as np
 
 from cutline.model import Floats
 from cutline.report.chart import MAX_LINES, POINTS, Chart, Series, chart
-from cutline.report.measures import Measures
+from cutline.report.measures import Measures, plural
 from cutline.result import Result
 
 _ALIKE = 20
@@ -44,7 +45,7 @@ class Course:
         if bound is not None:
             name, ends = "Hindsight bound, spread evenly", np.array([0.0, 1.0])
             series.append(Series(name, ends * self._edges[-1], ends * bound * square, True))
-        return self._chart(series, f"{self._measures.unit}²")
+        return self._chart(series, self._measures.area_unit)
 
     def times(self) -> Chart | None:
         """Decision times. Where there are many, each stretch's longest and median."""
@@ -87,10 +88,14 @@ class Course:
         return [Series(name, *np.array(pairs, float).T) for name, pairs in points.items()]
 
     def _chart(self, series: list[Series], y_label: str) -> Chart:
-        scale, word = self._measures.per_cell, self._result.job.adapter.stock_word
-        scaled = [Series(each.name, each.x * scale, each.y, each.dashed) for each in series]
-        x_label = f"{self._measures.unit} of {word} cut"
-        return chart(scaled, x_label, y_label, float(self._edges[-1] * scale))
+        """Over the length cut or, where stocks are cut whole, over their number."""
+        stocks, word = self._result.stocks, self._result.job.adapter.stock_word
+        ends = np.cumsum([0, *(stock.length for stock in stocks)], dtype=float)
+        along, x_label = ends * self._measures.per_cell, f"{self._measures.unit} of {word} cut"
+        if self._result.problem.rules.look_ahead is None:
+            along, x_label = np.arange(len(ends), dtype=float), f"{plural(word)} cut"
+        scaled = [attrs.evolve(each, x=np.interp(each.x, ends, along)) for each in series]
+        return chart(scaled, x_label, y_label, float(along[-1]))
 
 
 def _by_magnitude(series: list[Series]) -> list[list[Series]]:

@@ -11,18 +11,21 @@ from cutline.files import Grid, conversion, unit_symbol
 class Measures:
     unit: str
     per_cell: float
+    area_unit: str
 
     @classmethod
     def of(cls, grid: Grid) -> Self:
         symbol = unit_symbol(grid.unit)
         unit = grid.unit if symbol is None else "ft" if symbol in {"in", "ft", "yd"} else "m"
-        return cls(unit, float(grid.resolution * conversion(grid.unit, unit)))
+        # A unit such as a bun is no length, and has no square.
+        area_unit = "cells" if symbol is None and grid.resolution == 1 else f"{unit}²"
+        return cls(unit, float(grid.resolution * conversion(grid.unit, unit)), area_unit)
 
     def length(self, cells: float) -> str:
         return f"{rounded(cells * self.per_cell)} {self.unit}"
 
     def area(self, cells: float) -> str:
-        return f"{rounded(cells * self.per_cell**2)} {self.unit}²"
+        return f"{rounded(cells * self.per_cell**2)} {self.area_unit}"
 
 
 def rounded(number: float) -> str:
@@ -30,7 +33,10 @@ def rounded(number: float) -> str:
     return f"{number:.3g}" if abs(number) < 10 else f"{number:,.1f}".removesuffix(".0")
 
 
+def plural(word: str) -> str:
+    return word + ("es" if word.endswith(("s", "x", "ch", "sh")) else "s")
+
+
 def counted(count: int, word: str) -> str:
     """Such as `1 ribbon` or `2,000 boards`."""
-    ending = "es" if word.endswith(("s", "x", "ch", "sh")) else "s"
-    return f"{count:,} {word}{'' if count == 1 else ending}"
+    return f"{count:,} {word if count == 1 else plural(word)}"

@@ -35,7 +35,17 @@ def check_parameters(path: Path, parameters: Sequence[str]) -> None:
         )
 
 
-def row_of(run: Run, outcome: Outcome, parameters: Sequence[str]) -> Row:
+def rows_of(finished: Sequence[tuple[Run, Outcome]], parameters: Sequence[str]) -> tuple[Row, ...]:
+    """Every row has every column, blank where its adapter has no such figure."""
+    names = sorted({name for _, outcome in finished for name in outcome.get("trade", {})})
+    return tuple(
+        _row(run, outcome, parameters)
+        | {f"adapter.{name}": outcome.get("trade", {}).get(name) for name in names}
+        for run, outcome in finished
+    )
+
+
+def _row(run: Run, outcome: Outcome, parameters: Sequence[str]) -> dict[str, Any]:
     figures, table = outcome.get("figures", {}), run.table
     recipe = run.loaded.job.recipe if isinstance(run.loaded, Loaded) else None
     # Stocks drawn from one seed are related, even at different densities; a table is one stock.

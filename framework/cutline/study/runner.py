@@ -13,7 +13,7 @@ from cutline.study.comparison import Comparison
 from cutline.study.design import read_design
 from cutline.study.identity import code_digest
 from cutline.study.journal import Journal
-from cutline.study.output import FILES, check_parameters, row_of, write_study
+from cutline.study.output import FILES, check_parameters, rows_of, write_study
 from cutline.study.pools import Pool, open_pool
 from cutline.study.runs import Loaded, Run, plan_runs, with_seed
 from cutline.study.worker import Outcome, Task
@@ -68,7 +68,7 @@ def compare(
                 report(done)
     finished = [(run, outcomes[key]) for run, key in zip(runs, keys, strict=True)]
     comparison = Comparison(
-        tuple(row_of(run, outcome, design.parameters) for run, outcome in finished),
+        rows_of(finished, design.parameters),
         tuple(design.parameters),
         {method.label: str(method.baseline) for method in design.methods},
         reused,

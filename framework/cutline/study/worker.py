@@ -19,7 +19,7 @@ from cutline.runner import run
 from cutline.study.identity import code_digest, digest, stock_digest, versions
 
 Outcome = dict[str, Any]
-"""Either `error`, or `figures`, `settings`, `bounds` and `versions`."""
+"""Either `error`, or `figures`, `trade` (the adapter's), `settings`, `bounds` and `versions`."""
 
 
 @frozen(eq=False)
@@ -66,6 +66,11 @@ def _measure(task: Task) -> Outcome:
     return {
         "figures": settings | figures,
         "settings": {k: v for k, v in result.summary["settings"].items() if k != "seed"},
+        "trade": {
+            name: figure
+            for name, figure in task.job.adapter.summary(result).items()
+            if type(figure) in (int, float)
+        },
         "bounds": result.bounds,
         "versions": versions(),
     }
