@@ -7,7 +7,7 @@ from cutline.lazy import lazy_exports
 from cutline.plugins import hookimpl
 
 if TYPE_CHECKING:
-    from cutline.adapter import Adapter, Blank
+    from cutline.adapter import Adapter, Blank, Row
     from cutline.horizon import Decision, Line
     from cutline.job import Job, load_job
     from cutline.model import (
@@ -40,7 +40,7 @@ else:
     __getattr__ = lazy_exports(
         __name__,
         {
-            "adapter": ["Adapter", "Blank"],
+            "adapter": ["Adapter", "Blank", "Row"],
             "horizon": ["Decision", "Line"],
             "job": ["Job", "load_job"],
             "model": [
@@ -101,6 +101,7 @@ __all__ = [
     "Quote",
     "Recipe",
     "Result",
+    "Row",
     "Rules",
     "Scene",
     "Step",

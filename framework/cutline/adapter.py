@@ -45,7 +45,7 @@ class Adapter(ABC, Generic[Spec]):
     """An attrs class for the job file's keys. An instance of it becomes `self.spec`."""
     stock_word: ClassVar[str] = "stock"
     """What this trade calls one stock, in reports and messages."""
-    default_pricing: ClassVar[str | None] = None
+    default_pricing: str | None = None
     """In place of the usual choice: `shadow` for a job with targets, else `value`."""
 
     def __init__(self, spec: Spec, grid: Grid) -> None:

@@ -18,6 +18,7 @@ _GAP = 2e-6
 _WORK = 12_000_000_000
 """Cells times families over all rounds; more rounds only tighten a bound that is valid anyway."""
 _MOST_ROUNDS, _FEWEST_ROUNDS = 300, 25
+_MOST_STOCKS = 600
 _GROUPS = 12
 _SMOOTHING = 0.7
 
@@ -31,9 +32,13 @@ def most_worth(problem: Problem, stocks: Sequence[Stock], worth: Floats) -> floa
     worth = worth * allowed
     multipliers = np.zeros(len(worth))
     if targets.any() and worth.any() and known:
-        work = sum(stock.length for stock in stocks) * (len(catalogue.menu.family_length) + 1)
+        # Of very many stocks, an even sample shows the multipliers nearly as well.
+        stride = -(-len(stocks) // _MOST_STOCKS)
+        length = sum(stock.length for stock in stocks[::stride])
+        share = length / max(1, sum(stock.length for stock in stocks))
+        work = length * (len(catalogue.menu.family_length) + 1)
         rounds = min(_MOST_ROUNDS, max(_FEWEST_ROUNDS, _WORK // max(1, work)))
-        multipliers = _multipliers(known, worth, targets.astype(float), rounds)
+        multipliers = _multipliers(known[::stride], worth, targets * share, rounds)
     candidates = [multipliers, worth * (targets > 0)] if targets.any() else [multipliers]
     return min(
         sum(stock.best_worth(worth - charges) for stock in known) + float(charges @ targets)

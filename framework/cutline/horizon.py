@@ -41,6 +41,16 @@ class Decision:
     fault: str | None = None
 
 
+def _lengths_after(announced: Sequence[int | None]) -> dict[int, int]:
+    """The length still to come once n stocks are opened, for each n where it is known."""
+    later = {len(announced): 0}
+    for opened in range(len(announced), 0, -1):
+        if (length := announced[opened - 1]) is None:
+            break
+        later[opened - 1] = later[opened] + length
+    return later
+
+
 class Line:
     """Open a stock, scan it, and take the decisions that are due; then close it.
 
@@ -51,17 +61,17 @@ class Line:
     def __init__(self, job: Job, lengths: Sequence[int | None] | None = None) -> None:
         self.job, self.problem = job, job.problem
         problem, rules = job.problem, job.problem.rules
-        self._announced = job.lengths() if lengths is None else list(lengths)
+        announced = job.lengths() if lengths is None else list(lengths)
+        self._later = _lengths_after(announced)
         self._catalogue = None
         if problem.configurations is not None:
             self._catalogue = Catalogue(problem.configurations, len(problem.grades))
-        self._span = rules.look_ahead or max(filter(None, self._announced), default=1)
+        self._span = rules.look_ahead or max(filter(None, announced), default=1)
         self.made: Ints = np.zeros(len(problem.products), dtype=np.int64)
         self.state: Any = job.adapter.initial_state()
         self.track: Track | None = None
         """The stock being cut, or the last one."""
         self.opened = self.used = self.decided = 0
-        self._later: int | None = None
         self._earlier: tuple[Stock, ...] = ()
         self._memory: Any = None
         areas = np.array([product.area for product in problem.products])
@@ -90,7 +100,6 @@ class Line:
                 self._earlier = (*self._earlier, last)[-1 if endless else -_HISTORY_WINDOWS :]
         self.opened += 1
         self.track = Track(name, length, self.problem.rules.max_cuts)
-        self._count_later()
 
     def scan(self, to: int, defects: Ints) -> None:
         """The stock is now scanned up to `to`; `defects` start in the part that is new."""
@@ -186,7 +195,6 @@ class Line:
         self._earlier = tuple(Stock(n, size, defect_array(d)) for n, size, d in saved["earlier"])
         self._pace, self._pace_length = np.array(saved["pace"][0]), saved["pace"][1]
         self._refresh()
-        self._count_later()
 
     @property
     def _track(self) -> Track:
@@ -198,11 +206,6 @@ class Line:
     def _kept(self) -> int:
         return _HISTORY_WINDOWS * self._span
 
-    def _count_later(self) -> None:
-        later = self._announced[self.opened :]
-        known = self.opened <= len(self._announced) and None not in later
-        self._later = sum(filter(None, later)) if known else None
-
     def _refresh(self) -> None:
         products = self.problem.products
         self._worth = self.job.worth(self.problem, self._span)
@@ -213,9 +216,8 @@ class Line:
         trim = self.problem.rules.trim
         x = max(track.x, trim)
         beyond = None if track.length is None else track.length - trim - x - length
-        supply = (
-            None if track.length is None or self._later is None else track.length - x + self._later
-        )
+        later = self._later.get(self.opened)
+        supply = None if track.length is None or later is None else track.length - x + later
         # Copies, so that no method can change the line's own record by mistake.
         return Scene(
             problem=self.problem,

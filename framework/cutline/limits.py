@@ -13,7 +13,7 @@ WINDOW_WORK = 200_000_000
 """Cells per window times distinct configuration lengths."""
 LAYERED_CELLS = 5_000_000
 """Cells per window times the limit on cuts."""
-WIDTH_CELLS = 100_000_000
+WIDTH_CELLS = 500_000_000
 STOCK_CELLS = 10_000_000_000
 """Over all stocks of a run."""
 

@@ -70,3 +70,12 @@ def test_chunks_do_not_change_the_answer(monkeypatch):
     whole = solve()
     monkeypatch.setattr(hindsight, "_CHUNK", 2500)
     assert solve() == whole == (whole[0], whole[0])
+
+
+def test_multipliers_from_a_sample_of_the_stocks_give_a_valid_and_close_bound(monkeypatch):
+    targets = {"A": 50, "B": 200, "C": 80}
+    stocks = [glass_job(9000, seed=seed).stocks()[0] for seed in range(40)]
+    problem, worth = glass_job(targets=targets).problem, np.array([14.0, 28.0, 31.5])
+    tightest = most_worth(problem, stocks, worth)
+    monkeypatch.setattr("cutline.bound._MOST_STOCKS", 20)
+    assert tightest * (1 - 1e-5) <= most_worth(problem, stocks, worth) <= tightest * 1.02

@@ -4,6 +4,7 @@ The uncapped recursion bounds the search. Charging each scarce product c >= 0 pe
 crediting c for each one still wanted gives further valid bounds, often far tighter.
 """
 
+import time
 from collections.abc import Iterable, Sequence
 
 import attrs
@@ -22,6 +23,7 @@ _FIRST_TRY = 3_000
 """Nodes spent before charges are tuned; most windows need far fewer."""
 _TUNING_ROUNDS = 30
 _MAX_BUDGET = 20_000_000
+_TIME_SHARE = 0.7
 
 
 def within_limits(window: Window, steps: Sequence[Step]) -> bool:
@@ -40,12 +42,25 @@ def best_within_limits(
     window: Window, stop: Floats, uncapped: Sequence[Step], node_budget: int
 ) -> Plan:
     """The best plan, with status `optimal`, or the best found, with status `node-budget`."""
-    state = _Search(window, stop, uncapped)
-    finished = state.run(min(_FIRST_TRY, node_budget), state.worth)
-    if not finished and node_budget > _FIRST_TRY:
-        state.add_bound(state.tuned_charges())
-        finished = state.run(min(node_budget, _MAX_BUDGET) - _FIRST_TRY, state.worth)
-    return Plan(state.steps, "optimal" if finished else "node-budget")
+    state, left = _Search(window, stop, uncapped), min(node_budget, _MAX_BUDGET)
+    seconds_per_node, hurried = 0.0, False
+    for attempt, share in enumerate((_FIRST_TRY, left // 8, left)):
+        budget = min(share, left)
+        # A kernel cannot read the clock, so each attempt's pace says whether the next one fits.
+        allowed = _TIME_SHARE * window.time_left()
+        if hurried := attempt > 0 and budget * seconds_per_node > allowed:
+            budget = int(allowed / seconds_per_node)
+        if budget < 1:
+            continue
+        if attempt and len(state.charges) < 3:
+            state.add_bound(state.tuned_charges())
+        started = time.monotonic()
+        if state.run(budget, state.worth):
+            return Plan(state.steps, "optimal")
+        seconds_per_node, left = (time.monotonic() - started) / budget + 1e-12, left - budget
+        if hurried:
+            break
+    return Plan(state.steps, "node-budget", time_limited=hurried)
 
 
 def _scarce(window: Window) -> NDArray[np.bool_]:

@@ -96,3 +96,13 @@ def test_it_says_when_the_node_budget_runs_out():
 def test_warm_up_copes_with_any_window(window):
     Exact().warm_up(window)
     assert plan_fault(window, Exact().plan(attrs.evolve(window, rate=0.0))) is None
+
+
+def test_a_search_that_would_overrun_returns_its_best_plan():
+    sheets = [Configuration(f"P{i}", n, ((piece(i, n),),)) for i, n in enumerate(range(6, 26, 2))]
+    late = attrs.evolve(window(sheets, 91, wanted=[1] * 10), due=0.0)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(capped, "_FIRST_TRY", 5)
+        plan = Exact().plan(late)
+    assert (plan.status, plan.time_limited) == ("node-budget", True)
+    assert plan_fault(late, plan) is None
