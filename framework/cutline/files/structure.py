@@ -4,6 +4,7 @@ A field typed `Fraction` is a length. A tuple of `Record`s may be given as the p
 """
 
 import contextlib
+import logging
 import math
 import typing
 import unicodedata
@@ -26,6 +27,9 @@ from cutline.schema import Record, key_of
 T = TypeVar("T")
 
 _KINDS: dict[Any, Kind] = {Fraction: "length", float: "number", int: "count", bool: "flag"}
+
+
+log = logging.getLogger(__name__)
 
 
 class _LocatedError(InputError):
@@ -202,6 +206,10 @@ class _Reader:
             table = read_table(file, columns, self.unit)
         except InputError as error:
             raise _LocatedError(error) from None
+        for name in table.present:
+            if type(default := fields[name].default) is int and None in table[name]:
+                where = table.origin(table[name].index(None))
+                log.warning("%s: %s is blank, and each blank is read as %d", where, name, default)
         records = []
         for index, row in enumerate(table):
             arguments = {}

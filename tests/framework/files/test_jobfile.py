@@ -14,6 +14,7 @@ class Item(Record):
     length: Fraction = field(validator=positive)
     quality: str | None = field(default=None, metadata=key("class"))
     turn: bool = False
+    quantity: int = 1
 
 
 @frozen
@@ -69,6 +70,12 @@ def test_errors_in_a_table_name_its_row(parse, tmp_path):
     (tmp_path / "items.csv").write_text("name,length\na,1\nb,0\n")
     with pytest.raises(InputError, match=r"items.csv, row 3: length must be above 0"):
         parse('items = "items.csv"')
+
+
+def test_a_blank_quantity_is_announced(parse, tmp_path, caplog):
+    (tmp_path / "items.csv").write_text("name,length,qty\na,1,4\nb,2,\n")
+    assert [item.quantity for item in parse('items = "items.csv"').items] == [4, 1]
+    assert "row 3: quantity is blank" in caplog.text
 
 
 def test_a_newer_format_is_refused(parse):
