@@ -20,6 +20,7 @@ from cutline import (
     Product,
     Recipe,
     Result,
+    Row,
     Rules,
     Zone,
 )
@@ -140,7 +141,7 @@ class Lumber(Adapter[LumberJob]):
             Column("size", "length"),
         )
 
-    def defects(self, row: Mapping[str, Any], blank: Blank) -> Iterable[Defect]:
+    def defects(self, row: Row, blank: Blank) -> Iterable[Defect]:
         x, length = self.span(row, "x", "length", blank.length)
         grade = self._grading.grade(row.get("type"), row.get("size"))
         found = []
@@ -151,7 +152,7 @@ class Lumber(Adapter[LumberJob]):
             found.append(Defect(x, y, length, min(cells, high - y), grade))
         return found
 
-    def _across(self, row: Mapping[str, Any], blank: Blank) -> dict[int, tuple[int, int]]:
+    def _across(self, row: Row, blank: Blank) -> dict[int, tuple[int, int]]:
         """For each face that a defect touches, its first cell there and its number of cells."""
         name, y, extent = row.get("face"), row.get("y"), row.get("width")
         widths = self.spec.timber.faces
@@ -179,9 +180,7 @@ class Lumber(Adapter[LumberJob]):
             )
         return {faces[0]: self.grid.span(y, extent)}
 
-    def generate(
-        self, recipe: Recipe, blank: Blank, random: np.random.Generator
-    ) -> list[Mapping[str, Any]]:
+    def generate(self, recipe: Recipe, blank: Blank, random: np.random.Generator) -> list[Row]:
         return synthetic.defects(self.spec, self.grid, recipe, blank, random)
 
     @classmethod

@@ -2,14 +2,13 @@
 
 import bisect
 import itertools
-from collections.abc import Mapping
 from fractions import Fraction
 from importlib import resources
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from cutline import Blank, InputError, Recipe
+from cutline import Blank, InputError, Recipe, Row
 from cutline.files import Grid, conversion, csv_text, unit_symbol
 from cutline_adapters.lumber.grading import fold
 from cutline_adapters.lumber.schema import FACES, MAX_BOARDS, LumberJob
@@ -53,7 +52,7 @@ _OTHER = _Habit(10, 15)
 
 def defects(
     spec: LumberJob, grid: Grid, recipe: Recipe, blank: Blank, random: np.random.Generator
-) -> list[Mapping[str, Any]]:
+) -> list[Row]:
     """The rows of one board. A type that has no habit of its own looks like a knot."""
     length, girth, types = float(blank.length or 0), float(blank.width), spec.defect_types
     points = recipe.points(random, recipe.count(_DENSITY, length, girth, grid), length, girth)
@@ -63,7 +62,7 @@ def defects(
         names = recipe.grades(random, len(points), types, [h.share for h in habits.values()])
     millimetre = float(conversion("mm", grid.unit)) if unit_symbol(grid.unit) else girth / 280
     starts = [0.0, *itertools.accumulate(map(float, spec.timber.faces[:3]))]
-    cell, rows = grid.resolution, list[Mapping[str, Any]]()
+    cell, rows = grid.resolution, list[Row]()
     for (x, y), name in zip(points.tolist(), names, strict=True):
         habit, face = habits.get(name, _OTHER), bisect.bisect(starts, y) - 1
         across, along = (millimetre * random.lognormal(0, _SPREAD, 2)).tolist()

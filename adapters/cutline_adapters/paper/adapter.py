@@ -19,6 +19,7 @@ from cutline import (
     Problem,
     Recipe,
     Result,
+    Row,
     Rules,
     Scene,
     Stock,
@@ -46,7 +47,7 @@ class Paper(PlainAdapter[PaperJob]):
         self._trim = grid.up(spec.slitter.edge_trim)
         if spec.pattern:
             # With the reels given, other prices could only make a roll lose more.
-            self.default_pricing = "value"  # type: ignore[misc]
+            self.default_pricing = "value"
 
     @cached_property
     def _reels(self) -> list[Piece]:
@@ -114,7 +115,7 @@ class Paper(PlainAdapter[PaperJob]):
             Column("size", "length"),
         )
 
-    def defects(self, row: Mapping[str, Any], blank: Blank) -> Iterable[Defect]:
+    def defects(self, row: Row, blank: Blank) -> Iterable[Defect]:
         if blank.length is not None and (row.get("length") or 0) > blank.length:
             raise ValueError(
                 f"length = {float(row['length']):g} is more than the roll is wide: `length` runs "
@@ -126,9 +127,7 @@ class Paper(PlainAdapter[PaperJob]):
             return (defect._replace(width=self.grid.up(blank.width)),)
         return super().defects(row, blank)
 
-    def generate(
-        self, recipe: Recipe, blank: Blank, random: np.random.Generator
-    ) -> list[Mapping[str, Any]]:
+    def generate(self, recipe: Recipe, blank: Blank, random: np.random.Generator) -> list[Row]:
         return synthetic.defects(self.spec.grades, self.grid, recipe, blank, random)
 
     @classmethod

@@ -1,13 +1,13 @@
 """Seeded synthetic rolls: their defects, and a starter job. The figures are made up."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from importlib import resources
 from typing import Any
 
 import numpy as np
 
-from cutline import Blank, InputError, Recipe
+from cutline import Blank, InputError, Recipe, Row
 from cutline.files import Grid, csv_text
 from cutline_adapters.paper.schema import MAX_ROLLS
 
@@ -23,7 +23,7 @@ _STARTER_ORDERS = {1450: 0.6, 1260: 0.7, 1020: 0.8, 880: 1.0, 700: 0.9, 630: 0.8
 
 def defects(
     grades: Sequence[str], grid: Grid, recipe: Recipe, blank: Blank, random: np.random.Generator
-) -> list[Mapping[str, Any]]:
+) -> list[Row]:
     """The rows of one roll. The recipe's density counts defects per roll."""
     across, along, cell = float(blank.length or 0), float(blank.width), grid.resolution
     expected = _DEFECTS_PER_ROLL if recipe.density is None else recipe.density
