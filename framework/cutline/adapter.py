@@ -161,6 +161,10 @@ class Adapter(ABC, Generic[Spec]):
         """Further keys for `summary.json`."""
         return {}
 
+    def headline(self, result: Result) -> str | None:
+        """The run and its bound in one sentence, where scrap is not the trade's measure."""
+        return None
+
     def drawing(self, result: Result) -> str | None:
         """HTML for the report in place of the plain view of the stock. Escape users' text."""
         return None

@@ -1,5 +1,7 @@
 """The best plan for a stock that is wholly known, in memory that does not grow with its length."""
 
+import functools
+
 import numpy as np
 
 from cutline import recursion
@@ -8,6 +10,12 @@ from cutline.model import Floats, Ints, Rules, Stock
 from cutline.scoring import EMPTY, Gains, fill, score, section
 
 _CHUNK = 1 << 20
+
+
+@functools.cache
+def _zeros(bits: int) -> Floats:
+    """Shared and never written, since fresh pages would cost more than the recursion does."""
+    return np.zeros(1 << bits)
 
 
 class KnownStock:
@@ -42,7 +50,7 @@ class KnownStock:
         counts, x = np.zeros(len(prices), dtype=np.int64), 0
         for origin, tail in zip(self._origins, tails, strict=True):
             value = self._chunk(gains, origin, tail) if origin else value
-            upto, stop = len(value) - self._overlap, np.zeros(len(value))
+            upto, stop = len(value) - self._overlap, _zeros(len(value).bit_length())
             placed, end = recursion.trace(
                 gains, self._strides, self._rules.min_cut, origin, x - origin, upto, value, stop
             )

@@ -124,6 +124,8 @@ class Result:
 
     def headline(self) -> str:
         """Scrap beside its hindsight bound, in one sentence."""
+        if own := self.job.adapter.headline(self):
+            return own
         summary, word = self.summary, self.job.adapter.stock_word
         area = summary["stock_area"] or 1
         scrap = f"Scrap {summary['scrap_area'] / area:.1%}"

@@ -222,6 +222,13 @@ class Blinds(Adapter[BlindsJob]):
             self._last_bound = made, costs.least_length
         return self._last_bound[1]
 
+    def headline(self, result: Result) -> str:
+        used, least = result.summary["length_used"], result.summary["length_bound"]
+        return (
+            f"{used:,} {self.grid.unit} of fabric used; with every flaw known in advance, "
+            f"these blinds need at least {least:,} {self.grid.unit}."
+        )
+
     def drawing(self, result: Result) -> str:
         return drawing(self.spec, result)
 

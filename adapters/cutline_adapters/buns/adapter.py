@@ -192,5 +192,12 @@ class Buns(Adapter[BunJob]):
         least = costs.waste * good - self.bound(result.problem, result.stocks, inventory.worth)
         return {"cost": round(cost, 6), "cost_bound": round(least, 6), **totals}
 
+    def headline(self, result: Result) -> str:
+        packs, cost, least = (result.summary[key] for key in ("packs", "cost", "cost_bound"))
+        return (
+            f"{packs:,} packs at a cost of {cost:,.1f}; "
+            f"with every tray known in advance, at least {least:,.1f}."
+        )
+
     def drawing(self, result: Result) -> str:
         return drawing(self.spec, result)

@@ -82,7 +82,9 @@ def generate(
         float | None,
         typer.Option("--length", "--count", help="The starter's stock: its length, or how many."),
     ] = None,
-    density: Annotated[float | None, typer.Option(help="Defects per square metre.")] = None,
+    density: Annotated[
+        float | None, typer.Option(help="Defects per square metre, or per tray.")
+    ] = None,
     mix: Annotated[
         str | None, typer.Option(help="Shares of the grades, as in seed=60,bubble=40.")
     ] = None,
