@@ -94,6 +94,8 @@ def _assemble(
         name = row.get("stock") or only
         if name is None:
             raise error(index, f"no {word} is named, and the job has {len(found)}")
+        # Tools that write whole numbers as floats do so to numbered stocks too.
+        name = name if name in found else name.removesuffix(".0")
         if name not in found:
             raise error(index, f"unknown {word} {show(name)}; {suggest(name, map(str, found))}")
         blank, defects = found[name]

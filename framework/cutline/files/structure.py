@@ -7,7 +7,6 @@ import contextlib
 import logging
 import math
 import typing
-import unicodedata
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import partial
@@ -22,6 +21,7 @@ from cutline.errors import InputError, show, suggest
 from cutline.files.columns import Column, Kind, TableFile
 from cutline.files.numbers import parse_number, within_limit
 from cutline.files.table import read_table
+from cutline.files.text import normal
 from cutline.schema import Record, key_of
 
 T = TypeVar("T")
@@ -97,7 +97,7 @@ def _whole(value: Any) -> int:
 def _text(value: Any) -> str:
     text = str(_expect(value, str | int, "text in quotes"))
     text.encode()  # JSON can smuggle in half a surrogate pair, which no file could hold
-    return unicodedata.normalize("NFC", text).strip()
+    return normal(text).strip()
 
 
 class _Reader:

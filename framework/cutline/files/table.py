@@ -4,7 +4,6 @@ import contextlib
 import itertools
 import logging
 import math
-import unicodedata
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
@@ -17,6 +16,7 @@ from cutline.files.folder import unguard
 from cutline.files.grid import conversion, unit_symbol
 from cutline.files.numbers import decimal_mark, parse_number
 from cutline.files.rows import MAX_COLUMNS, Cell, Layout, layouts
+from cutline.files.text import normal
 
 _TITLE_ROWS = 50
 _TOTALS = ("total", "totals", "grand total", "sum", "summe", "gesamt", "totale", "totaal")
@@ -192,7 +192,7 @@ def _body(
 
 def _text(cell: Cell) -> str:
     # Spreadsheets show 15 digits; the rest is binary noise that would round a piece up a cell.
-    return unicodedata.normalize("NFC", cell) if isinstance(cell, str) else f"{cell:.15g}"
+    return normal(cell) if isinstance(cell, str) else f"{cell:.15g}"
 
 
 def _parser(

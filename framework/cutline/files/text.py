@@ -3,6 +3,7 @@
 import codecs
 import logging
 import re
+import unicodedata
 from pathlib import Path
 
 from cutline.errors import InputError, show
@@ -53,6 +54,11 @@ def decode(data: bytes, path: Path, encoding: str | None = None) -> str:
     if "\0" in text.rstrip("\0"):
         raise InputError(f"{path}: not a text file; save it as UTF-8 text")
     return text.lstrip("\ufeff").rstrip("\0\x1a")
+
+
+def normal(text: str) -> str:
+    """One spelling for names that look alike: composed accents and ordinary spaces."""
+    return text if text.isascii() else unicodedata.normalize("NFC", text).replace("\u00a0", " ")
 
 
 def _detect(data: bytes, path: Path) -> str:

@@ -45,6 +45,7 @@ def test_encodings_and_line_ends(read, encoding, line_end):
         "name;length;quantity\nGröße, A;2\u00a0150,5;1'200\nB;27 000 000\n",
         'Week 51\n\n QTY ,Length (mm), Product,,\n1200.0,2150.5,"Größe, A" ,,\n,,\n,2.7e7,B',
         "name;length;qty\n-;[m];pcs\nGröße, A;2,1505;1200\nB;27000\n",
+        "name;length;qty\nGro\u0308ße,\u00a0A;2150,5;1200\nB;27000000\n",
         "sep=;\nItem;length_m;Copies;note\nGröße, A;2,1505;1200;rush\nB;27000;;\n",
         'name,length [cm],count\n"Größe, A","215,05",1200\nB,27000 m,\n',
     ],
