@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import attrs
 import numpy as np
@@ -69,7 +69,7 @@ class Mip(Planner):
         seconds = due - time.monotonic() - _HANDOVER * (time.monotonic() - started)
         if seconds < _SHORTEST_SOLVE:
             return _fall_back(window, time_limited=True)
-        outcome = solve_model(model.problem, solver(self.solver, seconds))
+        outcome = solve_model(model.problem, self._solver(seconds))
         # The empty plan is always feasible, so only the clock can leave the solver without one.
         if outcome not in ("optimal", "feasible"):
             return _fall_back(window, time_limited=True)
@@ -80,6 +80,13 @@ class Mip(Planner):
 
     def warm_up(self, window: Window) -> None:
         attrs.evolve(self, configuration_limit=1).plan(window)
+
+    def _solver(self, seconds: float) -> Any:
+        chosen = solver(self.solver, seconds)
+        if chosen.name in ("PULP_CBC_CMD", "COIN_CMD"):
+            # On this model, the cutting planes of CBC 2.10 can cut off the optimum.
+            chosen.options = ["cuts off"]
+        return chosen
 
     def _first(self, copies: Iterator[Copy], due: float) -> tuple[list[Copy], Copy | None]:
         """The copies within the limit, and the first that is left out."""

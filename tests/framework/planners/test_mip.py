@@ -49,6 +49,38 @@ def test_copies_cover_each_placement_once_and_in_an_order_that_loses_none(window
         assert later.first + later.stride > earlier.last
 
 
+def test_a_window_on_which_cutting_planes_mislead_cbc():
+    sizes = dict(
+        zip(
+            "ABCDE",
+            [(1500, 1070), (1500, 2140), (2000, 1605), (1200, 1605), (2250, 1070)],
+            strict=True,
+        )
+    )
+
+    def across(names):
+        y, slots = 0, []
+        for name in names:
+            length, width = sizes[name]
+            slots.append((piece("ABCDE".index(name), length, y, width, (1 + (name in "CE"), 1)),))
+            y += width
+        return Configuration(names, length, tuple(slots))
+
+    points = [
+        (692, 1272, 1),
+        (704, 1362, 0),
+        (1575, 2935, 0),
+        (2174, 2226, 0),
+        (3243, 1734, 1),
+        (3656, 1508, 1),
+        (4165, 2794, -1),
+    ]
+    layouts = [across(names) for names in ("DD", "AAA", "AB", "BA", "CC", "EEE")]
+    defects = [(x, y, 1, 1, grade) for x, y, grade in points]
+    glass = window(layouts, 4500, defects, closed=False, rate=2800.206359290774, min_cut=500)
+    assert plan_worth(glass, TO_OPTIMALITY.plan(glass)) == pytest.approx(14_240_103.18)
+
+
 def test_three_configurations_may_abut():
     snug = window(SHEETS[:1], 9, min_cut=2)
     assert [step.x for step in TO_OPTIMALITY.plan(snug).steps] == [0, 3, 6]
