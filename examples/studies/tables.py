@@ -74,12 +74,26 @@ def means(study: Comparison, by: str, column: str, spec: str) -> Table:
     return table
 
 
+def own_measures(study: Comparison) -> Table:
+    """How far each method is above the bound on a trade's own measure."""
+    measures = {"blinds": ("length_used", "length_bound"), "buns": ("cost", "cost_bound")}
+    table = [["Method", *(f"{job}, `{names[0]}`" for job, names in measures.items())]]
+    for method in dict.fromkeys(row["method"] for row in study.runs if row["job"] in measures):
+        table.append([f"`{method}`"])
+        for job, names in measures.items():
+            rows = [row for row in study.runs if (row["job"], row["method"]) == (job, method)]
+            reached, bound = (sum(row[f"adapter.{name}"] for row in rows) for name in names)
+            table[-1].append(f"{reached / bound - 1:.1%}")
+    return table
+
+
 def main(folder: Path) -> None:
     results = {name: compare(HERE / f"{name}-quick.toml", folder / name) for name in STUDIES}
     tables = {name: contrasts(results, name) for name in CONTRASTS}
     tables["look-ahead"] = means(results["table-5-1"], LOOK_AHEAD, "scrap_share", ".1%")
     tables["scrap"] = means(results["industries"], "job", "scrap_share", ".1%")
     tables["gap"] = means(results["industries"], "job", "objective_gap", ".2%")
+    tables["own"] = own_measures(results["industries"])
     page = PAGE.read_text("utf-8")
     for name, (header, *rows) in tables.items():
         lines = [f"| {' | '.join(row)} |\n" for row in (header, ["---"] * len(header), *rows)]

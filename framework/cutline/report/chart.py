@@ -75,7 +75,7 @@ def chart(series: Sequence[Series], x_label: str, y_label: str, x_end: float | N
     if x_end is None:
         marks = sorted({x for each in series for x in each.x.tolist()})
         slack = (marks[-1] - marks[0]) / 20 or 1.0
-        start, end = marks[0] - slack, marks[-1] + slack
+        start, end = float(marks[0] - slack), float(marks[-1] + slack)
         marks = marks if len(marks) <= 6 else ticks(start, end)
     else:
         start, end = 0.0, x_end or 1.0

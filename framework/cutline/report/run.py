@@ -51,6 +51,7 @@ def run_page(result: Result) -> str:
         scrap=summary["scrap_area"] / grid.area(1),
         cut_off=width * sum(cut.length for cut in result.cuts if cut.configuration is None),
         bound=bound,
+        scrap_counts=not adapter.headline(result),
         grades=[grade for grade in grades if grade.defects],
         drawing=drawing,
         view=None if drawing is not None else _script(_view(result, course, measures, grades)),

@@ -173,4 +173,10 @@ class _Cluster(_Remote):
         return future
 
     def close(self) -> None:
-        self._client.close()
+        # A client that has lost its scheduler logs a traceback here; our error has said it all.
+        noisy = logging.getLogger("distributed.client")
+        was, noisy.disabled = noisy.disabled, True
+        try:
+            self._client.close()
+        finally:
+            noisy.disabled = was

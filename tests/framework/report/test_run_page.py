@@ -130,6 +130,17 @@ def test_an_adapters_drawing_replaces_the_plain_view():
     assert "<canvas" not in page
 
 
+def test_scrap_is_left_out_where_the_trade_has_its_own_measure():
+    result = regular([4000] * 3, look_ahead=None)
+    assert "Cumulative scrap" in run_page(result)
+    result.job.adapter.headline = lambda _: "Cost 12."
+    page = run_page(result)
+    assert "Cost 12." in page
+    assert "<b>3 ribbons</b>" in page
+    assert "Cumulative scrap" not in page
+    assert "Scrap<b>" not in page
+
+
 @pytest.mark.parametrize("length", [0, 2000])
 def test_a_run_without_decisions(show, length):
     page = show(regular([length], milliseconds=None, status=None))

@@ -210,5 +210,5 @@ def test_the_report_plots_each_parameter_and_keeps_text_as_text(study, tmp_path,
 def test_the_shipped_studies_load_and_every_method_serves_its_jobs(path):
     full, _ = read_design(path.with_name(path.name.replace("-quick", "")))
     quick, _ = read_design(path)
-    assert len(full.seeds) >= len(quick.seeds) > 1
+    assert {job.path for job in quick.jobs} == {job.path for job in full.jobs}
     assert [run.loaded for run in plan_runs(quick) if isinstance(run.loaded, str)] == []
