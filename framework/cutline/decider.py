@@ -17,6 +17,7 @@ from cutline.job import Job
 from cutline.legality import plan_fault
 from cutline.planners.greedy import Greedy
 from cutline.pricing.base import Quote
+from cutline.pricing.value import Value
 from cutline.scoring import score
 from cutline.window import Plan, Scene, Window, open_window, usable_prices
 
@@ -75,7 +76,10 @@ class Decider:
         try:
             # Half the time at most, so that a hung rule leaves the planner the rest.
             due = scene.due - scene.time_left() / 2
-            quote = self._guard.call(partial(self._quote, scene, memory), due)
+            # `value` does no work that could overrun, and the guard's thread costs time.
+            plain = type(job.pricing) is Value
+            ask = partial(self._quote, scene, memory)
+            quote = ask() if plain else self._guard.call(ask, due)
         except Exception as error:
             quote, overran = Quote(scene.worth, memory), isinstance(error, OverrunError)
             fault = (

@@ -13,6 +13,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import cutline
@@ -60,6 +61,11 @@ def quality(data):
     print(f"mean over the 1,200 m ribbons: {statistics.mean(ratios[:-1]) - 1:+.2%}")
 
 
+def write_long_ribbon(job, table):
+    longer = cutline.load_job(job, overrides={"stock.length": 12_000_000})
+    cutline.write_defects(longer, table, cutline.Recipe(density=1.1))
+
+
 def speed(data, scratch):
     exact, job = ("--planner", "exact"), data / "high.toml"
     show("first run, compiling", "run", job, *exact, repeats=1, NUMBA_CACHE_DIR=str(scratch / "a"))
@@ -72,8 +78,9 @@ def speed(data, scratch):
         NUMBA_CACHE_DIR=str(scratch / "b"),
     )
     short = show("1,200 m", "run", job, *exact)
-    longer = cutline.load_job(job, overrides={"stock.length": 12_000_000})
-    table = cutline.write_defects(longer, scratch / "12km.csv", cutline.Recipe(density=1.1))
+    table = scratch / "12km.csv"
+    with ProcessPoolExecutor(1) as pool:
+        pool.submit(write_long_ribbon, job, table).result()
     long = show(
         "12,000 m", "run", job, *exact, "--defects", table, "--set", "stock.length=12000000"
     )
@@ -110,7 +117,8 @@ def limits(data, scratch):
 
 if __name__ == "__main__":
     folder = Path(sys.argv[1])
-    quality(folder)
     with tempfile.TemporaryDirectory() as temporary:
         speed(folder, Path(temporary))
         limits(folder, Path(temporary))
+    # Last, since a child's peak memory starts at that of this process.
+    quality(folder)
