@@ -67,8 +67,9 @@ def test_the_fall_back_cuts_when_a_planner_fails(offer, caplog, misbehave, warni
 def test_unsound_and_surplus_pieces_are_never_cut(offer):
     class Blind(Planner):
         def plan(self, window):
-            options = window.fits.catalogue.options[0]
-            return Plan([Step(0, 1400, 0, tuple(slot[0] for slot in options))])
+            options = window.fits.catalogue.options
+            three_a = len(options) - 1
+            return Plan([Step(0, 1400, three_a, tuple(slot[0] for slot in options[three_a]))])
 
     offer("planners", Blind)
     result = cutline.run(glass_job(40_000, 0.5, {"A": 7}, planner="theirs"))

@@ -69,7 +69,9 @@ def configurations(
                 name = " ".join(labels[lane] for lane in chosen)
                 configuration = Configuration(name, length, tuple(slots[lane] for lane in chosen))
                 found.setdefault((length, chosen), configuration)
-    return tuple(found.values())
+    # Of equally dear configurations the first is cut. Fewer lanes mean fewer y-cuts, and they save
+    # the narrow products, which fit almost anywhere, for the spots where nothing else does.
+    return tuple(sorted(found.values(), key=lambda each: len(each.slots)))
 
 
 def _check_size(count: int, entries: int) -> None:

@@ -102,6 +102,11 @@ def test_a_lane_falls_to_the_best_class_it_meets(load, premium):
     assert pieces(job) == [("fine", 0, 100, 1500, 1000), ("plain", 0, 1100, 1500, 1000)]
 
 
+def test_of_equal_configurations_the_one_with_fewer_lanes_is_cut(load):
+    job = load([product("1", 1500, 1000), product("2", 1500, 2000)])
+    assert [piece[0] for piece in pieces(job)] == ["1", "2"]
+
+
 def test_an_area_defect_counts_in_each_piece_it_overlaps(load):
     job = load([product("A", 1500, 1000)], "x,y,length,width\n700,1099,3,2\n")
     assert pieces(job) == [("A", 0, 2100, 1500, 1000)]
