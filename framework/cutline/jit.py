@@ -38,6 +38,20 @@ _notice = _Notice()
 event.register("numba:compile", _notice)
 
 
+def _forget_unreadable(cache: Any) -> None:
+    """Numba lets a cache from another release raise, as when it names a class that is gone."""
+    load = cache.load_overload
+
+    def load_or_forget(*arguments: Any) -> Any:
+        try:
+            return load(*arguments)
+        except Exception:
+            cache.flush()
+            return None
+
+    cache.load_overload = load_or_forget
+
+
 def kernel(function: _Function) -> _Function:
     """Compile `function` on first use. It runs without the interpreter lock."""
     try:
@@ -46,4 +60,6 @@ def kernel(function: _Function) -> _Function:
         # Numba refuses to cache when neither the install nor the home folder is writable.
         _notice.cached = False
         compiled = numba.njit(nogil=True)(function)
+    if hasattr(cache := getattr(compiled, "_cache", None), "load_overload"):
+        _forget_unreadable(cache)
     return cast(_Function, compiled)
