@@ -24,6 +24,10 @@ from cutline.synthetic import Recipe
 _SECTIONS = ("adapter", "run", "objective", "planner", "pricing", "generate")
 
 
+class RefusalError(InputError):
+    """The chosen planner or pricing rule cannot serve the job."""
+
+
 @frozen
 class Settings:
     """A job's `[run]` section. In a loaded job, the planner and pricing rule are filled in."""
@@ -158,7 +162,7 @@ def _naming(path: Path, where: str = "") -> Iterator[None]:
         message = str(error)
         if message.startswith(f"{path}: ") or ", row " in message:
             raise
-        raise InputError(f"{path}: {where}{message}") from None
+        raise type(error)(f"{path}: {where}{message}") from None
 
 
 def _overridden(file: JobFile, changes: Mapping[str, Any]) -> JobFile:
@@ -212,5 +216,5 @@ def _with_defaults(settings: Settings, adapter: Adapter[Any], problem: Problem) 
 def _chosen(kind: Kind, name: str, configured: Mapping[str, Any], problem: Problem) -> Any:
     method = configured[name] if name in configured else registry().find(kind, name)()
     if reason := method.refusal(problem):
-        raise InputError(f"the {KINDS[kind]} {show(name)} cannot serve this job: {reason}")
+        raise RefusalError(f"the {KINDS[kind]} {show(name)} cannot serve this job: {reason}")
     return method

@@ -76,8 +76,8 @@ def score(catalogue: Catalogue, defects: Ints) -> Fits:
 @kernel
 def section(defects: Ints, start: int, end: int, reach: int) -> Ints:
     """The defects in [start, end), clipped, with x counted from `start`. None exceeds `reach`."""
-    first = _first_from(defects, start - reach)
-    last = _first_from(defects, end)
+    first = first_above(defects[:, 0], 0, len(defects), start - reach)
+    last = first_above(defects[:, 0], 0, len(defects), end - 1)
     inside = np.empty((max(0, last - first), 5), np.int64)
     count = 0
     for row in range(first, last):
@@ -90,18 +90,6 @@ def section(defects: Ints, start: int, end: int, reach: int) -> Ints:
             inside[count, 2] = far - near
             count += 1
     return inside[:count]
-
-
-@kernel
-def _first_from(defects: Ints, x: int) -> int:
-    low, high = 0, len(defects)
-    while low < high:
-        middle = (low + high) // 2
-        if defects[middle, 0] < x:
-            low = middle + 1
-        else:
-            high = middle
-    return low
 
 
 @kernel

@@ -13,14 +13,13 @@ import numpy as np
 from attrs import frozen
 
 from cutline.errors import InputError, show
-from cutline.job import Job, load_job
+from cutline.job import Job, RefusalError, load_job
 from cutline.model import Stock
 from cutline.plugins import registry
 from cutline.study.design import Design, Method, Source, matches
 from cutline.study.identity import digest, method_digest, problem_digest, stock_digest
 
 _METHOD_KEYS = ("planner.", "pricing.", "run.", "objective.")
-_REFUSAL = "cannot serve this job"
 
 
 @frozen(eq=False)
@@ -147,9 +146,7 @@ class _Loader:
             try:
                 job = load_job(path, defects=table, overrides=overrides)
                 self._jobs[name] = Loaded(job, problem_digest(job), method_digest(job))
-            except InputError as error:
-                if _REFUSAL not in str(error):
-                    raise
+            except RefusalError as error:
                 self._jobs[name] = str(error).removeprefix(f"{path}: ")
         return self._jobs[name]
 
