@@ -2,6 +2,7 @@
 
 import contextlib
 import copy
+import logging
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -22,6 +23,9 @@ from cutline.stocks import generate_rows, read_stocks, stocks_from_rows
 from cutline.synthetic import Recipe
 
 _SECTIONS = ("adapter", "run", "objective", "planner", "pricing", "generate")
+
+
+log = logging.getLogger(__name__)
 
 
 class RefusalError(InputError):
@@ -135,6 +139,14 @@ def load_job(
             raise InputError(f"objective: scrap_cost must be 0 or more, not {objective.scrap_cost}")
         problem, table = adapter.problem(), adapter.defect_file()
         limits.check_problem(problem, adapter.grid)
+        unpriced = [product.name for product in problem.products if product.value is None]
+        if 0 < len(unpriced) < len(problem.products):
+            log.warning(
+                "%s: %s has no value while other products do, so it is worth its area in %s\u00b2",
+                file.path,
+                show(unpriced[0]),
+                adapter.grid.unit,
+            )
         settings = _with_defaults(settings, adapter, problem)
         if defects is not None:
             table = attrs.evolve(table, path=Path(defects)) if table else TableFile(Path(defects))

@@ -10,6 +10,7 @@ import numpy as np
 
 from cutline.errors import InputError, show
 from cutline.files import csv_text
+from cutline.files.folder import check_writable
 from cutline.files.grid import plain
 from cutline.job import Job, load_job
 from cutline.plugins import registry
@@ -18,9 +19,9 @@ from cutline.synthetic import Recipe
 
 
 def write_defects(job: Job | Path | str, path: Path | str, recipe: Recipe | None = None) -> Path:
-    """Write a table of synthetic defects for the stocks of `job`."""
+    """Write synthetic defects for the stocks of `job`, by default as its `[generate]` says."""
     job, path = job if isinstance(job, Job) else load_job(job), Path(path)
-    _write_new({path: _defect_table(job, recipe or Recipe())})
+    _write_new({path: _defect_table(job, recipe or job.recipe or Recipe())})
     return path
 
 
@@ -64,6 +65,7 @@ def _write_new(files: Mapping[Path, str]) -> None:
     """Write all files or none. One that exists is left alone, and must hold the same text."""
     contents = {path: text.encode() for path, text in files.items()}
     for path, content in contents.items():
+        check_writable(path.parent)
         if path.exists() and (path.is_dir() or path.read_bytes() != content):
             raise InputError(f"{path}: exists already; remove it or choose another place")
     written = []

@@ -74,6 +74,11 @@ def on_grid(defects: Iterable[Defect], length: int | None, width: int) -> Ints:
     )
 
 
+def _spelling(name: str) -> str:
+    """`r1` is `R1`, and tools that write whole numbers as floats turn `1` into `1.0`."""
+    return name.casefold().removesuffix(".0")
+
+
 def _natural(name: str) -> list[tuple[int, str]]:
     return [(len(part) * part.isdigit(), part) for part in re.split(r"(\d+)", name)]
 
@@ -87,15 +92,16 @@ def _assemble(
     blanks, word, grid = adapter.blanks(), adapter.stock_word, adapter.grid
     given = sorted((name for name in names if name is not None), key=_natural)
     if len(blanks) == 1 and blanks[0].name is None and given:
-        blanks = [attrs.evolve(blanks[0], name=name) for name in given]
+        firsts = set({_spelling(name): name for name in reversed(given)}.values())
+        blanks = [attrs.evolve(blanks[0], name=name) for name in given if name in firsts]
     found = {blank.name: (blank, list[Defect]()) for blank in named(blanks)}
+    alike = {_spelling(str(name)): name for name in found}
     only = next(iter(found)) if len(found) == 1 else None
     for index, row in enumerate(rows):
         name = row.get("stock") or only
         if name is None:
             raise error(index, f"no {word} is named, and the job has {len(found)}")
-        # Tools that write whole numbers as floats do so to numbered stocks too.
-        name = name if name in found else name.removesuffix(".0")
+        name = name if name in found else alike.get(_spelling(name)) or name
         if name not in found:
             raise error(index, f"unknown {word} {show(name)}; {suggest(name, map(str, found))}")
         blank, defects = found[name]

@@ -73,6 +73,8 @@ def test_a_hostile_name_stays_text(job, tmp_path, capsys, name):
         (["--set", "stock.length=20000"], "is off the ribbon"),
         (["--defects", "missing.csv"], "missing.csv: cannot be read"),
         (["--out", "job/job.toml"], "not a folder"),
+        (["--out", "o" * 300], "too long"),
+        (["--set", "planner.sampled.samples=1e11"], "'samples' must be <= 10000"),
         (["--seed", "-1"], "--seed"),
     ],
 )
@@ -97,7 +99,16 @@ def test_ctrl_c_or_a_failure_exits_with_1_and_keeps_earlier_results(
     assert {path: path.read_bytes() for path in (tmp_path / "out").iterdir()} == before
 
 
+def test_a_jobs_own_recipe_is_followed_and_announced(job, tmp_path, capsys):
+    job.write_text(job.read_text() + "[generate]\ndensity = 5\n")
+    assert main(["generate", "dense.csv", "--job", str(job), "--seed", "2"]) == 0
+    assert len(rows(tmp_path / "dense.csv")) == pytest.approx(5 * 30 * 3.3, rel=0.2)
+    assert main(["run", str(job), "--planner", "greedy"]) == 0
+    assert "defects.csv is not read" in capsys.readouterr().err
+
+
 def test_generate_never_overwrites(job, capsys):
+    assert main(["generate", "job/job.toml/below"]) == 2
     edit(job, "min_cut = 500", "min_cut = 600")
     assert main(["generate", "job"]) == 2
     assert "exists already" in capsys.readouterr().err

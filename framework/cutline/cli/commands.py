@@ -40,6 +40,9 @@ def run(
     check_folder(out, FILES)
     if loaded.defects is None and loaded.recipe is None:
         say(f"warning: {job} names no defect table, so the stock is taken to be flawless")
+    if loaded.recipe is not None:
+        unread = f", and {loaded.defects.path} is not read" if loaded.defects else ""
+        say(f"{'warning' if unread else 'note'}: [generate] makes the defects synthetic{unread}")
     stocks = loaded.stocks()
     with progress("Cutting") as update:
         result = cutline.run(loaded, stocks, progress=update)
@@ -98,18 +101,21 @@ def generate(
 
     given = {
         "density": density,
-        "mix": options.assignments(mix.split(",") if mix else None),
-        "patterns": [name for name in pattern or () if name != "uniform"],
+        "mix": options.assignments(mix.split(",")) if mix else None,
+        "patterns": pattern and [name for name in pattern if name != "uniform"],
         "seed": seed,
     }
-    recipe = structure(given, cutline.Recipe, Path("generate"), "mm")
-    if job is None:
+    loaded = None if job is None else cutline.load_job(job)
+    keys = dict(loaded.file.data.get("generate", {})) if loaded else {}
+    keys |= {name: value for name, value in given.items() if value is not None}
+    recipe = structure(keys, cutline.Recipe, Path("generate"), "mm")
+    if loaded is None:
         path = cutline.write_starter(target, adapter or "float-glass", recipe, amount)
         say(f"Wrote a job with synthetic defects. Next: cutline run {shlex.quote(str(path))}")
     elif adapter is not None or amount is not None:
         raise InputError("--adapter, --length and --count are for a starter; --job has its own")
     else:
-        say(f"Wrote synthetic defects to {cutline.write_defects(job, target, recipe)}.")
+        say(f"Wrote synthetic defects to {cutline.write_defects(loaded, target, recipe)}.")
 
 
 def plugins() -> None:

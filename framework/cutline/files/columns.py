@@ -44,6 +44,8 @@ class TableFile:
     sheet: str | None = None
     columns: dict[str, str] = field(factory=dict)
     """Our column names mapped to the file's own."""
+    ignore: tuple[str, ...] = ()
+    """The file's columns to pass over without a word."""
 
 
 @frozen
@@ -64,11 +66,7 @@ class Header:
     places: dict[str, int]
     units: dict[str, str | None]
     repeated: list[str]
-
-    @property
-    def unused(self) -> list[str]:
-        taken = set(self.places.values())
-        return [cell for place, cell in enumerate(self.cells) if cell and place not in taken]
+    unused: list[str]
 
 
 def _fold(text: str) -> str:
@@ -85,11 +83,11 @@ def _label(cell: str) -> tuple[str, str | None]:
     return _fold(cell), None
 
 
-def match_header(
-    cells: Sequence[str], columns: Sequence[Column], mapped: Mapping[str, str]
-) -> Header:
+def match_header(cells: Sequence[str], columns: Sequence[Column], file: TableFile) -> Header:
     """Assign cells to columns: first as the job maps them, then by name, then by synonym."""
-    labels = [_label(cell) for cell in cells]
+    labels, mapped = [_label(cell) for cell in cells], file.columns
+    skipped = {_fold(name) for name in file.ignore}
+    ignored = {at for at, cell in enumerate(cells) if skipped & {labels[at][0], _fold(cell)}}
     places: dict[str, int] = {}
     repeated: list[str] = []
 
@@ -100,7 +98,7 @@ def match_header(
                 place
                 for place, cell in enumerate(cells)
                 if cell and _fold(spelling) in (labels[place][0], _fold(cell))
-                if place not in places.values()
+                if place not in places.values() and place not in ignored
             ]
             if hits and name in places and name != "name":
                 repeated.append(name)
@@ -116,7 +114,10 @@ def match_header(
     for column in columns:
         if column.name not in mapped and column.name not in places:
             assign(column.name, [*dict.fromkeys(column.synonyms + _SYNONYMS.get(column.name, ()))])
-    return Header(cells, places, {name: labels[at][1] for name, at in places.items()}, repeated)
+    taken = ignored | set(places.values())
+    unused = [cell for place, cell in enumerate(cells) if cell and place not in taken]
+    units = {name: labels[place][1] for name, place in places.items()}
+    return Header(cells, places, units, repeated, unused)
 
 
 def header_fault(
@@ -131,10 +132,10 @@ def header_fault(
         if column.name in header.places:
             continue
         wanted = mapped.get(column.name, column.name)
-        if close := difflib.get_close_matches(_fold(wanted), spare, n=1, cutoff=0.8):
+        if close := difflib.get_close_matches(_fold(wanted), spare, n=1, cutoff=0.81):
             return (
                 f"unknown column {show(spare[close[0]])}; {suggest(wanted, [wanted])} "
-                "Rename it, or map it with the table's `columns`"
+                "Rename it, or list it under the table's `columns` or `ignore`"
             )
         if column.required or column.name in mapped:
             return (

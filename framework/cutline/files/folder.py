@@ -49,14 +49,21 @@ def _our_files(folder: Path) -> set[str]:
     return set()
 
 
+def check_writable(folder: Path) -> None:
+    """Refuse a folder that could not be created, or written into."""
+    if any(len(os.fsencode(part)) > 255 for part in folder.parts):
+        raise InputError(f"{folder}: the name is too long; choose another place")
+    nearest = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
+    if not nearest.is_dir():
+        raise InputError(f"{nearest}: not a folder; choose another place")
+    if not os.access(nearest, os.W_OK | os.X_OK):
+        raise InputError(f"{nearest}: the folder is not writable; choose another place")
+
+
 def check_folder(folder: Path | str, names: Iterable[str]) -> None:
     """Refuse, before any work, a folder where writing `names` would fail or destroy something."""
     folder = Path(folder)
-    nearest = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
-    if not nearest.is_dir():
-        raise InputError(f"{nearest}: not a folder; choose another --out")
-    if not os.access(nearest, os.W_OK | os.X_OK):
-        raise InputError(f"{nearest}: the folder is not writable; choose another --out")
+    check_writable(folder)
     ours = _our_files(folder)
     for name in (*names, SUMMARY):
         path = folder / name

@@ -6,6 +6,7 @@ A field typed `Fraction` is a length. A tuple of `Record`s may be given as the p
 import contextlib
 import logging
 import math
+import numbers
 import typing
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from fractions import Fraction
@@ -79,13 +80,11 @@ def _expect(value: Any, kinds: type | UnionType, wording: str) -> Any:
 
 
 def _number(value: Any) -> Fraction:
-    _expect(value, int | float | Fraction, "a number")
-    if isinstance(value, float) and not math.isfinite(value):
+    _expect(value, numbers.Real, "a number")
+    if not isinstance(value, numbers.Rational) and not math.isfinite(value):
         raise ValueError(f"expected a finite number, not {value}")
     # The shortest text of a float is what the user wrote, so 0.1 stays one tenth.
-    return Fraction(
-        within_limit(Fraction(str(value) if isinstance(value, float) else value), value)
-    )
+    return Fraction(within_limit(Fraction(str(value)), value))
 
 
 def _whole(value: Any) -> int:

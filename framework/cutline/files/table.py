@@ -4,6 +4,7 @@ import contextlib
 import itertools
 import logging
 import math
+import re
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
@@ -15,10 +16,14 @@ from cutline.files.columns import Column, Header, TableFile, header_fault, match
 from cutline.files.folder import unguard
 from cutline.files.grid import conversion, unit_symbol
 from cutline.files.numbers import decimal_mark, parse_number
-from cutline.files.rows import MAX_COLUMNS, Cell, Layout, layouts
+from cutline.files.rows import MAX_COLUMNS, Layout, layouts
 from cutline.files.text import normal
+from cutline.files.workbook import NO_VALUE, Cell
 
 _TITLE_ROWS = 50
+_NUMERAL = re.compile(r"[-+]?\d[\d.,]*")
+_UNIT_NOTE = re.compile(r"\b(?:units?\W+(?:in\s+)?|in\s+)(\w+)", re.IGNORECASE)
+_MEASURE = re.compile(r"\b(?:[cm]?m|ft|in)\^?[23\u00b2\u00b3]|\b(?:[cm]?m|ft|sqm|sqft|kg|t)\b")
 _TOTALS = ("total", "totals", "grand total", "sum", "summe", "gesamt", "totale", "totaal")
 _FLAGS = dict.fromkeys(("true", "yes", "y", "1", "x", "ja", "wahr", "oui", "vrai"), True)
 _FLAGS |= dict.fromkeys(("false", "no", "n", "0", "nein", "falsch", "non", "faux"), False)
@@ -78,6 +83,7 @@ def read_table(
         )
     if header.unused:
         log.warning("%s: columns not used: %s", file.path, ", ".join(map(show, header.unused)))
+    _check_titles(file, layout, top, unit)
     rows, cells = _body(file, layout, top, header)
     units = header.units | _take_units_row(columns, rows, cells)
     numeric = (cells[c.name] for c in columns if c.name in cells and c.kind not in ("text", "flag"))
@@ -97,12 +103,29 @@ def read_table(
             for cell in cells.get(column.name, [""] * len(rows)):
                 if cell == "" and column.required:
                     raise ValueError("the cell is empty")
+                if cell == NO_VALUE:
+                    raise ValueError("its formula failed or has no result; mend it and save again")
                 values.append(None if cell == "" else parse(cell))
         except ValueError as error:
             raise table.error(len(values), f"{column.name}: {error}") from None
         table.columns[column.name] = values
     _refuse_total_row(table, columns)
     return table
+
+
+def _check_titles(file: TableFile, layout: Layout, top: int, unit: str) -> None:
+    """Warn of a row above the header that looks like more than a title."""
+    for row, cells in itertools.takewhile(lambda entry: entry[0] < top, layout.rows()):
+        texts = [_text(cell) for cell in cells]
+        named = {unit_symbol(word) for word in _UNIT_NOTE.findall(" ".join(texts))}
+        if named - {None, unit_symbol(unit)}:
+            cause = "names a unit, which counts only in a header, as in `x (m)`"
+        elif sum(bool(_NUMERAL.fullmatch(text)) for text in texts) > 1:
+            cause = "holds numbers"
+        else:
+            continue
+        log.warning("%s, row %d is above the header and not read, but %s", file.path, row, cause)
+        return
 
 
 def _take_units_row(
@@ -113,10 +136,12 @@ def _take_units_row(
         return {}
     first = {name: _text(column[0]) for name, column in cells.items()}
     lengths = [c.name for c in columns if c.kind == "length" and c.name in cells]
-    units = {name: unit_symbol(first[name].strip("()[]")) for name in lengths}
-    if not any(units.values()) or any(c.isdigit() for text in first.values() for c in text):
+    units = {name: text.strip("()[]-") for name, text in first.items()}
+    numeric = any(_NUMERAL.match(text) for text in first.values())
+    if numeric or not any(unit_symbol(units[name]) for name in lengths):
         return {}
-    for column in (rows, *cells.values()):
+    del rows[0]
+    for column in cells.values():
         del column[0]
     return {name: unit for name, unit in units.items() if unit}
 
@@ -144,15 +169,16 @@ def _implied_mark(layout: Layout, cells: dict[str, list[Cell]]) -> str | None:
 def _find_header(file: TableFile, columns: Sequence[Column]) -> tuple[Layout, int, Header]:
     """The layout and row that name the most columns; titles may stand above it."""
     found: list[tuple[Layout, int, Header]] = []
+    required = {column.name for column in columns if column.required}
     for layout in layouts(file):
         headers = []
         with contextlib.suppress(InputError):  # quotes that make no sense under this separator
             for row, cells in itertools.islice(layout.rows(), _TITLE_ROWS):
                 if len(cells) <= MAX_COLUMNS and any(cell != "" for cell in cells):
                     texts = [_text(cell) for cell in cells]
-                    header = match_header(texts, columns, file.columns)
+                    header = match_header(texts, columns, file)
                     headers.append((layout, row, header))
-                    if not header.unused and len(header.places) > 1:
+                    if len(header.places) > 1 and required <= header.places.keys():
                         break
         if headers:
             found.append(max(headers, key=lambda entry: len(entry[2].places)))
@@ -202,6 +228,8 @@ def _parser(
         return lambda cell: unguard(_text(cell))
     if column.kind == "flag":
         return _flag
+    if column.kind != "length" and named and _MEASURE.search(named.casefold()):
+        raise ValueError(f"it is given in {show(named)}, but must be in pieces or per piece")
     written = (named or unit) if column.kind == "length" else None
     factor = conversion(written, unit) if written else 1
 

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 from attrs import field, frozen
+from attrs.validators import le, optional
 
 from cutline.catalogue import Menu, Shapes
 from cutline.jit import kernel
@@ -35,7 +36,7 @@ class _Futures(NamedTuple):
 class Sampled(Exact):
     """`exact`, with the unseen stock averaged over seeded samples of the history."""
 
-    samples: int | None = field(default=None, validator=positive)
+    samples: int | None = field(default=None, validator=[positive, optional(le(10_000))])
     """By default 64, or fewer for long windows with many lengths."""
     continuation: float = field(default=1.0, validator=positive)
     """The length of each sample, in look-aheads."""

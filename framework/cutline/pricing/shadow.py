@@ -53,7 +53,8 @@ class Shadow(Pricing):
             shares = np.minimum(1.0, shares * np.exp(-self.step * surplus * capped))
             shares = np.maximum(_LOWEST, shares / shares[scene.wanted > 0].max()).clip(max=1.0)
         readings = {p.name: float(shares[i]) for i, p in enumerate(products) if capped[i]}
-        return Quote(scene.worth * shares, shares.tolist(), readings)
+        # A product that gets a target later starts at its full worth.
+        return Quote(scene.worth * shares, np.where(capped, shares, 1.0).tolist(), readings)
 
     def warm_up(self, scene: Scene) -> None:
         _yield_per_cell(scene, scene.worth)

@@ -1,5 +1,6 @@
 import itertools
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -136,7 +137,7 @@ def test_off_the_grid_pieces_round_up_stock_down_and_defects_outward(load):
 
 
 def test_a_stock_column_names_several_ribbons(load):
-    job = load([product("A", 1500, 3000)], "ribbon,x,y\nR10,5,5\nR9,5,500\n")
+    job = load([product("A", 1500, 3000)], "ribbon,x,y\nR10,5,5\nR9,5,500\nr10,6,6\n")
     assert [(cut.stock, len(cut.pieces)) for cut in cutline.run(job).cuts] == [
         ("R9", 0),
         ("R10", 1),
@@ -163,6 +164,11 @@ def test_a_stock_column_names_several_ribbons(load):
 def test_errors_name_the_cause(load, size, options, message):
     with pytest.raises(InputError, match=message):
         load([product("A", *size)], **options).stocks()
+
+
+def test_pricing_only_some_products_is_announced(load, caplog):
+    load([product("A", 1500, 1000, value=np.float64(9)), product("B", np.int64(1500), 2000)])
+    assert "'B' has no value while other products do" in caplog.text
 
 
 def test_too_many_configurations_are_refused(load):

@@ -92,6 +92,9 @@ def test_unused_columns_are_named(read, caplog):
         ("name,length,quantiy\nA,1,2", "did you mean 'quantity'"),
         ("name,length\nA,1\nB,2\nTotal,3", "row 4: this is a total"),
         ("name,length\nÄÖÜ,1\nÉ".encode() + b"\xff,2", "row 3: not valid utf-8"),
+        ("name,length,note\nA,1,x\nname,length,qty\nB,2,3", "row 3: length: 'length' is not"),
+        ("name,length,qty (m2)\nA,1,2", "quantity: it is given in 'm2'"),
+        pytest.param("name,length\n" + "1," * 60_000, "a line is longer", id="one-long-line"),
         ("name\nA", "no column 'length'"),
         ("name,length,Length\nA,1,2", "more than one column could be 'length'"),
         ("name,length,qty,copies\nA,1,2,3", "more than one column could be 'quantity'"),
@@ -109,6 +112,25 @@ def test_unused_columns_are_named(read, caplog):
 def test_errors_name_file_row_and_cause(read, text, message):
     with pytest.raises(InputError, match=f"table.csv.*{message}"):
         read(text)
+
+
+@pytest.mark.parametrize(("title", "cause"), [("Units: m", "names a unit"), ("B,5,2", "numbers")])
+def test_a_title_that_may_matter_is_announced(read, caplog, title, cause):
+    read("Week 51 in mm\nname,length\nA,1\n")
+    assert not caplog.text
+    read(f"{title}\nname,length\nA,1\n")
+    assert cause in caplog.text
+
+
+def test_an_unknown_unit_under_the_header_is_refused(tmp_path):
+    (tmp_path / "table.csv").write_text("x,y\nm,px\n1,2\n")
+    with pytest.raises(InputError, match="'px' is no unit"):
+        read_table(tmp_path / "table.csv", [Column("x", "length"), Column("y", "length")])
+
+
+def test_a_column_can_be_ignored(read, caplog):
+    assert read("name,length,quantiy\nA,1,2\n", ignore=("Quantiy",))[0]["quantity"] is None
+    assert not caplog.text
 
 
 def test_too_many_rows_are_refused(read):
@@ -138,6 +160,16 @@ def test_workbooks(tmp_path):
     book["new"]["XFD1000000"] = 1
     book.save(path)
     with pytest.raises(InputError, match="spans more than the limit"):
+        read_table(path, COLUMNS)
+
+
+@pytest.mark.parametrize("cell", ["=2*2", "#N/A"])
+def test_a_formula_without_a_result_is_no_blank(tmp_path, cell):
+    path, header = tmp_path / "book.xlsx", ["name", "length", "qty", "note"]
+    workbook(path, other=[[cell]], orders=[header, ["A", 1, 2, cell]])
+    assert read_table(path, COLUMNS)["quantity"] == [2]
+    workbook(path, orders=[header, ["A", 1, cell]])
+    with pytest.raises(InputError, match="row 2: quantity: its formula"):
         read_table(path, COLUMNS)
 
 
