@@ -46,7 +46,7 @@ class Model:
         epsilon: float,
         due: float,
     ) -> None:
-        self._window, self._prices, self._names = window, prices, 0
+        self._window, self._names = window, 0
         self.problem = pulp.LpProblem("window", pulp.LpMaximize)
         self._uses = [self._use(copy) for copy in copies]
         self._picks: dict[tuple[int, int], list[Any]] = {}
