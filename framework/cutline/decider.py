@@ -12,7 +12,7 @@ import numpy as np
 from attrs import frozen
 
 from cutline.deadline import Guard, OverrunError
-from cutline.isolation import Isolated, needs_isolation
+from cutline.isolation import Isolated, is_ours, needs_isolation
 from cutline.job import Job
 from cutline.legality import plan_fault
 from cutline.planners.greedy import Greedy
@@ -36,10 +36,6 @@ class Outcome:
     overran: bool
 
 
-def _ours(method: object) -> bool:
-    return type(method).__module__.partition(".")[0] == "cutline"
-
-
 class Decider:
     """Asks a job's pricing rule and planner, and never lets either stop the line."""
 
@@ -60,7 +56,7 @@ class Decider:
             self._warm_up(job.planner, window, patience)
 
     def _warm_up(self, method: Any, scene: Scene, patience: float) -> None:
-        if _ours(method):
+        if is_ours(method):
             method.warm_up(scene)
             return
         with contextlib.suppress(Exception):  # it will fail again when it counts, and be reported
@@ -105,7 +101,7 @@ class Decider:
         prices = np.asarray(quote.prices, dtype=float)
         if prices.shape != scene.worth.shape or not np.isfinite(prices).all():
             raise ValueError("it must give one finite price per product")
-        if not _ours(self._job.pricing):
+        if not is_ours(self._job.pricing):
             json.dumps([quote.memory, dict(quote.readings)], allow_nan=False)
         return Quote(prices, quote.memory, quote.readings)
 

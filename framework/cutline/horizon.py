@@ -40,6 +40,11 @@ class Decision:
     readings: Mapping[str, float] = attrs.field(factory=dict)
     fault: str | None = None
 
+    @property
+    def fell_back(self) -> bool:
+        """The planner or the pricing rule failed, or found nothing in time."""
+        return bool(self.fault) or self.status == "fall-back"
+
 
 def _lengths_after(announced: Sequence[int | None]) -> dict[int, int]:
     """The length still to come once n stocks are opened, for each n where it is known."""

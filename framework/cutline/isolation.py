@@ -5,24 +5,25 @@ and a crash in compiled code would take the line down with it.
 """
 
 import contextlib
-import os
 import pickle
-import signal
-import subprocess
 import sys
 import threading
 import time
 import weakref
 from typing import Any
 
+from cutline import children
 from cutline.planners.base import Planner
 from cutline.window import Window
 
 
+def is_ours(method: object) -> bool:
+    return type(method).__module__.partition(".")[0] == "cutline"
+
+
 def needs_isolation(planner: Planner) -> bool:
     """True for a planner that is not ours and that another process could import."""
-    module = type(planner).__module__
-    if module == "__main__" or module.partition(".")[0] == "cutline":
+    if is_ours(planner) or type(planner).__module__ == "__main__":
         return False
     try:
         pickle.dumps(planner)
@@ -38,10 +39,8 @@ class _Child:
         self.started = time.monotonic()
         self.ready = threading.Event()
         self.loaded = False
-        self.process = subprocess.Popen(
-            [sys.executable, "-c", _BOOT], stdin=subprocess.PIPE, stdout=subprocess.PIPE
-        )
-        self.kill = weakref.finalize(self, _kill, self.process)
+        self.process = children.start(__name__)
+        self.kill = weakref.finalize(self, children.end, self.process)
         threading.Thread(target=self._prepare, args=(planner, rehearsal), daemon=True).start()
 
     def _prepare(self, planner: Planner, rehearsal: Window) -> None:
@@ -67,15 +66,6 @@ class _Child:
         if error:
             raise RuntimeError(error)
         return answer
-
-
-def _kill(process: "subprocess.Popen[bytes]") -> None:
-    process.kill()
-    process.wait()
-    for pipe in (process.stdin, process.stdout):
-        with contextlib.suppress(OSError):
-            assert pipe
-            pipe.close()
 
 
 class Isolated:
@@ -111,17 +101,9 @@ class Isolated:
         self._child.kill()
 
 
-_BOOT = (
-    "import pickle, sys; sys.path[:] = pickle.load(sys.stdin.buffer); "
-    "from cutline.isolation import serve; serve()"
-)
-
-
 def serve() -> None:
     """The child's side: a planner, a window to warm up on, then windows until the pipe closes."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    answers = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)  # what the planner prints must not mix with the answers
+    answers = children.answer_stream()
     planner, warm = None, False
     while sys.stdin.buffer.peek(1):  # type: ignore[union-attr]
         try:

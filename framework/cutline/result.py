@@ -101,7 +101,7 @@ class Result:
             "decisions": len(planned),
             "decision_ms": {"median": median, "p99": p99, "max": longest},
             "statuses": dict(Counter(decision.status for decision in planned)),
-            "fall_backs": sum(bool(d.fault) or d.status == "fall-back" for d in planned),
+            "fall_backs": sum(decision.fell_back for decision in planned),
             "time_limit_hit": any(decision.time_limited for decision in planned),
         }
 

@@ -2,7 +2,7 @@
 
 from cutline.files.columns import Column, TableFile
 from cutline.files.folder import check_folder, csv_text, write_results
-from cutline.files.grid import Grid, conversion, plain, unit_symbol
+from cutline.files.grid import Grid, conversion, exact, plain, unit_symbol
 from cutline.files.jobfile import JobFile
 from cutline.files.packingsolver import PackingSolverInstance, read_packingsolver
 from cutline.files.table import Table, read_table
@@ -19,6 +19,7 @@ __all__ = [
     "check_folder",
     "conversion",
     "csv_text",
+    "exact",
     "key",
     "non_negative",
     "not_empty",

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from attrs import frozen
 
-from cutline.errors import show, suggest
+from cutline.errors import InputError, show, suggest
 
 Number = int | Fraction
 
@@ -48,6 +48,14 @@ def conversion(source: str, target: str) -> Number:
     if end is None:
         raise ValueError(f"lengths in {show(source)} cannot be converted to {show(target)}")
     return 1 if start == end else MILLIMETRES[start] / MILLIMETRES[end]
+
+
+def exact(number: float | Fraction) -> Fraction:
+    """A number as it was written: the shortest text of a float, so that 0.1 stays one tenth."""
+    try:
+        return number if isinstance(number, Fraction) else Fraction(str(number))
+    except ValueError:
+        raise InputError(f"{show(number)} is not a finite number") from None
 
 
 def plain(number: Number) -> int | float:

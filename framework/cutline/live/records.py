@@ -69,10 +69,6 @@ class Entry:
     announced: bool
     """As for its stock."""
 
-    @property
-    def fell_back(self) -> bool:
-        return bool(self.decision.fault) or self.decision.status == "fall-back"
-
     def numbered(self) -> Iterator[tuple[int, Cut]]:
         return enumerate(self.decision.cuts, start=self.first_seq)
 

@@ -43,6 +43,6 @@ def cuts(job: Job, entry: Entry) -> Iterator[Reply]:
         reply = {"type": "cut", "seq": seq, **geometry(job, cut)}
         if entry.announced:
             reply["stock"] = cut.stock
-        if entry.fell_back:
+        if entry.decision.fell_back:
             reply["fall_back"] = True
         yield reply

@@ -199,7 +199,7 @@ class Service:
             if decision:
                 entry = Entry(tally.seq + 1, decision, bool(self.stock and self.stock.announced))
                 tally.seq += len(decision.cuts)
-                tally.fall_backs += entry.fell_back
+                tally.fall_backs += decision.fell_back
                 journal.add_decision(tally.seq, entry.save())
             journal.set_state("line", self._snapshot())
         self._unsaved = None

@@ -112,7 +112,9 @@ class Status:
         length = sum(cut.length for _, cut, _ in cuts)
         sound = sum(p.length * p.width for _, cut, _ in cuts for p in cut.pieces)
         name = self.stock.name if self.stock else None
-        faults = [e.decision.fault or "the planner fell back" for e in self.recent if e.fell_back]
+        faults = [
+            e.decision.fault or "the planner fell back" for e in self.recent if e.decision.fell_back
+        ]
         defects = self.defects[self.defects[:, 0] + self.defects[:, 2] > start][:_DEFECTS_SHOWN]
         return self.health() | {
             "stock": name,
@@ -130,7 +132,7 @@ class Status:
             "refusal": self.refusal
             and self.refusal[1] | {"age": round(time.monotonic() - self.refusal[0], 1)},
             "cuts": [
-                {"seq": seq, "fall_back": entry.fell_back, **self._drawn(cut)}
+                {"seq": seq, "fall_back": entry.decision.fell_back, **self._drawn(cut)}
                 for seq, cut, entry in cuts
                 if cut.stock == name and cut.x + cut.length > start
             ],

@@ -11,13 +11,10 @@ from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any, Protocol
 
+from cutline import children
 from cutline.errors import InputError, show
 from cutline.study.worker import Outcome, Task, execute, failure
 
-_BOOT = (
-    "import pickle, sys; sys.path[:] = pickle.load(sys.stdin.buffer); "
-    "from cutline.study.worker import serve; serve()"
-)
 _CONNECT_SECONDS = 10
 
 log = logging.getLogger(__name__)
@@ -99,10 +96,8 @@ class _Processes(_Remote):
     def _send(self, message: bytes) -> Future[Outcome]:
         if not self._idle.empty():
             return self._threads.submit(self._ask, self._idle.get(), message)
-        # -P, or a file in the working folder could stand in for `pickle`.
-        command, pipe = [sys.executable, "-P", "-c", _BOOT], subprocess.PIPE
         environment = {"OPENBLAS_NUM_THREADS": "1", **os.environ}
-        self._started.append(subprocess.Popen(command, stdin=pipe, stdout=pipe, env=environment))
+        self._started.append(children.start("cutline.study.worker", environment))
         return self._threads.submit(self._ask, self._started[-1], sys.path, message)
 
     def _ask(self, process: subprocess.Popen[bytes], *messages: object) -> Outcome:
@@ -113,8 +108,7 @@ class _Processes(_Remote):
             process.stdin.flush()
             outcome: Outcome = pickle.load(process.stdout)
         except (OSError, EOFError, pickle.UnpicklingError):
-            process.kill()
-            return {"error": f"the worker process died, with exit code {_reap(process)}"}
+            return {"error": f"the worker process died, with exit code {children.end(process)}"}
         self._idle.put(process)
         return outcome
 
@@ -123,14 +117,7 @@ class _Processes(_Remote):
             process.kill()
         self._threads.shutdown(cancel_futures=True)
         for process in self._started:
-            _reap(process)
-
-
-def _reap(process: subprocess.Popen[bytes]) -> int:
-    for pipe in filter(None, (process.stdin, process.stdout)):
-        with contextlib.suppress(OSError):
-            pipe.close()
-    return process.wait()
+            children.end(process)
 
 
 class _Cluster(_Remote):

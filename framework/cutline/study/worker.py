@@ -3,7 +3,6 @@
 import os
 import pickle
 import queue
-import signal
 import sys
 import threading
 import time
@@ -12,6 +11,7 @@ from typing import Any
 import attrs
 from attrs import field, frozen
 
+from cutline import children
 from cutline.job import Job
 from cutline.model import Floats, Stock
 from cutline.result import Result
@@ -109,9 +109,7 @@ def _figures(result: Result) -> dict[str, Any]:
 
 def serve() -> None:
     """A local worker's side: answer tasks until standard input closes."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    answers = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)  # what a method prints must not mix with the answers
+    answers = children.answer_stream()
     tasks: queue.SimpleQueue[bytes] = queue.SimpleQueue()
 
     def listen() -> None:

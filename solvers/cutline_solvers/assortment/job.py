@@ -1,6 +1,5 @@
 """What a planner asks for: the same classes serve a job file and a Python caller."""
 
-import math
 import operator
 from collections.abc import Iterable
 from fractions import Fraction
@@ -11,7 +10,7 @@ from attrs import Attribute, evolve, field, frozen
 from attrs.converters import optional
 
 from cutline.errors import InputError, show, suggest
-from cutline.files import Grid, JobFile, Record, key, non_negative, not_empty, positive
+from cutline.files import Grid, JobFile, Record, exact, key, non_negative, not_empty, positive
 
 MAX_SMALL_SIZES = 200
 MAX_CURVE_POINTS = 50
@@ -19,16 +18,9 @@ MAX_CURVE_POINTS = 50
 Length = int | float | Fraction
 
 
-def _exact(length: Length) -> Fraction:
-    if not math.isfinite(length):
-        raise InputError(f"expected a finite length, not {length}")
-    # The shortest text of a float is what its author meant, so 0.1 stays one tenth.
-    return Fraction(str(length))
-
-
 def _ends(ends: Iterable[Length]) -> tuple[Fraction, Fraction]:
     least, most = ends
-    return _exact(least), _exact(most)
+    return exact(least), exact(most)
 
 
 def _ascending(_: Any, attribute: "Attribute[Any]", ends: tuple[Fraction, Fraction]) -> None:
@@ -57,8 +49,8 @@ class SmallSize(Record):
     """A piece to be cut, `demand` times. Its `value` defaults to its area."""
 
     name: str = field(validator=not_empty, metadata=key(unique=True))
-    length: Fraction = field(converter=_exact, validator=positive, metadata=_HEIGHT)
-    width: Fraction = field(converter=_exact, validator=positive)
+    length: Fraction = field(converter=exact, validator=positive, metadata=_HEIGHT)
+    width: Fraction = field(converter=exact, validator=positive)
     demand: int = field(converter=operator.index, validator=positive)
     value: float | None = field(default=None, validator=non_negative)
 
@@ -67,8 +59,8 @@ class SmallSize(Record):
 class LargeSize(Record):
     """A sheet that may be stocked."""
 
-    length: Fraction = field(converter=_exact, validator=positive, metadata=_HEIGHT)
-    width: Fraction = field(converter=_exact, validator=positive)
+    length: Fraction = field(converter=exact, validator=positive, metadata=_HEIGHT)
+    width: Fraction = field(converter=exact, validator=positive)
 
 
 @frozen
@@ -77,7 +69,7 @@ class SizeRange:
 
     length: tuple[Fraction, Fraction] = field(converter=_ends, validator=[positive, _ascending])
     width: tuple[Fraction, Fraction] = field(converter=_ends, validator=[positive, _ascending])
-    step: Fraction | None = field(default=None, converter=optional(_exact), validator=positive)
+    step: Fraction | None = field(default=None, converter=optional(exact), validator=positive)
 
 
 @frozen(kw_only=True)
@@ -105,7 +97,7 @@ class Job(Record):
     effort: float = field(default=1.0, validator=positive)
     time_limit: float | None = field(default=None, validator=positive)
     unit: str = "mm"
-    resolution: Fraction = field(default=Fraction(1), converter=_exact, validator=positive)
+    resolution: Fraction = field(default=Fraction(1), converter=exact, validator=positive)
 
     @classmethod
     def read(cls, path: Path | str) -> Self:

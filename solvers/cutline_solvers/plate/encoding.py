@@ -6,7 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .model import Number, Plate, Product, exact
+from cutline.files import exact
+
+from .model import Number, Plate, Product
 from .problem import Ints, Placement, Problem
 from .sawing import Piece
 

@@ -8,7 +8,7 @@ from typing import Any
 from attrs import Attribute, field, frozen
 
 from cutline.errors import InputError, show
-from cutline.files import Grid, Record, key, non_negative, not_empty, plain, positive
+from cutline.files import Grid, Record, exact, key, non_negative, not_empty, plain, positive
 
 Number = int | Fraction
 
@@ -17,14 +17,6 @@ MAX_PRODUCTS = 1_000
 MAX_DEFECTS = 1_000
 MAX_PIECES = 100_000
 MAX_VALUE = 1e15
-
-
-def exact(number: float | Fraction) -> Fraction:
-    """Read a float as the decimal that was typed: 0.1 is one tenth."""
-    try:
-        return Fraction(str(number))
-    except ValueError:
-        raise InputError(f"{show(number)} is not a finite number") from None
 
 
 def _sane_value(_: object, __: "Attribute[Any]", value: float | None) -> None:

@@ -10,29 +10,21 @@ from numbers import Integral
 from attrs import field, frozen
 
 from cutline.errors import InputError, show
-from cutline.files import Grid, Record, key, non_negative, not_empty, positive
+from cutline.files import Grid, Record, exact, key, non_negative, not_empty, positive
 
 from .settings import Evolution
 
 
-def _exact(length: float | Fraction) -> Fraction:
-    """A float as it was written, so that 0.1 stays one tenth."""
-    try:
-        return length if isinstance(length, Fraction) else Fraction(str(length))
-    except ValueError:
-        raise InputError(f"expected a finite number, not {show(length)}") from None
-
-
 def _exact_or_none(length: float | Fraction | None) -> Fraction | None:
-    return None if length is None else _exact(length)
+    return None if length is None else exact(length)
 
 
 @frozen
 class Sheet:
     """The stock. Stripes follow each other along its length and span its width."""
 
-    length: Fraction = field(converter=_exact, validator=positive)
-    width: Fraction = field(converter=_exact, validator=positive)
+    length: Fraction = field(converter=exact, validator=positive)
+    width: Fraction = field(converter=exact, validator=positive)
     thickness: Fraction | None = field(default=None, converter=_exact_or_none, validator=positive)
 
 
@@ -41,10 +33,8 @@ class Order(Record):
     """Pieces of one size for one group. A wagon carries a single group."""
 
     name: str = field(validator=not_empty, metadata=key(unique=True))
-    length: Fraction = field(converter=_exact, validator=positive)
-    width: Fraction = field(
-        converter=_exact, validator=positive, metadata=key(synonyms=("height",))
-    )
+    length: Fraction = field(converter=exact, validator=positive)
+    width: Fraction = field(converter=exact, validator=positive, metadata=key(synonyms=("height",)))
     quantity: int = field(default=1, validator=non_negative)
     group: str = field(default="", metadata=key(synonyms=("stack", "customer", "destination")))
     may_rotate: bool = field(
@@ -62,8 +52,8 @@ class Order(Record):
 class Wagons:
     """The loading constraint. A wagon's fill is the total thickness of its pieces."""
 
-    min_fill: Fraction = field(converter=_exact, validator=non_negative)
-    max_fill: Fraction = field(converter=_exact, validator=positive)
+    min_fill: Fraction = field(converter=exact, validator=non_negative)
+    max_fill: Fraction = field(converter=exact, validator=positive)
     docks: int = field(default=3, validator=positive)
 
     def __attrs_post_init__(self) -> None:
@@ -84,14 +74,14 @@ class Job(Record):
     sheet: Sheet
     orders: tuple[Order, ...] = field(converter=_orders, validator=not_empty)
     wagons: Wagons | None = None
-    kerf: Fraction = field(default=Fraction(0), converter=_exact, validator=non_negative)
-    trim: Fraction = field(default=Fraction(0), converter=_exact, validator=non_negative)
+    kerf: Fraction = field(default=Fraction(0), converter=exact, validator=non_negative)
+    trim: Fraction = field(default=Fraction(0), converter=exact, validator=non_negative)
     """The unusable margin along each of the four edges, its own kerf included."""
     fourth_cut: bool = False
     """Whether a piece may be narrower than its stack, and be trimmed."""
     evolution: Evolution = field(factory=Evolution)
     unit: str = "mm"
-    resolution: Fraction = field(default=Fraction(1), converter=_exact, validator=positive)
+    resolution: Fraction = field(default=Fraction(1), converter=exact, validator=positive)
 
     def __attrs_post_init__(self) -> None:
         names: set[str] = set()
