@@ -12,7 +12,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).parents[2]
 REFERENCE = ROOT / "examples" / "reference"
-RELEASED = "4256b03"
+RELEASED = "5e94429"
 
 
 @functools.cache
