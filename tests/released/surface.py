@@ -1,18 +1,28 @@
-"""What a program can rely on: public names with their parameters, and commands with options."""
+"""What a program can rely on: public names, the settings of methods, commands and routes.
+
+Run under a released commit, these functions give the lists that are kept in its data folder.
+"""
 
 import enum
 import importlib
 import inspect
+import json
+import re
+import subprocess
+import sys
+from http.client import HTTPConnection
 
 import attrs
 import typer
+from prometheus_client.parser import text_string_to_metric_families
 
-from cutline.plugins import registry
+from cutline.plugins import KINDS, registry
 
 MODULES = [
     "cutline",
     *(f"cutline.{name}" for name in ("errors", "files", "jit", "lazy", "live", "milp")),
     *(f"cutline.{name}" for name in ("plugins", "report", "study", "terminal", "testing")),
+    *(f"cutline.{name}" for name in ("planners", "pricing")),
     *(f"cutline_solvers.{name}" for name in ("assortment", "plate", "sheets")),
 ]
 
@@ -49,6 +59,38 @@ def public_names():
     return found
 
 
+def homes():
+    """For each module, the public classes and functions that it defines.
+
+    A pickle names a class by this module, and so does the import that an editor suggests.
+    """
+    modules = map(importlib.import_module, MODULES)
+    things = [getattr(module, name) for module in modules for name in module.__all__]
+    for kind in ("adapters", "planners", "pricing"):
+        things += [offered for _, offered in registry().offers(kind).values()]
+    found = {}
+    for thing in things:
+        defined = inspect.isclass(thing) or inspect.isfunction(thing)
+        if defined and thing.__module__.startswith("cutline") and "." not in thing.__qualname__:
+            found.setdefault(thing.__module__, set()).add(thing.__name__)
+    return {module: sorted(names) for module, names in sorted(found.items())}
+
+
+def plugins():
+    """The names of the adapters, planners, pricing rules and commands."""
+    return {kind: sorted(registry().offers(kind)) for kind in KINDS}
+
+
+def settings():
+    """The settings of each planner and pricing rule, in order and with their defaults."""
+    return {
+        kind: {
+            name: attrs.asdict(method()) for name, (_, method) in registry().offers(kind).items()
+        }
+        for kind in ("planners", "pricing")
+    }
+
+
 def commands():
     """Each command's arguments and options, with whether they are required."""
     found = {}
@@ -66,3 +108,35 @@ def commands():
             },
         }
     return found
+
+
+def routes(job, journal, paths):
+    """What `cutline serve` answers at `paths`, with the keys of its health and its metrics."""
+    options = ["--journal", journal, "--http", "0", "--stale-after", "600"]
+    command = [sys.executable, "-m", "cutline", "serve", job, *options]
+    pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+    with subprocess.Popen(command, encoding="utf-8", **pipes) as service:
+        announced = (re.search(r"http://(127\.0\.0\.1:\d+)/", line) for line in service.stderr)
+        address = next(filter(None, announced))[1]
+        assert json.loads(service.stdout.readline())["type"] == "ready"
+        answers = {}
+        bodies = {}
+        for path in paths:
+            connection = HTTPConnection(address, timeout=20)
+            connection.request("GET", path)
+            response = connection.getresponse()
+            answers[path] = [response.status, response.headers.get_content_type()]
+            bodies[path] = response.read().decode()
+            connection.close()
+        service.communicate()
+    # The process_ and _created metrics come from the Prometheus client, which may drop them.
+    metrics = {
+        family.name: family.type
+        for family in text_string_to_metric_families(bodies["/metrics"])
+        if family.name.startswith("cutline_") and not family.name.endswith("_created")
+    }
+    return {
+        "answers": answers,
+        "health": sorted(json.loads(bodies["/health"])),
+        "metrics": metrics,
+    }
