@@ -1,11 +1,137 @@
-"""The end rule: what the stock that a plan leaves at the open end of a window is worth."""
+"""The end rule: what the stock that a plan leaves at the open end of a window is worth.
+
+That stock is credited at a rate, a worth per cell. The line's recent yield alone is a poor rate,
+because it depends on the plans that it steers. After a bad stretch it is low, so plans fill the
+window with cheap pieces, and those keep it low. The rate is therefore raised until no plan for the
+window yields more per cell. This is Dinkelbach's iteration for the largest ratio: solve at a rate,
+take the worth per cell of the best plan as the next rate, and repeat.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 
+from cutline.engine import recursion
+from cutline.engine.filling import fill
 from cutline.engine.ranges import Tiers
-from cutline.engine.scoring import Gains
+from cutline.engine.scoring import EMPTY, Fits, Gains
 from cutline.jit import inner, kernel
-from cutline.model import Floats, Ints
+from cutline.model import Floats, Ints, Problem
+
+_MOST_RAISES = 4
+"""The iteration nearly always ends after one or two raises. This limit bounds a decision's time."""
+_JUST_ABOVE = 1 + 1e-6
+"""A raised rate is this multiple of the plan's own, so that rounding cannot raise it again."""
+
+
+class Solution(NamedTuple):
+    """The recursion over one window, with no regard for quantities or a limit on cuts."""
+
+    rate: float
+    stop: Floats
+    """The worth of ending a plan at each position."""
+    gains: Gains
+    value: Floats
+    """V at each position."""
+    placed: Ints
+    """The best plan, in rows as the recursion places them."""
+    end: int
+    """Where that plan stops."""
+
+
+class EndRule:
+    """The end rule for one window at given prices.
+
+    Args:
+        problem: For its kerf and minimum cut.
+        fits: The window's configurations, and where their pieces are sound.
+        prices: By product.
+        length: Of the window.
+        first_stop: A plan may stop from here on. It is 0 where the stock ends with the window.
+    """
+
+    def __init__(
+        self, problem: Problem, fits: Fits, prices: Floats, length: int, first_stop: int
+    ) -> None:
+        self._problem = problem
+        self._fits = fits
+        self._prices = prices
+        self._length = length
+        self._first_stop = first_stop
+        self._gains = fits.gains(prices, length)
+        self._tiers = fits.tiers(prices, length, problem.rules.kerf)
+        self._hopes = None
+        # A searching adapter scores nothing that reaches out of sight.
+        if first_stop and not problem.searched:
+            self._hopes = fits.gains(prices, length + fits.catalogue.longest)
+
+    def stop_values(self, rate: float) -> Floats:
+        """The worth of ending a plan at each position; minus infinity where it may not end."""
+        first = self._first_stop
+        end = self._length
+        kerf = self._problem.rules.kerf
+        stop = np.zeros(end + kerf + 1)
+        if self._hopes is not None:
+            lengths = self._fits.catalogue.menu.family_length
+            credit_open_end(self._hopes, lengths, kerf, rate, first, end, stop)
+            if self._tiers is not None:
+                credit_growth(self._tiers, rate, first, stop)
+        elif first:
+            stop[:first] = -np.inf
+            stop[first:end] = rate * np.arange(end - first, 0, -1)
+        return stop
+
+    def solve(self, rate: float) -> Solution:
+        """The best plan if the stock that it leaves is credited at `rate`."""
+        kerf = self._problem.rules.kerf
+        min_cut = self._problem.rules.min_cut
+        strides = self._fits.catalogue.menu.family_length + kerf
+        stop = self.stop_values(rate)
+        value = stop.copy()
+        recursion.solve(self._gains, self._tiers, strides, min_cut, 0, len(value), value)
+        placed, end = recursion.trace(
+            self._gains, self._tiers, strides, kerf, min_cut, 0, 0, len(value), value, stop
+        )
+        return Solution(rate, stop, self._gains, value, placed, end)
+
+    def settle(self, least: float, wanted: Ints | None) -> Solution:
+        """The solution at the lowest rate, from `least` up, that its own plan does not exceed.
+
+        A product that the plan uses up adds nothing to the rate, because the stock beyond the
+        window cannot yield it. `wanted` is None where no product can run out.
+        """
+        solution = self.solve(least)
+        rule, trial = self, solution
+        raises = 0
+        while raises < _MOST_RAISES:
+            if wanted is not None:
+                used_up = (rule._amounts(trial.placed) >= wanted) & (rule._prices > 0)
+                if used_up.any():
+                    rule = self._at(rule._prices * ~used_up)
+                    trial = rule.solve(trial.rate)
+                    continue
+            own = float(trial.value[0] - trial.stop[trial.end]) / max(1, trial.end)
+            if own <= trial.rate:
+                break
+            trial = rule.solve(own * _JUST_ABOVE)
+            raises += 1
+        if rule is self:
+            return trial
+        return solution if trial.rate == least else self.solve(trial.rate)
+
+    def _at(self, prices: Floats) -> "EndRule":
+        return EndRule(self._problem, self._fits, prices, self._length, self._first_stop)
+
+    def _amounts(self, placed: Ints) -> Ints:
+        """What the rows of `placed` make, by product."""
+        fits = self._fits
+        menu = fits.catalogue.menu
+        _, slots = fill(menu, fits.edges, fits.reaches, self._prices, placed)
+        growth = placed[:, recursion.CUT] - menu.family_length[placed[:, recursion.FAMILY]]
+        growth = np.repeat(growth, np.diff(slots.starts))
+        pieces = slots.items[: len(growth)]
+        made = pieces != EMPTY
+        return fits.catalogue.amounts(pieces[made], growth[made], len(self._prices))
 
 
 @kernel

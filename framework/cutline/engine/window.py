@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import attrs
@@ -10,10 +11,10 @@ from attrs import field, frozen
 from numpy.typing import NDArray
 
 from cutline.engine.catalogue import Catalogue
-from cutline.engine.ending import credit_growth, credit_open_end
+from cutline.engine.ending import EndRule, Solution
 from cutline.engine.ranges import Tiers
 from cutline.engine.scoring import EMPTY, Fits
-from cutline.model import Floats, Ints, Problem, Product, Stock
+from cutline.model import UNLIMITED, Floats, Ints, Problem, Product, Stock
 
 
 @frozen
@@ -151,14 +152,38 @@ class Window(Scene):
     Attributes:
         fits: The configurations, and where their pieces are sound.
         prices: Above zero for each product still wanted, else zero.
-        rate: The worth of one cell of length that is left for the next window.
         readings: What the pricing rule reported, such as its alpha.
     """
 
     fits: Fits
     prices: Floats
-    rate: float
+    _rate: float | None = None
     readings: Mapping[str, float] = field(factory=dict)
+
+    @property
+    def rate(self) -> float:
+        """The worth of one cell of length that is left for the next window.
+
+        The end rule finds it on first use, unless the window was made with a `rate`.
+        """
+        return self._solution.rate if self._rate is None else self._rate
+
+    @cached_property
+    def _solution(self) -> Solution:
+        rule = self._end_rule()
+        if self._rate is not None:
+            return rule.solve(self._rate)
+        # Of a product that is nearly complete, the next window cannot yield what the last ones did.
+        recent = float(np.minimum(self.pace, self.wanted / self.length) @ self.prices)
+        if self.closed:
+            return rule.solve(recent)
+        limited = ((self.wanted > 0) & (self.wanted + self.made < UNLIMITED)).any()
+        solution = rule.settle(recent, self.wanted if limited else None)
+        most = _most_rate(self, self.fits, self.prices)
+        return solution if solution.rate <= most else rule.solve(most)
+
+    def _end_rule(self) -> EndRule:
+        return EndRule(self.problem, self.fits, self.prices, self.length, self.first_stop)
 
     @property
     def strides(self) -> Ints:
@@ -172,20 +197,11 @@ class Window(Scene):
 
     def stop_values(self) -> Floats:
         """The worth of ending a plan at each position; minus infinity where it may not end."""
-        stop = np.zeros(self.length + self.problem.rules.kerf + 1)
         if self.closed:
-            return stop
-        first, end, kerf = self.first_stop, self.length, self.problem.rules.kerf
-        if self.problem.searched:  # the adapter scores nothing that reaches out of sight
-            stop[:first] = -np.inf
-            stop[first:end] = self.rate * np.arange(end - first, 0, -1)
-        else:
-            catalogue = self.fits.catalogue
-            hopes = self.fits.gains(self.prices, end + catalogue.longest)
-            credit_open_end(hopes, catalogue.menu.family_length, kerf, self.rate, first, end, stop)
-            if (tiers := self.tiers(self.prices)) is not None:
-                credit_growth(tiers, self.rate, first, stop)
-        return stop
+            return np.zeros(self.length + self.problem.rules.kerf + 1)
+        if self._rate is None:
+            return self._solution.stop.copy()
+        return self._end_rule().stop_values(self._rate)
 
     def tiers(self, prices: Floats) -> Tiers | None:
         """What the configurations that can grow are worth at `prices`. None if there are none."""
@@ -297,11 +313,12 @@ def open_window(
     scene: Scene, fits: Fits, prices: Floats, readings: Mapping[str, float] | None = None
 ) -> Window:
     """The window of `scene`, at `prices` as `usable_prices` gives them."""
+    rate = None if fits.rate is None else min(float(fits.rate), _most_rate(scene, fits, prices))
     return Window(
         **{name: getattr(scene, name) for name in _SCENE_FIELDS},
         fits=fits,
         prices=prices,
-        rate=_rate(scene, fits, prices),
+        rate=rate,
         readings=readings or {},
     )
 
@@ -313,12 +330,16 @@ def _first_stop(scene: Scene, fits: Fits) -> int:
     return max(1, scene.length - longest + 1)
 
 
-def _rate(scene: Scene, fits: Fits, prices: Floats) -> float:
+def _most_rate(scene: Scene, fits: Fits, prices: Floats) -> float:
     """Where the adapter's best plan is poor, so is the stock, and waiting for it must not pay."""
-    rate = float(scene.pace @ prices if fits.rate is None else fits.rate)
     if fits.proposal and not scene.closed:
         x, last = fits.proposal[-1]
         if (taken := x + last.length - _first_stop(scene, fits)) > 0:
             worth = sum(prices[slot[0].product] for _, each in fits.proposal for slot in each.slots)
-            rate = min(rate, _CLEARLY_LESS * float(worth) / taken)
-    return rate
+            return _CLEARLY_LESS * float(worth) / taken
+    return np.inf
+
+
+def solution_of(window: Window) -> Solution:
+    """The recursion over `window` at its prices and rate. It is shared, so do not change it."""
+    return window._solution

@@ -6,7 +6,7 @@ from cutline.engine.window import Plan, Window
 from cutline.model.schema import positive
 from cutline.planners.base import Planner
 from cutline.planners.capped import best_within_limits, warm_up_search, within_limits
-from cutline.planners.uncapped import follow, values_to_go
+from cutline.planners.uncapped import best_steps
 
 
 @frozen
@@ -17,12 +17,10 @@ class Exact(Planner):
     """The most partial plans to look at where quantities or a limit on cuts bind."""
 
     def plan(self, window: Window) -> Plan:
-        stop = window.stop_values()
-        gains, value = values_to_go(window, window.prices, stop)
-        steps = follow(window, window.prices, gains, value, stop)
+        steps = best_steps(window)
         if within_limits(window, steps):
             return Plan(steps, "optimal")
-        return best_within_limits(window, stop, steps, self.node_budget)
+        return best_within_limits(window, window.stop_values(), steps, self.node_budget)
 
     def warm_up(self, window: Window) -> None:
         self.plan(window)

@@ -4,14 +4,14 @@ import numpy as np
 from attrs import field, frozen
 from attrs.validators import le, optional
 
-from cutline.engine.window import Plan, Step, Window
+from cutline.engine.window import Plan, Step, Window, solution_of
 from cutline.model import Floats, Problem
 from cutline.model.schema import positive
 from cutline.planners.capped import best_within_limits, warm_up_search, within_limits
 from cutline.planners.exact import Exact
 from cutline.planners.futures import Futures
 from cutline.planners.rivals import rivals_in, worth_a_look
-from cutline.planners.uncapped import follow, values_to_go
+from cutline.planners.uncapped import best_steps, follow
 
 _WORK = 6_000_000
 """Cells times terms per decision: the default number of samples stays within this."""
@@ -51,14 +51,15 @@ class Sampled(Exact):
     def plan(self, window: Window) -> Plan:
         if window.closed or not window.prices.any():
             return super().plan(window)
-        stop = window.stop_values()
-        gains, value = values_to_go(window, window.prices, stop)
-        steps = follow(window, window.prices, gains, value, stop)
+        solution = solution_of(window)
+        steps = best_steps(window)
         if not within_limits(window, steps):
             # Samples know nothing of what runs out, so here they are no guide.
-            return best_within_limits(window, stop, steps, self.node_budget)
-        if opening := self._better_opening(window, steps, value):
-            other = follow(window, window.prices, gains, value, stop, opening)
+            return best_within_limits(window, solution.stop, steps, self.node_budget)
+        if opening := self._better_opening(window, steps, solution.value):
+            other = follow(
+                window, window.prices, solution.gains, solution.value, solution.stop, opening
+            )
             steps = other if within_limits(window, other) else steps
         return Plan(_with_second_look(window, steps))
 

@@ -5,8 +5,14 @@ from collections.abc import Sequence
 from cutline.engine import recursion
 from cutline.engine.filling import fill
 from cutline.engine.scoring import Gains
-from cutline.engine.window import Step, Window
+from cutline.engine.window import Step, Window, solution_of
 from cutline.model import Floats, Ints
+
+
+def best_steps(window: Window) -> list[Step]:
+    """The best plan at the window's own prices and rate."""
+    solution = solution_of(window)
+    return window.with_scrap(placements(window, window.prices, solution.placed), solution.end)
 
 
 def values_to_go(window: Window, prices: Floats, stop: Floats) -> tuple[Gains, Floats]:

@@ -1,0 +1,73 @@
+"""The rate at which the end rule credits unseen stock."""
+
+import attrs
+import numpy as np
+import pytest
+from hypothesis import given
+
+import cutline
+from cutline import Configuration, Fits, Piece, Problem, Product, Rules, Stock
+from cutline.planners import Exact
+from tests.support import brute_force, piece, plan_worth, window, windows
+
+FULL = Configuration("Full", 54, [Piece.plain(0, 54, 4)])
+HALF = Configuration("Half", 27, [Piece.plain(1, 27, 4)])
+
+
+def after_a_bad_head(head, length, planner):
+    """A long piece is worth 100, and half of it 26. Past the head the stock is flawless."""
+    products = [Product("Full", 54 * 4, value=100), Product("Half", 27 * 4, value=26)]
+    problem = Problem(4, products, Rules(look_ahead=160, min_cut=10), [FULL, HALF])
+    stocks = [Stock("1", length, [(0, 0, head, 4, -1)])]
+    settings = cutline.Settings(deadline=60)
+    return cutline.run(cutline.make_job(problem, stocks, planner=planner, settings=settings))
+
+
+@pytest.mark.parametrize("planner", ["exact", "sampled", "cbf", "mip"])
+@pytest.mark.parametrize("head", [60, 1200])
+def test_a_bad_head_does_not_leave_the_line_on_a_cheap_product(head, planner):
+    result = after_a_bad_head(head, head + 12 * 54, planner)
+    assert result.made == {"Full": 12, "Half": 0}
+
+
+def settled(seen, pace):
+    """`seen` with its rate left to the end rule."""
+    return attrs.evolve(seen, rate=None, pace=np.array(pace, dtype=float))
+
+
+def test_the_rate_rises_to_what_the_window_yields():
+    clean = window([FULL, HALF], 160, prices=[100, 26], closed=False)
+    assert settled(clean, [0, 1 / 100]).rate == pytest.approx(100 / 54, rel=1e-5)
+
+
+def test_a_ruined_window_keeps_the_recent_rate():
+    ruined = window([FULL, HALF], 160, [(0, 0, 160, 4)], prices=[100, 26], closed=False)
+    assert settled(ruined, [0, 1 / 100]).rate == pytest.approx(0.26)
+
+
+def test_the_rate_rises_for_a_searching_adapter_too():
+    listed = window([FULL, HALF], 160, prices=[100, 26], closed=False)
+    starts = {each.slots[0][0]: [(0, 160)] for each in (FULL, HALF)}
+    searched = attrs.evolve(
+        settled(listed, [0, 0]),
+        problem=attrs.evolve(listed.problem, configurations=None),
+        fits=Fits.from_starts([FULL, HALF], starts),
+    )
+    assert searched.counts(Exact().plan(searched).steps).tolist() == [2, 0]
+
+
+def test_a_product_that_the_window_uses_up_does_not_raise_the_rate():
+    clean = window([FULL, HALF], 160, prices=[26_000, 26], wanted=[1, None], closed=False)
+    assert settled(clean, [0, 0]).rate == pytest.approx(26 / 27, rel=1e-5)
+
+
+def test_the_last_piece_of_an_order_is_cut_though_the_line_made_pairs():
+    pair = Configuration("pair", 10, [piece(0, 10, y, 2) for y in (0, 2)])
+    seen = settled(window([pair], 10, wanted=[1], closed=False), [2 / 10])
+    assert seen.counts(Exact().plan(seen).steps).tolist() == [1]
+
+
+@given(windows(caps=True, closed=False))
+def test_exact_is_optimal_at_the_rate_that_the_rule_finds(seen):
+    seen = settled(seen, [0] * len(seen.prices))
+    assert plan_worth(seen, Exact().plan(seen)) == pytest.approx(brute_force(seen))
