@@ -23,14 +23,17 @@ import numpy as np
 
 import cutline
 from cutline import live
-from tests.benchmarks.release import environment, released_tree
+from tests.benchmarks.release import FIRST_RELEASE, environment, released_tree
 from tests.framework.live.crashes import Plant
 from tests.framework.live.lines import ROOT, Launcher, encoded, write_job
 
 
 def long_job(folder, km):
-    """The float example as released, so that both can read it, stretched and with new defects."""
-    example = released_tree() / "examples" / "float-glass"
+    """The first float example, stretched and with new defects.
+
+    Every release can read it, and it has no due points, which would not stretch with the targets.
+    """
+    example = released_tree(FIRST_RELEASE) / "examples" / "float-glass"
     job = cutline.load_job(example / "job.toml")
     (length,) = job.lengths()
     text = (example / "job.toml").read_text().replace('defects = "defects.csv"', "")

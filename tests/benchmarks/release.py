@@ -12,15 +12,16 @@ from pathlib import Path
 
 ROOT = Path(__file__).parents[2]
 REFERENCE = ROOT / "examples" / "reference"
+FIRST_RELEASE = "4256b03"
 RELEASED = "5e94429"
 
 
 @functools.cache
-def released_tree():
-    """The release's files. They are kept between runs, and so are its compiled kernels."""
-    tree = Path(tempfile.gettempdir(), f"cutline-{RELEASED}")
+def released_tree(commit=RELEASED):
+    """A release's files. They are kept between runs, and so are its compiled kernels."""
+    tree = Path(tempfile.gettempdir(), f"cutline-{commit}")
     if not tree.exists():
-        archive = subprocess.check_output(["git", "archive", RELEASED], cwd=ROOT)
+        archive = subprocess.check_output(["git", "archive", commit], cwd=ROOT)
         with tarfile.open(fileobj=BytesIO(archive)) as files:
             files.extractall(tree, filter="data")
     return tree
