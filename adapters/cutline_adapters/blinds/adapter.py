@@ -2,6 +2,7 @@
 
 import logging
 import math
+import sys
 from collections.abc import Iterable, Mapping, Sequence
 from importlib import resources
 from typing import Any, TypedDict
@@ -169,7 +170,8 @@ class Blinds(SearchingAdapter[BlindsJob]):
         supply = math.inf if scene.supply is None else _USUAL_YIELD * scene.supply
         costs = self._costs(np.minimum(scene.wanted, MAX_QUANTITY), scene.worth, supply)
         lengths = _with_flaw_premium(scene, costs.lengths)
-        return np.asarray(lengths * self._cell_worth(scene) * (share / top if top else 1))
+        worth = lengths * self._cell_worth(scene) * (share / top if top else 1)
+        return np.asarray(np.maximum(worth, sys.float_info.min))  # no order is ruled out
 
     def score(self, scene: Scene, prices: Floats) -> Fits:
         book = self._book(scene.wanted, 2 * _STEPS)

@@ -1,6 +1,7 @@
 """The buns adapter."""
 
 import itertools
+import sys
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from importlib import resources
@@ -104,7 +105,8 @@ class Buns(SearchingAdapter[BunJob]):
     def reprice(self, scene: Scene, prices: Floats) -> Floats:
         """A part is worth less the more of its shape are waiting already."""
         share = np.divide(prices, scene.worth, out=np.zeros(len(prices)), where=scene.worth > 0)
-        return np.asarray(share * self.inventory.next_worth(self.ledger.held(scene.state)))
+        worth = share * self.inventory.next_worth(self.ledger.held(scene.state))
+        return np.maximum(worth, sys.float_info.min)  # even a surplus part may be cut
 
     def score(self, scene: Scene, prices: Floats) -> Fits:
         """The strips of the pattern that does most for the packs and the inventory."""

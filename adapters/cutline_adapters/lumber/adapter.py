@@ -45,6 +45,7 @@ class Lumber(Adapter[LumberJob]):
 
     schema = LumberJob
     stock_word = "board"
+    scales_widths = True
 
     @cached_property
     def _grading(self) -> Grading:

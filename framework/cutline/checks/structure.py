@@ -21,13 +21,13 @@ class StructureError(InputError):
     """A problem or stock that no job file could cause: the Python that made it is at fault."""
 
 
-def _whole(number: object, least: float) -> bool:
+def is_whole(number: object, least: float) -> bool:
     return (type(number) is int or isinstance(number, Integral)) and int(number) >= least
 
 
 def check_cells(where: str, least: int, **sizes: object) -> None:
     for name, size in sizes.items():
-        if not _whole(size, least):
+        if not is_whole(size, least):
             raise StructureError(
                 f"{where}: {name} must be a whole number of cells from {least} up, not "
                 f"{show(size)}; convert lengths with `self.grid.up` or `self.grid.down`"
@@ -54,8 +54,9 @@ def check_outline(problem: Problem) -> None:
     check_cells("the rules", 0, look_ahead=rules.look_ahead or 0, max_cuts=rules.max_cuts or 0)
     check_cells("the rules", 0, max_cut=rules.max_cut or 0)
     check_cells("the margin", 0, x=problem.margin[0], y=problem.margin[1])
+    _check_seams(problem)
     if (stackers := problem.stackers) is not None:
-        if not _whole(stackers.count, 1) or stackers.opening not in ("planned", "listed"):
+        if not is_whole(stackers.count, 1) or stackers.opening not in ("planned", "listed"):
             raise StructureError("stackers need a count from 1 up, and `planned` or `listed`")
         check_cells("the stackers", 0, change=stackers.change)
     seen: set[int] = set()
@@ -63,6 +64,15 @@ def check_outline(problem: Problem) -> None:
         check_cells(where := f"configuration {show(each.name)}", 1, length=each.length)
         for piece in _new_pieces(each, seen):
             _check_is_piece(where, piece)
+
+
+def _check_seams(problem: Problem) -> None:
+    edges = (0, *problem.seams, problem.width)
+    if not all(is_whole(edge, 0) for edge in edges) or list(edges) != sorted(edges):
+        raise StructureError(
+            f"the problem: its seams must be whole cells that rise from 0 to its width of "
+            f"{problem.width}, not {show(problem.seams)}"
+        )
 
 
 def check_problem(problem: Problem) -> None:
@@ -81,7 +91,7 @@ def check_product(problem: Problem, index: int) -> None:
     if value is not None and not (isinstance(value, Real) and 0 <= float(value) < math.inf):
         raise StructureError(f"{where}: value must be a number from 0 up, not {show(value)}")
     for name, least in (("target", 0), ("pack", 1)):
-        if (count := getattr(product, name)) is not None and not _whole(count, least):
+        if (count := getattr(product, name)) is not None and not is_whole(count, least):
             raise StructureError(
                 f"{where}: {name} must be a whole number from {least} up, not {show(count)}"
             )
@@ -89,10 +99,13 @@ def check_product(problem: Problem, index: int) -> None:
         check_cells(where, 1, min_length=product.min_length)
         check_cells(where, product.min_length or 1, max_length=product.max_length)
         if problem.searched:
-            raise InputError(f"{where}: any length needs an adapter that lists its configurations")
+            raise InputError(
+                f"{where}: a searching adapter cannot cut a range of lengths; "
+                "any length needs an adapter that lists its configurations"
+            )
         if product.pack is not None:
             raise InputError(f"{where}: a product of any length cannot have a pack")
-    if not _whole(product.priority, -math.inf):
+    if not is_whole(product.priority, -math.inf):
         raise StructureError(f"{where}: priority must be whole, not {show(product.priority)}")
     if (due := product.due) is not None:
         if not (isinstance(due, Real) and 0 < float(due) < math.inf):
@@ -105,16 +118,24 @@ def check_configurations(problem: Problem, configurations: Iterable[Configuratio
     """What holds even of those found for one window, whose pieces `place` may yet move."""
     seen: set[int] = set()
     for each in configurations:
+        check_header(problem, each)
         where = f"configuration {show(each.name)}"
-        if not isinstance(each.name, str) or not each.name.strip():
-            raise StructureError("a configuration has no name, and would be read back as scrap")
-        check_cells(where, 1, length=each.length)
-        if each.length > (problem.rules.max_cut or each.length):
-            raise StructureError(f"{where}: it is longer than `Rules.max_cut`")
-        for name, setting in each.settings:
-            _check_setting(where, name, setting)
         for piece in _new_pieces(each, seen):
             _check_piece(problem, where, piece)
+
+
+def check_header(problem: Problem, configuration: Configuration) -> None:
+    """Check a configuration's name, length and settings."""
+    name = configuration.name
+    length = configuration.length
+    if not isinstance(name, str) or not name.strip():
+        raise StructureError("a configuration has no name, and would be read back as scrap")
+    if not is_whole(length, 1):
+        check_cells(f"configuration {show(name)}", 1, length=length)
+    if length > (problem.rules.max_cut or length):
+        raise StructureError(f"configuration {show(name)}: it is longer than `Rules.max_cut`")
+    for key, setting in configuration.settings:
+        _check_setting(f"configuration {show(name)}", key, setting)
 
 
 def _new_pieces(configuration: Configuration, seen: set[int]) -> Iterator[Piece]:
@@ -145,7 +166,7 @@ def _check_is_piece(where: str, piece: object) -> None:
 
 def _check_piece(problem: Problem, where: str, piece: Piece) -> None:
     _check_is_piece(where, piece)
-    if not _whole(piece.product, 0) or piece.product >= len(problem.products):
+    if not is_whole(piece.product, 0) or piece.product >= len(problem.products):
         raise StructureError(
             f"{where}: a piece's product must be an index into `Problem.products`, "
             f"not {show(piece.product)}"
@@ -156,7 +177,7 @@ def _check_piece(problem: Problem, where: str, piece: Piece) -> None:
     check_cells(where, 1, length=piece.length, width=piece.width)
     if product.any_length or piece.max_length is not None:
         lengths = product.min_length, piece.length, piece.max_length, product.max_length
-        if not all(_whole(each, 1) for each in lengths) or list(lengths) != sorted(
+        if not all(is_whole(each, 1) for each in lengths) or list(lengths) != sorted(
             filter(None, lengths)
         ):
             raise StructureError(
@@ -177,10 +198,30 @@ def _check_piece(problem: Problem, where: str, piece: Piece) -> None:
                 f"{where}: a zone has {len(zone.limits)} limits for {len(problem.grades)} grades; "
                 "name every grade in `Problem.grades`"
             )
-        if not all(_whole(limit, 0) for limit in zone.limits):
+        if not all(is_whole(limit, 0) for limit in zone.limits):
             raise StructureError(f"{where}: a zone's limits must be whole numbers from 0 up")
         if zone.y >= problem.width:
             raise StructureError(f"{where}: a zone lies off the stock; count its y from the edge")
+
+
+def _check_zones(where: str, piece: Piece) -> None:
+    """Each zone must lie on the piece, and together they must cover it. They may reach past it."""
+    high = piece.y + piece.width
+    advice = f"the piece spans y = {piece.y} to {high}, and `Zone.y` counts from the stock's edge"
+    covered = piece.y
+    for zone in sorted(piece.zones, key=lambda zone: zone.y):
+        if zone.y >= high or zone.y + zone.width <= piece.y:
+            raise StructureError(
+                f"{where}: the zone from y = {zone.y} to {zone.y + zone.width} lies off its piece; "
+                + advice
+            )
+        if zone.y <= covered:
+            covered = max(covered, zone.y + zone.width)
+    if covered < high:
+        raise StructureError(
+            f"{where}: no defect at y = {covered} would count against it, so its zones must cover "
+            f"it; {advice}"
+        )
 
 
 def _check_layouts(problem: Problem, configurations: Iterable[Configuration]) -> None:
@@ -201,8 +242,8 @@ def _check_layouts(problem: Problem, configurations: Iterable[Configuration]) ->
         if problem.any_lengths:
             _check_growth(where, each)
         for first, second in itertools.combinations(slots, 2):
-            near = _overlap(boxes[id(first)], boxes[id(second)])
-            if near and any(_overlap(one, other) for one in first for other in second):
+            near = overlap(boxes[id(first)], boxes[id(second)])
+            if near and any(overlap(one, other) for one in first for other in second):
                 raise StructureError(
                     f"{where}: the pieces of two slots overlap; alternatives belong in one slot"
                 )
@@ -219,19 +260,21 @@ def _check_growth(where: str, configuration: Configuration) -> None:
 
 
 def _box(problem: Problem, where: str, slot: Slot) -> Piece:
-    """The rectangle around a slot's pieces, each of which must have a zone."""
+    """The rectangle around a slot's pieces, whose zones are checked on the way."""
     for piece in slot:
+        name = show(problem.products[piece.product].name)
         if not piece.zones:
             raise StructureError(
-                f"{where}: a piece of {show(problem.products[piece.product].name)} has no zone, "
-                "so no defect could count against it; give it `zones=(Zone(y, width, limits),)`"
+                f"{where}: a piece of {name} has no zone, so no defect could count against it; "
+                "give it `zones=(Zone(y, width, limits),)`"
             )
+        _check_zones(f"{where}, piece of {name}", piece)
     x, y = min(piece.x for piece in slot), min(piece.y for piece in slot)
     length, width = max(p.x + p.length for p in slot) - x, max(p.y + p.width for p in slot) - y
     return Piece(slot[0].product, x, y, length, width)
 
 
-def _overlap(one: Piece, other: Piece) -> bool:
+def overlap(one: Piece, other: Piece) -> bool:
     along = one.x < other.x + other.length and other.x < one.x + one.length
     return along and one.y < other.y + other.width and other.y < one.y + one.width
 

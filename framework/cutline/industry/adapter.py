@@ -36,7 +36,7 @@ class Blank:
     Attributes:
         name: None takes its name, or the names of several like it, from the defect table.
         length: Along x. None where it is not known in advance.
-        width: Along y.
+        width: Along y. It is `Problem.width`, unless the adapter sets `scales_widths`.
         quantity: So many like stocks, which follow each other. Those of a `name` are called
             `name#1`, `name#2` and so on.
         cost: Of one. None stands for its length.
@@ -81,6 +81,8 @@ class Adapter(_Search, ABC, Generic[Spec]):
         reach_back: The most cells by which `defects` moves a defect back from its row's `x`. The
             line finds an even growth by itself; set this if it depends on the defect.
         refuses: `scanner`, with the reason, if a margin makes no sense in this trade.
+        scales_widths: Its blanks may differ in width, because `defects` maps each onto
+            `Problem.width` and a piece takes the width of its own stock, as with boards.
         spec: The job's keys, as an instance of `schema`.
         grid: Converts between the job's unit and cells.
     """
@@ -92,6 +94,7 @@ class Adapter(_Search, ABC, Generic[Spec]):
     default_pricing: str | None = None
     reach_back: int = 0
     refuses: ClassVar[Mapping[str, str]] = {}
+    scales_widths: ClassVar[bool] = False
 
     def __init__(self, spec: Spec, grid: Grid) -> None:
         self.spec = spec
@@ -178,8 +181,20 @@ class Adapter(_Search, ABC, Generic[Spec]):
         return state
 
     def reprice(self, scene: Scene, prices: Floats) -> Floats:
-        """The pricing rule's `prices`, adjusted to `scene.state`."""
+        """The pricing rule's `prices`, adjusted to `scene.state`.
+
+        A price only ranks a product. Even at 0 a sound piece beats scrap, so use
+        `forbidden_products` to keep one from being cut.
+        """
         return prices
+
+    def forbidden_products(self, scene: Scene) -> Iterable[int]:
+        """The indices of the products that must not be cut from this window.
+
+        Every planner obeys, and so does the fall-back. If nothing is left to cut, the line cuts
+        the shortest scrap and asks again; a wholly visible stock is one window, and goes to scrap.
+        """
+        return ()
 
     # Checks
 
@@ -216,7 +231,15 @@ _LATER_ATTRIBUTES: Mapping[str, type] = {
     "slits": bool,
     "reach_back": Integral,
     "refuses": Mapping,
+    "scales_widths": bool,
 }
+
+
+def overrides(adapter: Adapter[Any], method: str) -> bool:
+    """Whether `adapter` has a `method` of its own, in place of the framework's default."""
+    own = getattr(adapter, method)
+    home = getattr(own, "__module__", None) or ""
+    return callable(own) and not home.startswith("cutline.industry.")
 
 
 def declared(adapter: Adapter[Any], name: str) -> Any:

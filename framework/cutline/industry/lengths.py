@@ -109,6 +109,12 @@ def with_any_lengths(problem: Problem, spec: object, grid: Grid) -> Problem:
             grown[index] = own
     if not grown:
         return problem
+    if problem.searched:
+        name = grown[min(grown)].name
+        raise entries[name].error(
+            f"{show(name)} has a range of lengths, which a searching adapter cannot cut; "
+            "give it one `length` in place of min_length and max_length"
+        )
     configurations = [new for old in problem.configurations or () for new in _growing(old, grown)]
     pieces = (piece for each in configurations for slot in each.slots for piece in slot)
     if stuck := grown.keys() - {p.product for p in pieces if p.max_length == _longest(p, grown)}:

@@ -17,8 +17,8 @@ Spec = TypeVar("Spec")
 class SearchingAdapter(Adapter[Spec]):
     """An industry that searches each window for configurations, and lists none in its `Problem`.
 
-    The search counts against the decision's deadline. If it overruns, the line cuts from
-    `quick_score`.
+    The search counts against the decision's deadline. If it overruns or raises, the line cuts from
+    `quick_score`. Its products cannot have ranges of length.
     """
 
     @abstractmethod

@@ -7,17 +7,17 @@ from typing import Any
 import attrs
 
 from cutline.bills.online import Bill
-from cutline.checks.structure import check_outline, check_problem
+from cutline.checks.structure import check_cells, check_outline, check_problem
 from cutline.errors import InputError, show
 from cutline.files import JobFile, TableFile
-from cutline.industry.adapter import Adapter, Blank
+from cutline.industry.adapter import Adapter, Blank, declared
 from cutline.industry.lengths import with_any_lengths
 from cutline.industry.synthetic import Recipe
 from cutline.jobs import limits
-from cutline.jobs.job import Job, Settings, naming
+from cutline.jobs.blanks import check_blanks
+from cutline.jobs.job import Job, Settings, naming, with_due
 from cutline.jobs.offline import check_mode
 from cutline.jobs.plant import equipped
-from cutline.jobs.stocks import check_blanks
 from cutline.model import Objective, Problem
 from cutline.planners.base import Planner
 from cutline.plugins import KINDS, Kind, registry
@@ -47,22 +47,26 @@ def assemble(
         problem = with_any_lengths(adapter.problem(), adapter.spec, adapter.grid)
         problem = equipped(file, adapter, problem)
         check_outline(problem)
+        check_cells("the adapter", 0, reach_back=declared(adapter, "reach_back"))
         limits.check_problem(problem, adapter.grid)
         check_problem(problem)
         _warn_of_missing_values(file, adapter, problem)
         _warn_of_idle_terms(file, problem)
         if objective.targets is None:
             objective = attrs.evolve(objective, targets="caps" if file.format == 1 else "first")
-        check_mode(settings, problem, adapter.stock_word)
+        check_mode(settings, problem, adapter)
         if settings.mode == "offline" and (settings.planner or settings.pricing):
             log.warning("%s: offline mode uses no planner and no pricing rule", file.path)
         settings = _with_defaults(settings, adapter, problem, rules)
-        planner = _chosen("planners", str(settings.planner), planners, problem)
-        pricing = _chosen("pricing", str(settings.pricing), rules, problem)
-        _check_horizon(settings, problem, pricing)
+        planner = _chosen("planners", str(settings.planner), planners)
+        pricing = _chosen("pricing", str(settings.pricing), rules)
+        if settings.mode == "online":
+            _check_serves("planners", str(settings.planner), planner, problem)
+            _check_serves("pricing", str(settings.pricing), pricing, problem)
+            _check_horizon(settings, problem, pricing)
         job = Job(file, adapter, problem, settings, objective, planner, pricing, defects, recipe)
         blanks = adapter.blanks()
-        check_blanks(blanks, adapter.stock_word)
+        check_blanks(file.path, adapter, blanks, problem.width)
         _warn_of_missing_costs(file, adapter, blanks)
         lengths = [adapter.grid.down(blank.length or 0) for blank in blanks]
         quantities = [] if settings.mode == "offline" else [blank.quantity for blank in blanks]
@@ -109,8 +113,7 @@ def _check_horizon(settings: Settings, problem: Problem, pricing: Pricing) -> No
     due = float(settings.horizon)
     if problem.rules.look_ahead is None and due % 1:
         raise InputError(f"run.horizon counts stocks here, so it cannot be {due:g}")
-    dated = [attrs.evolve(product, due=product.due or due) for product in problem.products]
-    if reason := pricing.refusal(attrs.evolve(problem, products=dated)):
+    if reason := pricing.refusal(with_due(problem, due)):
         raise RefusalError(
             f"the pricing rule {show(settings.pricing)} cannot keep run.horizon: {reason}"
         )
@@ -135,8 +138,10 @@ def _with_defaults(
     return attrs.evolve(settings, planner=planner, pricing=pricing)
 
 
-def _chosen(kind: Kind, name: str, configured: Mapping[str, Any], problem: Problem) -> Any:
-    method = configured[name] if name in configured else registry().find(kind, name)()
+def _chosen(kind: Kind, name: str, configured: Mapping[str, Any]) -> Any:
+    return configured[name] if name in configured else registry().find(kind, name)()
+
+
+def _check_serves(kind: Kind, name: str, method: Planner | Pricing, problem: Problem) -> None:
     if reason := method.refusal(problem):
         raise RefusalError(f"the {KINDS[kind]} {show(name)} cannot serve this job: {reason}")
-    return method

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 import numpy as np
-from attrs import field, frozen
+from attrs import evolve, field, frozen
 
 from cutline.checks.structure import check_stocks
 from cutline.errors import InputError
@@ -36,8 +36,8 @@ class Settings:
         horizon: The `due` of orders that have none, for stock of unknown length.
         mode: `offline` plans with all stock on hand and scanned, and may leave any of it.
         time_limit: Seconds for an offline search, which else ends after a fixed amount of work.
-        strict: A planner or pricing rule that raises, dies or plans illegally ends the run,
-            where otherwise the fall-back would cut.
+        strict: A planner, pricing rule or adapter that raises, dies or answers wrongly ends the
+            run, where otherwise the fall-back would cut.
     """
 
     planner: str | None = None
@@ -159,6 +159,12 @@ class Job:
         # All the value in a window weighs less than one cell of scrap, so it only breaks ties.
         most = (values / areas).max() * problem.width * max(1, cells)
         return np.asarray(areas + values / (2 * most or 1.0))
+
+
+def with_due(problem: Problem, due: float) -> Problem:
+    """`problem`, with `due` for each product that has no due point of its own."""
+    products = [evolve(product, due=product.due or due) for product in problem.products]
+    return evolve(problem, products=products)
 
 
 @contextlib.contextmanager

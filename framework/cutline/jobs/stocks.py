@@ -63,20 +63,6 @@ def named(blanks: Sequence[Blank]) -> list[Blank]:
     return [b if b.name else attrs.evolve(b, name=str(number)) for number, b in numbered]
 
 
-def check_blanks(blanks: Sequence[Blank], word: str) -> None:
-    """Refuse quantities that leave no stock, or whose stocks take the name of another."""
-    if blanks and not any(blank.quantity for blank in blanks):
-        raise InputError(f"nothing to cut: every {word} has a quantity of 0")
-    several = {blank.name: blank.quantity for blank in blanks if blank.quantity > 1}
-    for blank in blanks if several else ():
-        name, _, number = (blank.name or "").rpartition("#")
-        if number.isdecimal() and int(number) <= several.get(name, -1):
-            raise InputError(
-                f"{word} {show(blank.name)} has the name of one of the {several[name]} "
-                f"called {show(name)}; rename it"
-            )
-
-
 def read_defects(adapter: Adapter[Any], file: TableFile, job_format: int) -> Table:
     columns, unit = adapter.defect_columns(), adapter.grid.unit
     return read_table(file, columns, unit, table_of="defects", job_format=job_format)

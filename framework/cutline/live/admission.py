@@ -180,6 +180,12 @@ class Admission:
             defects = list(self._adapter.defects(row, stock.blank))
         except ValueError as cause:
             raise RefusedError(f"defect {index + 1}: {cause}") from None
+        except Exception as error:  # one row that the adapter trips over must not end the line
+            adapter = show(self.line.job.file.data.get("adapter"))
+            raise RefusedError(
+                f"defect {index + 1}: `defects` of the adapter {adapter} raised "
+                f"{type(error).__name__}: {error}"
+            ) from None
         return row_start(row, defects, self._grid.resolution), defects
 
     def _on_grid(self, stock: Intake, defects: Sequence[Defect]) -> Ints:

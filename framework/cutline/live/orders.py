@@ -182,7 +182,7 @@ def _prepared(amendment: Amendment, running: Job) -> Line:
         if amendment.entry is not None:
             _check_cuttable(job.problem, name, paused=amendment.entry.get("active") is False)
         check_fit(running, job, stock_open=True)
-        line = Line(job, resuming=True)
+        line = Line(job, resuming=True, journalled=True)
         if amendment.terms:
             names = [product.name for product in job.problem.products]
             change_terms(line, names.index(name), amendment.terms)
@@ -222,12 +222,7 @@ def broken_amount(line: Line, index: int, order: Broken) -> int:
 
 def change_terms(line: Line, index: int, terms: Mapping[str, Any]) -> None:
     """Give a product on `line` these terms, or raise `RefusedError` and change nothing."""
-    job, products = line.job, list(line.problem.products)
-    products[index] = attrs.evolve(products[index], **terms)
-    changed = attrs.evolve(line.problem, products=tuple(products))
-    if reason := job.planner.refusal(changed) or job.pricing.refusal(changed):
-        raise RefusedError(f"the job's planner or pricing could not serve that: {reason}")
     try:
-        line.change(index, products[index])
+        line.change(index, attrs.evolve(line.problem.products[index], **terms))
     except InputError as error:
         raise RefusedError(str(error)) from None

@@ -2,32 +2,30 @@
 
 import contextlib
 import json
-import logging
 import time
-import traceback
 from functools import partial
 from typing import Any
 
 import attrs
 import numpy as np
-from attrs import frozen
+from attrs import define, frozen
 
 from cutline.engine.dues import without_delay
 from cutline.engine.legality import plan_fault
-from cutline.engine.window import Plan, Scene, Window, open_window, usable_prices
+from cutline.engine.scoring import Fits
+from cutline.engine.window import Plan, Scene, Step, Window, open_window, usable_prices
+from cutline.errors import InputError
+from cutline.industry.adapter import overrides
 from cutline.jobs.job import Job
+from cutline.loop.calls import FAILURES, AdapterCalls
 from cutline.loop.deadline import Guard, OverrunError
+from cutline.loop.faults import BadAnswerError, Faults
 from cutline.loop.isolation import Isolated, is_ours, needs_isolation
 from cutline.loop.offer import Offer
 from cutline.model import UNLIMITED, Defect, Floats, defect_array
 from cutline.planners.greedy import Greedy
 from cutline.pricing.base import Quote
 from cutline.pricing.value import Value
-from cutline.terminal import debugging
-
-_WARNINGS = 5
-
-log = logging.getLogger(__name__)
 
 
 @frozen(eq=False)
@@ -35,31 +33,46 @@ class Outcome:
     window: Window
     plan: Plan
     memory: Any
-    fault: str | None
-    """What went wrong with the pricing rule or the planner."""
     overran: bool
     completions: Floats | None
 
 
-class MethodError(RuntimeError):
-    """Under `run.strict`, a planner or pricing rule failed."""
+@define(eq=False)
+class _Progress:
+    """How far the worker thread came, for the fall-back to go on from."""
+
+    repricing: bool = False
+    reprice_error: BaseException | None = None
+    window: Window | None = None
 
 
 class Decider:
-    """Asks a job's pricing rule and planner. Unless the job is strict, neither stops the line."""
+    """Asks a job's pricing rule, adapter and planner. None stops the line, unless it is strict."""
 
-    def __init__(self, job: Job, offer: Offer, rehearsal: Scene, fixed: bool = False) -> None:
+    def __init__(
+        self,
+        job: Job,
+        offer: Offer,
+        calls: AdapterCalls,
+        faults: Faults,
+        rehearsal: Scene,
+        fixed: bool = False,
+    ) -> None:
         plain = is_ours(job.planner) and type(job.pricing) is Value and not job.problem.stackers
         if not (fixed and plain):  # a limit may come, so the methods must get ready for one
             rehearsal = attrs.evolve(rehearsal, wanted=np.minimum(rehearsal.wanted, UNLIMITED - 1))
-        self._job, self._offer, self._guard, self._faults = job, offer, Guard(), 0
+        self._job = job
+        self._offer = offer
+        self._calls = calls
+        self._faults = faults
+        self._guard = Guard()
         self._isolated: Isolated | None = None
-        window = self._window(rehearsal, Quote(rehearsal.worth))
+        window = self._rehearse(rehearsal)
         Greedy().plan(window)
         # Whatever a decision may need is compiled now, when it costs no deadline.
         for scene in (_flawed(rehearsal), _ruined(rehearsal)):
-            for opened in (self._window, self._quick_window):
-                plan_fault(window, Greedy().plan(opened(scene, Quote(scene.worth))))
+            for quick in (False, True):
+                plan_fault(window, Greedy().plan(self._rehearse(scene, quick=quick)))
         patience = max(10.0, 20 * job.settings.deadline)
         if needs_isolation(job.planner):
             self._isolated = Isolated(job.planner, window, patience)
@@ -69,6 +82,18 @@ class Decider:
         self._warm_up(job.pricing, rehearsal, patience)
         if self._isolated is None:
             self._warm_up(job.planner, window, patience)
+
+    def _rehearse(self, scene: Scene, *, quick: bool = False) -> Window:
+        """The window of a made-up scene. A failure of the adapter is reported when it counts."""
+        quote = Quote(scene.worth)
+        try:
+            if quick:
+                return self._quick_window(scene, quote)
+            return self._window(scene, quote, _Progress())
+        except FAILURES as error:
+            if isinstance(error, InputError) or not overrides(self._job.adapter, "score"):
+                raise  # the job cannot be cut at all
+            return _empty_window(scene, quote)
 
     def _warm_up(self, method: Any, scene: Scene, patience: float) -> None:
         if is_ours(method):
@@ -83,7 +108,7 @@ class Decider:
             self._isolated.stop()
 
     def decide(self, scene: Scene, memory: Any) -> Outcome:
-        job, fault, overran = self._job, None, False
+        job = self._job
         try:
             # Half the time at most, so that a hung rule leaves the planner the rest.
             due = scene.due - scene.time_left() / 2
@@ -95,25 +120,52 @@ class Decider:
         except Exception as error:
             quote, overran = Quote(scene.worth, memory), isinstance(error, OverrunError)
             who = f"pricing rule {job.settings.pricing!r}"
-            fault = self._report(scene, who, error, "plain values were used")
+            self._faults.report(scene.number, scene.x, who, error, "plain values were used")
         if quote.most is not None:
             scene = attrs.evolve(scene, wanted=np.minimum(scene.wanted, quote.most))
-        opened: list[Window] = []
+        permitted = self._calls.permitted(scene)
+        if scene.problem.rules.look_ahead and scene.wanted.any() and not permitted.wanted.any():
+            # The ban may end with the next cut, so as little as possible is given up.
+            window = _empty_window(permitted, quote)
+            plan = Plan([Step(0, min(scene.length, scene.problem.rules.min_cut))])
+            return Outcome(window, plan, quote.memory, overran, quote.completions)
+        scene = permitted
+        progress = _Progress()
         try:
-            plan = self._guard.call(partial(self._plan, scene, quote, opened), scene.due)
-            window = opened[0]
+            window, plan = self._guard.call(partial(self._plan, scene, quote, progress), scene.due)
         except Exception as error:
+            window = self._fall_back_window(scene, quote, progress, error)
+            plan = attrs.evolve(Greedy().plan(window), status="fall-back")
             late = isinstance(error, OverrunError)
-            if not opened and not late:
-                raise  # the adapter is at fault, and no other method could do better
-            searching = not opened and scene.problem.searched
-            window = opened[0] if opened else self._quick_window(scene, quote)
-            plan, overran = attrs.evolve(Greedy().plan(window), status="fall-back"), overran or late
-            who = "the adapter's search" if searching else f"planner {job.settings.planner!r}"
-            fault = self._report(scene, who, error, "the fall-back cut instead")
+            overran = overran or late
             if self._isolated:
                 self._isolated.recover(late)
-        return Outcome(window, plan, quote.memory, fault, overran, quote.completions)
+        if progress.reprice_error is not None:
+            remedy = "the pricing rule's prices were used"
+            self._calls.report(scene, "reprice", progress.reprice_error, remedy)
+        return Outcome(window, plan, quote.memory, overran, quote.completions)
+
+    def _fall_back_window(
+        self, scene: Scene, quote: Quote, progress: _Progress, error: Exception
+    ) -> Window:
+        """Report `error`, and find the best window that the fall-back can still cut from."""
+        remedy = "the fall-back cut instead"
+        scored = progress.window
+        if progress.repricing and overrides(self._job.adapter, "reprice"):
+            self._calls.report(scene, "reprice", error, remedy)
+        elif scored is not None or not scene.problem.searched:
+            who = f"planner {self._job.settings.planner!r}"
+            self._faults.report(scene.number, scene.x, who, error, remedy)
+        elif isinstance(error, OverrunError):
+            remedy += f", from `quick_score` of the {self._faults.adapter}"
+            self._faults.report(scene.number, scene.x, "the adapter's search", error, remedy)
+        else:
+            self._calls.report(scene, "score", error, remedy)
+        try:
+            return scored or self._quick_window(scene, quote)
+        except FAILURES as second:
+            self._calls.report(scene, "quick_score", second, "scrap was cut instead")
+            return _empty_window(scene, quote)
 
     def _quote(self, scene: Scene, memory: Any) -> Quote:
         quote = self._job.pricing.quote(scene, memory)
@@ -129,16 +181,22 @@ class Decider:
             raise ValueError("its `completions` must give a length or NaN per product")
         return attrs.evolve(quote, prices=prices, most=most)
 
-    def _plan(self, scene: Scene, quote: Quote, opened: list[Window]) -> Plan:
-        """The window goes into `opened` as soon as it is scored, for the fall-back to use."""
-        opened.append(window := self._window(scene, quote))
+    def _plan(self, scene: Scene, quote: Quote, progress: _Progress) -> tuple[Window, Plan]:
+        window = progress.window = self._window(scene, quote, progress)
         plan: Plan = (self._isolated or self._job.planner).plan(window)
         if fault := plan_fault(window, plan):
-            raise _IllegalPlanError(fault)
-        return plan
+            raise BadAnswerError(f"an illegal plan: {fault}")
+        return window, plan
 
-    def _window(self, scene: Scene, quote: Quote) -> Window:
-        prices = usable_prices(scene, self._job.adapter.reprice(scene, quote.prices))
+    def _window(self, scene: Scene, quote: Quote, progress: _Progress) -> Window:
+        progress.repricing = True
+        try:
+            prices = self._calls.prices(scene, quote.prices)
+        except FAILURES as error:
+            progress.reprice_error = error
+            prices = quote.prices
+        progress.repricing = False
+        prices = usable_prices(scene, prices)
         fits = without_delay(scene, self._offer.fits(scene, prices), quote.urgent)
         return open_window(scene, fits, prices, quote.readings)
 
@@ -146,23 +204,11 @@ class Decider:
         prices = usable_prices(scene, quote.prices)
         return open_window(scene, self._offer.quick_fits(scene, prices), prices, quote.readings)
 
-    def _report(self, scene: Scene, who: str, error: Exception, remedy: str) -> str:
-        """Warn of a method's failure and describe it or, in a strict job, end the run."""
-        place, late = self._job.grid.text(scene.x), isinstance(error, OverrunError)
-        if self._job.settings.strict and not late:
-            raise MethodError(f"at {place}, {who} {_describe(error)}") from error
-        fault = f"{who} {_describe(error)}; {remedy}"
-        self._faults += 1
-        if self._faults <= _WARNINGS or self._faults % 100 == 0:
-            more = " (from here on, every 100th is shown)" if self._faults == _WARNINGS else ""
-            if debugging() and not late:
-                more += "\n" + "".join(traceback.format_exception(error)).rstrip()
-            log.warning("at %s, %s%s", place, fault, more)
-        return fault
 
-
-class _IllegalPlanError(Exception):
-    pass
+def _empty_window(scene: Scene, quote: Quote) -> Window:
+    """A window from which only scrap can be cut."""
+    prices = usable_prices(scene, quote.prices)
+    return open_window(scene, Fits.from_plan([]), prices, quote.readings)
 
 
 def _flawed(scene: Scene) -> Scene:
@@ -174,11 +220,3 @@ def _flawed(scene: Scene) -> Scene:
 def _ruined(scene: Scene) -> Scene:
     """The scene with nothing wanted, which takes the fall-back down its other path."""
     return attrs.evolve(scene, wanted=np.zeros_like(scene.wanted))
-
-
-def _describe(error: Exception) -> str:
-    if isinstance(error, OverrunError):
-        return "overran the deadline"
-    if isinstance(error, _IllegalPlanError):
-        return f"returned an illegal plan: {error}"
-    return f"raised {type(error).__name__}: {error}"

@@ -18,7 +18,7 @@ class Decision:
         status: That of the plan.
         time_limited: The clock stopped a search, so another run may cut differently.
         readings: What the pricing rule reported.
-        fault: What went wrong with the pricing rule, the adapter's search or the planner.
+        fault: What went wrong with the pricing rule, the adapter or the planner.
     """
 
     cuts: tuple[Cut, ...]
@@ -30,5 +30,5 @@ class Decision:
 
     @property
     def fell_back(self) -> bool:
-        """The planner or the pricing rule failed, or found nothing in time."""
+        """The planner, the pricing rule or the adapter failed, or found nothing in time."""
         return bool(self.fault) or self.status == "fall-back"

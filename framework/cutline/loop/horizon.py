@@ -16,10 +16,12 @@ from cutline.checks.structure import check_cells, check_defects, check_product
 from cutline.engine.legality import divided, within_max_cut
 from cutline.engine.window import Orders, Scene, Step, Window
 from cutline.errors import InputError, show
-from cutline.jobs.job import Job
+from cutline.jobs.job import Job, with_due
+from cutline.loop.calls import AdapterCalls
 from cutline.loop.carry import on_terms, terms_of
 from cutline.loop.decider import Decider
 from cutline.loop.decision import Decision
+from cutline.loop.faults import Faults
 from cutline.loop.offer import offer_of
 from cutline.loop.orders import Forecast, OrderBook, Position
 from cutline.loop.pace import RecentPace
@@ -47,6 +49,8 @@ class Line:
         lengths: Those of the stocks to come, with None for one unknown. By default the job's.
         resuming: `restore` will follow, so the first opening of the stackers is not planned.
         fixed: No product will be given a target, so nothing is compiled for that case.
+        journalled: It is saved after each decision, so a state that is not JSON counts as a
+            failure of the adapter's `after`.
 
     Attributes:
         problem: With the products' current targets and values.
@@ -65,6 +69,7 @@ class Line:
         *,
         resuming: bool = False,
         fixed: bool = False,
+        journalled: bool = False,
     ) -> None:
         self.job, self.problem = job, job.problem
         problem, rules = job.problem, job.problem.rules
@@ -89,7 +94,9 @@ class Line:
         endless = rules.look_ahead is not None
         rehearsal = Track("", None if endless else self._span + 2 * rules.trim, rules.max_cuts)
         scene = self._scene(rehearsal, self._span, math.inf, self._book_at(rehearsal, True))
-        self._decider = Decider(job, self._offer, scene, fixed)
+        self._faults = Faults(job)
+        self._calls = AdapterCalls(job, self._faults, journalled)
+        self._decider = Decider(job, self._offer, self._calls, self._faults, scene, fixed)
         if self._stacking and not resuming:
             self._stacking.note(scene.orders.deadlines, 0)
             self._stacking.search(self._left, self.used, self.decided)
@@ -146,7 +153,10 @@ class Line:
         self._track.length = self._track.scanned = max(self._track.scanned, self._track.x)
 
     def change(self, index: int, product: Product) -> None:
-        """From the next decision on, the product at `index` has the terms of `product`."""
+        """From the next decision on, the product at `index` has the terms of `product`.
+
+        Terms that the job's planner or pricing rule cannot honour are refused.
+        """
         old = self._product(index)
         if product.area != old.area:
             raise InputError(f"the area of {show(product.name)} cannot change: its pieces are set")
@@ -155,6 +165,10 @@ class Line:
         products = (*self.problem.products[:index], product, *self.problem.products[index + 1 :])
         problem = attrs.evolve(self.problem, products=products)
         check_product(problem, index)
+        horizon = self.job.settings.horizon
+        dated = problem if horizon is None else with_due(problem, float(horizon))
+        if reason := self.job.planner.refusal(problem) or self.job.pricing.refusal(dated):
+            raise InputError(f"the job's planner or pricing could not serve that: {reason}")
         self.problem = problem
         self._refresh()
 
@@ -189,7 +203,7 @@ class Line:
         if start >= end or idle:
             if track.length is None or track.scanned < track.length:
                 return None
-            return Decision(tuple(self._scrap_to(track.length)))
+            return self._unplanned(self._scrap_to(track.length))
         if (length := self._sight.window(track, start, now=now)) is None:
             return None
         due = time.monotonic() + _PATIENCE * self.job.settings.deadline
@@ -198,7 +212,7 @@ class Line:
             scene, completions = self._stacking.arrange(scene, self.made)
             if not scene.wanted.any() and (pause := self._stacking.racks.pause(self.used)):
                 self._planned, pause = None, min(length, max(pause, rules.min_cut))
-                return Decision(tuple(self._scrap_to(start) + self._scrap_to(start + pause)))
+                return self._unplanned(self._scrap_to(start) + self._scrap_to(start + pause))
         outcome = self._decider.decide(scene, self._memory)
         window, plan, self._memory = outcome.window, outcome.plan, outcome.memory
         self._book.expect(scene, completions, outcome.completions)
@@ -217,15 +231,18 @@ class Line:
             plan.status,
             plan.time_limited or outcome.overran,
             window.readings,
-            outcome.fault,
+            self._faults.take(),
         )
+
+    def _unplanned(self, cuts: Sequence[Cut]) -> Decision:
+        return Decision(tuple(cuts), fault=self._faults.take())
 
     def upcoming(self) -> list[Cut]:
         """The rest of the last plan. The next decision may change it."""
         if self._planned is None:
             return []
         window, steps = self._planned
-        return [self._cut(window, step) for step in steps]
+        return [self._cut(window, step, preview=True) for step in steps]
 
     def forecast(self) -> list[Forecast]:
         """For each order that is not complete: where it should be, and whether it is at risk."""
@@ -358,11 +375,13 @@ class Line:
             coming=self._announced.coming(self.opened),
         )
 
-    def _cut(self, window: Window, step: Step) -> Cut:
+    def _cut(self, window: Window, step: Step, *, preview: bool = False) -> Cut:
         name, x, length = self._track.name, window.x + int(step.x), int(step.length)
         if step.configuration is None:
             return Cut(name, x, length)
-        placed, growth = self.job.adapter.place(window, step), int(window.growth(step))
+        wanted = window.wanted - (self.made - window.made)
+        placed = self._calls.pieces(window, step, wanted, preview=preview)
+        growth = int(window.growth(step))
         pieces = tuple(Piece(p.product, x + p.x, p.y, p.length + growth, p.width) for p in placed)
         configuration = window.fits.catalogue.configurations[step.configuration]
         return Cut(name, x, length, configuration.name, pieces, configuration.settings)
@@ -393,5 +412,5 @@ class Line:
             self._track.made_to = self._track.x
             if self._stacking:
                 self._stacking.clear(self.made, self.used)
-        self.state = self.job.adapter.after(self.state, cut)
+        self.state = self._calls.after(self.state, cut, self.opened)
         return cut

@@ -1,11 +1,13 @@
 """Where a window's configurations come from: the problem's list, or the adapter's own search."""
 
+from functools import partial
 from typing import Any
 
 from cutline.engine.catalogue import Catalogue
 from cutline.engine.scoring import Fits, score
 from cutline.engine.window import Scene
 from cutline.industry.adapter import Adapter
+from cutline.loop.calls import checked_fits
 from cutline.model import Floats, Problem
 
 
@@ -27,7 +29,8 @@ class Searched:
     catalogue = None
 
     def __init__(self, adapter: Adapter[Any]) -> None:
-        self.fits, self.quick_fits = adapter.score, adapter.quick_score
+        self.fits = partial(checked_fits, adapter.score)
+        self.quick_fits = partial(checked_fits, adapter.quick_score)
 
 
 Offer = Listed | Searched

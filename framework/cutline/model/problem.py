@@ -82,7 +82,7 @@ class Piece:
         y: From the edge of the stock.
         length: Along x.
         width: Along y.
-        zones: The piece is sound where every zone is within its limits.
+        zones: They must cover the piece, which is sound where each is within its limits.
         stacker: In a `Cut`, the one that it goes to, counted from 1. None without stackers.
         max_length: In a configuration, and only for a product of any length: how long it may grow
             there. One that can grow must span its configuration, which grows with it.

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable, Mapping
 
+from cutline.errors import show
+from cutline.jobs.job import with_due
 from cutline.model import Product
 from cutline.report.measures import Measures, counted, plural, rounded
 from cutline.runs.result import Result
@@ -172,7 +174,25 @@ def order_troubles(result: Result) -> list[str]:
             f"This run missed {listed(summary['missed'])}: "
             f"the bound shows no lack of {result.job.adapter.stock_word} for that."
         )
+    if blame := _rule_to_blame(result, paused):
+        lines.append(blame)
     return lines
+
+
+def _rule_to_blame(result: Result, paused: set[str]) -> str | None:
+    """A sentence that names a pricing rule which does not try to meet targets, if that cost any."""
+    job, summary = result.job, result.summary
+    lacking = sum(much for name, much in summary["unmet"].items() if name not in paused)
+    if job.settings.mode == "offline" or lacking <= (summary["unmet_bound"] or 0):
+        return None
+    # A rule that knows only caps is one that would refuse a due point.
+    if not job.pricing.refusal(with_due(result.problem, 1)):
+        return None
+    verdict = "The cause is" if summary["missed"] else "One cause may be"
+    return (
+        f"{verdict} the pricing rule {show(job.settings.pricing)}, which takes a target only as a "
+        "cap; use 'shadow' to meet targets."
+    )
 
 
 def run_text(result: Result) -> str:

@@ -1,9 +1,11 @@
 """What no plan could have beaten, under the same rules as a run: its targets and due points."""
 
 import bisect
+import logging
 import math
 from collections.abc import Sequence
 from functools import cached_property
+from numbers import Real
 from typing import Any
 
 import attrs
@@ -12,6 +14,8 @@ import numpy as np
 from cutline.engine.bound import known_stocks, most_worth
 from cutline.engine.margin import with_margin
 from cutline.engine.need import least_stock
+from cutline.errors import show
+from cutline.industry.adapter import overrides
 from cutline.jobs.job import Job
 from cutline.loop.orders import firm_orders
 from cutline.model import Floats, Problem, Product, Stock
@@ -20,6 +24,8 @@ from cutline.runs.proof import proven_worth
 
 _PIECES_GAP = 2e-4
 _MOST_TRIED_ALONE = 100
+
+log = logging.getLogger(__name__)
 
 
 def _within(product: Product, target: int) -> int:
@@ -61,7 +67,7 @@ class Bounds:
         **precision: float,
     ) -> float | None:
         if problem.searched or (floors is None and dues is None and not precision):
-            most = self._job.adapter.bound(problem, self._stocks, worth)
+            most = self._adapters_bound(problem, worth)
         else:
             most = most_worth(problem, self._stocks, worth, floors, dues, **precision)
         if problem.searched or most is None or not self._targets.any():
@@ -71,6 +77,23 @@ class Bounds:
         met = worth * 0 if floors is None else floors * (floors == self._targets)
         proven = proven_worth(problem, self._stocks, worth, met, dues)
         return most if proven is None else min(most, proven)
+
+    def _adapters_bound(self, problem: Problem, worth: Floats) -> float | None:
+        """What the adapter's `bound` gives, or None if that is no number or the run beats it."""
+        most = self._job.adapter.bound(problem, self._stocks, worth)
+        if most is None or not overrides(self._job.adapter, "bound"):
+            return most
+        caps = [math.inf if each.target is None else each.target for each in problem.products]
+        reached = float(worth @ np.minimum(self._delivery.made, caps))
+        if isinstance(most, Real) and float(most) >= reached * (1 - 1e-9):
+            return None if math.isinf(most) else float(most)
+        log.warning(
+            "`bound` of the adapter %s returned %s, but this run reached %g; no bound is shown",
+            show(self._job.file.data.get("adapter")),
+            show(most),
+            reached,
+        )
+        return None
 
     def least_used(self) -> int | None:
         """The least length of stock from which the run's pieces could be cut. None if unknown."""

@@ -10,7 +10,7 @@ from attrs import field, frozen
 
 from cutline.industry.adapter import declared
 from cutline.jobs.job import Job
-from cutline.loop.decider import MethodError
+from cutline.loop.faults import MethodError
 from cutline.loop.orders import firm_orders
 from cutline.model import Floats, Stock
 from cutline.report.words import leads_with_value

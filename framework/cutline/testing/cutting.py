@@ -1,7 +1,7 @@
 """Checks on how an adapter behaves in the loop."""
 
 import copy
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 from unittest import mock
 
@@ -13,6 +13,7 @@ from cutline.engine.scoring import Fits
 from cutline.engine.window import Scene
 from cutline.errors import InputError, show
 from cutline.industry.reach import reach_back
+from cutline.jobs.job import Job
 from cutline.jobs.rows import job_rows, row_start
 from cutline.jobs.stocks import named
 from cutline.model import UNGRADED, Cut, Defect, Floats, Stock, defect_array
@@ -21,6 +22,27 @@ from cutline.runs.result import Result
 from cutline.testing.trial import Trial, as_failure, cut, require, require_json
 
 _METHODS = (("exact", "value"), ("exact", "shadow"), ("greedy", "value"))
+
+
+def _cut_with(job: Job, stocks: Sequence[Stock], **methods: Callable[..., Any]) -> None:
+    """Cut with `methods` in place of the adapter's, and raise what the line would survive."""
+    errors: list[Exception] = []
+
+    def watched(method: Callable[..., Any]) -> Callable[..., Any]:
+        def call(*arguments: Any) -> Any:
+            try:
+                return method(*arguments)
+            except Exception as error:
+                errors.append(error)
+                raise
+
+        return call
+
+    patches: dict[str, Any] = {name: watched(method) for name, method in methods.items()}
+    with mock.patch.multiple(job.adapter, **patches):
+        cut(job, stocks)
+    if errors:
+        raise errors[0]
 
 
 def check_windows(trial: Trial) -> None:
@@ -43,8 +65,7 @@ def check_windows(trial: Trial) -> None:
         )
         return adjusted
 
-    with mock.patch.multiple(job.adapter, score=checked_score, reprice=checked_reprice):
-        cut(job, trial.sample)
+    _cut_with(job, trial.sample, score=checked_score, reprice=checked_reprice)
 
 
 def check_state(trial: Trial) -> None:
@@ -60,8 +81,7 @@ def check_state(trial: Trial) -> None:
         require_json(following, "what `after` returns")
         return following
 
-    with mock.patch.object(job.adapter, "after", checked_after):
-        cut(job, trial.sample)
+    _cut_with(job, trial.sample, after=checked_after)
 
 
 def check_methods(trial: Trial) -> None:

@@ -62,11 +62,3 @@ def test_a_search_that_overruns_leaves_the_cut_to_the_fall_back(name, monkeypatc
     planned = [decision for decision in result.decisions if decision.status]
     assert all("the adapter's search overran" in decision.fault for decision in planned)
     assert sum(result.made.values()) >= 4
-
-
-def test_an_error_in_the_search_is_not_hidden(monkeypatch):
-    job = cutline.load_job(EXAMPLES / "buns/job.toml")
-    score = job.adapter.score
-    monkeypatch.setattr(job.adapter, "score", lambda s, p: 1 / 0 if s.decision else score(s, p))
-    with pytest.raises(ZeroDivisionError):
-        cutline.run(job)

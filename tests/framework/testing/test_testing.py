@@ -141,7 +141,7 @@ BROKEN = {
     "one finite price per product": (Tape, {"reprice": lambda _, scene, p: p * np.nan}),
     "`after` changes the state": (Rested, {"after": mutating}),
     "`after` returns must be plain JSON": (Tape, {"after": lambda *_: {1, 2}}),
-    "fails verification: .* reaches out": (Tape, {"place": lambda *_: [attrs.evolve(STRIP, y=1)]}),
+    "`place` .* reaches out": (Tape, {"place": lambda *_: [attrs.evolve(STRIP, y=1)]}),
     "nothing is made": (Rested, {"rest": lambda *_: 30}),
     "two runs of one job differ": (Rested, {"rest": lambda *_: next(TICKS) ** 2 // 50 % 7}),
     "not on `self`": (
