@@ -107,7 +107,7 @@ def _reached(modules: tuple[str, ...]) -> dict[str, tuple[str, int]]:
     while waiting:
         name = waiting.pop()
         path = None if name in found else _source(name)
-        if path and (name.partition(".")[0] in own or not str(path).startswith(_INSTALLED)):
+        if path and (name.partition(".")[0] in own or not _is_installed(path)):
             with contextlib.suppress(FileNotFoundError):
                 written = path.stat().st_mtime_ns
                 text, imported = _read(name, path, written)
@@ -148,3 +148,9 @@ def _read(name: str, path: Path, _written: int) -> tuple[str, list[str]]:
             source = ".".join([*above, *filter(None, [node.module])])
             imported += [source, *(f"{source}.{alias.name}" for alias in node.names)]
     return hashlib.sha256(text).hexdigest(), imported
+
+
+def _is_installed(path: Path) -> bool:
+    """Whether it belongs to Python or to a library, also one in another environment's folder."""
+    in_packages = not {"site-packages", "dist-packages"}.isdisjoint(path.parts)
+    return in_packages or str(path).startswith(_INSTALLED)
