@@ -18,8 +18,8 @@ from cutline.engine.scoring import EMPTY, Fits, Gains
 from cutline.jit import inner, kernel
 from cutline.model import Floats, Ints, Problem
 
-_MOST_RAISES = 4
-"""The iteration nearly always ends after one or two raises. This limit bounds a decision's time."""
+_MOST_ROUNDS = 6
+"""The iteration nearly always ends after one or two rounds. This limit bounds a decision's time."""
 _JUST_ABOVE = 1 + 1e-6
 """A raised rate is this multiple of the plan's own, so that rounding cannot raise it again."""
 
@@ -94,30 +94,34 @@ class EndRule:
         )
         return Solution(rate, stop, self._gains, value, placed, end)
 
-    def settle(self, least: float, wanted: Ints | None) -> Solution:
-        """The solution at the lowest rate, from `least` up, that its own plan does not exceed.
+    def settle(self, pace: Floats, wanted: Ints | None) -> Solution:
+        """The solution at the lowest rate that its plan does not exceed, from the recent yield up.
 
         A product that the plan uses up adds nothing to the rate, because the stock beyond the
-        window cannot yield it. `wanted` is None where no product can run out.
+        window cannot yield it.
+
+        Args:
+            pace: By product, the amount made per cell lately.
+            wanted: By product, the most that may be made. None where nothing can run out.
         """
-        solution = self.solve(least)
-        rule, trial = self, solution
-        raises = 0
-        while raises < _MOST_RAISES:
+        first = trial = self.solve(float(pace @ self._prices))
+        rule = self
+        for _ in range(_MOST_ROUNDS):
             if wanted is not None:
-                used_up = (rule._amounts(trial.placed) >= wanted) & (rule._prices > 0)
-                if used_up.any():
-                    rule = self._at(rule._prices * ~used_up)
-                    trial = rule.solve(trial.rate)
+                lasting = rule._prices * (rule._amounts(trial.placed) < wanted)
+                if not lasting.any():
+                    break
+                if (lasting < rule._prices).any():
+                    rule = self._at(lasting)
+                    trial = rule.solve(float(pace @ lasting))
                     continue
             own = float(trial.value[0] - trial.stop[trial.end]) / max(1, trial.end)
             if own <= trial.rate:
                 break
             trial = rule.solve(own * _JUST_ABOVE)
-            raises += 1
         if rule is self:
             return trial
-        return solution if trial.rate == least else self.solve(trial.rate)
+        return first if trial.rate == first.rate else self.solve(trial.rate)
 
     def _at(self, prices: Floats) -> "EndRule":
         return EndRule(self._problem, self._fits, prices, self._length, self._first_stop)

@@ -174,11 +174,11 @@ class Window(Scene):
         if self._rate is not None:
             return rule.solve(self._rate)
         # Of a product that is nearly complete, the next window cannot yield what the last ones did.
-        recent = float(np.minimum(self.pace, self.wanted / self.length) @ self.prices)
+        pace = np.minimum(self.pace, self.wanted / self.length)
         if self.closed:
-            return rule.solve(recent)
+            return rule.solve(float(pace @ self.prices))
         limited = ((self.wanted > 0) & (self.wanted + self.made < UNLIMITED)).any()
-        solution = rule.settle(recent, self.wanted if limited else None)
+        solution = rule.settle(pace, self.wanted if limited else None)
         most = _most_rate(self, self.fits, self.prices)
         return solution if solution.rate <= most else rule.solve(most)
 

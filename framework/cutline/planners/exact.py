@@ -2,10 +2,11 @@
 
 from attrs import field, frozen
 
-from cutline.engine.window import Plan, Window
+from cutline.engine.window import Plan, Step, Window
 from cutline.model.schema import positive
 from cutline.planners.base import Planner
 from cutline.planners.capped import best_within_limits, warm_up_search, within_limits
+from cutline.planners.dearest import dearest_first
 from cutline.planners.uncapped import best_steps
 
 
@@ -20,7 +21,11 @@ class Exact(Planner):
         steps = best_steps(window)
         if within_limits(window, steps):
             return Plan(steps, "optimal")
-        return best_within_limits(window, window.stop_values(), steps, self.node_budget)
+        return self._within_limits(window, steps)
+
+    def _within_limits(self, window: Window, uncapped: list[Step]) -> Plan:
+        plan = best_within_limits(window, window.stop_values(), uncapped, self.node_budget)
+        return dearest_first(window, plan)
 
     def warm_up(self, window: Window) -> None:
         self.plan(window)

@@ -7,7 +7,7 @@ from attrs.validators import le, optional
 from cutline.engine.window import Plan, Step, Window, solution_of
 from cutline.model import Floats, Problem
 from cutline.model.schema import positive
-from cutline.planners.capped import best_within_limits, warm_up_search, within_limits
+from cutline.planners.capped import warm_up_search, within_limits
 from cutline.planners.exact import Exact
 from cutline.planners.futures import Futures
 from cutline.planners.rivals import rivals_in, worth_a_look
@@ -55,7 +55,7 @@ class Sampled(Exact):
         steps = best_steps(window)
         if not within_limits(window, steps):
             # Samples know nothing of what runs out, so here they are no guide.
-            return best_within_limits(window, solution.stop, steps, self.node_budget)
+            return self._within_limits(window, steps)
         if opening := self._better_opening(window, steps, solution.value):
             other = follow(
                 window, window.prices, solution.gains, solution.value, solution.stop, opening

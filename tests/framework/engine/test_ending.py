@@ -7,7 +7,8 @@ from hypothesis import given
 
 import cutline
 from cutline import Configuration, Fits, Piece, Problem, Product, Rules, Stock
-from cutline.planners import Exact
+from cutline.engine.legality import plan_fault
+from cutline.planners import Exact, Sampled
 from tests.support import brute_force, piece, plan_worth, window, windows
 
 FULL = Configuration("Full", 54, [Piece.plain(0, 54, 4)])
@@ -61,6 +62,22 @@ def test_a_product_that_the_window_uses_up_does_not_raise_the_rate():
     assert settled(clean, [0, 0]).rate == pytest.approx(26 / 27, rel=1e-5)
 
 
+def test_the_recent_yield_of_a_product_that_runs_out_does_not_count():
+    clean = window([FULL, HALF], 160, prices=[26_000, 26], wanted=[1, None], closed=False)
+    assert settled(clean, [1 / 54, 0]).rate == pytest.approx(26 / 27, rel=1e-5)
+
+
+def test_the_rate_follows_a_price_that_has_just_risen_a_thousandfold():
+    clean = window([FULL, HALF], 160, prices=[100, 26_000], closed=False)
+    assert settled(clean, [1 / 54, 0]).rate == pytest.approx(26_000 / 27, rel=1e-5)
+
+
+@pytest.mark.parametrize("planner", [Exact(), Sampled()])
+def test_the_last_piece_of_a_dear_order_is_not_put_off(planner):
+    clean = window([FULL, HALF], 160, prices=[26_000, 26], wanted=[1, None], closed=False)
+    assert planner.plan(settled(clean, [0, 0])).steps[0].length == FULL.length
+
+
 def test_the_last_piece_of_an_order_is_cut_though_the_line_made_pairs():
     pair = Configuration("pair", 10, [piece(0, 10, y, 2) for y in (0, 2)])
     seen = settled(window([pair], 10, wanted=[1], closed=False), [2 / 10])
@@ -70,4 +87,6 @@ def test_the_last_piece_of_an_order_is_cut_though_the_line_made_pairs():
 @given(windows(caps=True, closed=False))
 def test_exact_is_optimal_at_the_rate_that_the_rule_finds(seen):
     seen = settled(seen, [0] * len(seen.prices))
-    assert plan_worth(seen, Exact().plan(seen)) == pytest.approx(brute_force(seen))
+    plan = Exact().plan(seen)
+    assert plan_fault(seen, plan) is None
+    assert plan_worth(seen, plan) == pytest.approx(brute_force(seen))
