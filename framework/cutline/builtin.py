@@ -20,7 +20,7 @@ def cutline_planners() -> Mapping[str, Any]:
 
 @hookimpl
 def cutline_pricing() -> Mapping[str, Any]:
-    from cutline.bills.online import Bill
+    from cutline.pricing.shadow import Bill
 
     return {**_methods(pricing), "bill": Bill}
 

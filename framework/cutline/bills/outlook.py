@@ -1,26 +1,19 @@
-"""The stocks still to come, as kinds: their announced lengths, with defects like those seen."""
+"""The stock in the window and the flawless stocks that are announced after it, as kinds."""
 
-import itertools
 from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
 
 from cutline.bills.cutter import Cutter, scene_of
-from cutline.bills.model import LAST, Kind
-from cutline.engine.scoring import section
+from cutline.bills.model import LAST
 from cutline.engine.window import Scene
-from cutline.model import Ints, defect_array
-from cutline.model.stock import X
+from cutline.model import Ints
 
 AS_SEEN = 0
 """In place of a length: the stock in the window, where it is unlike a flawless one."""
-_MOST_STAGES = 5
 _ENDLESS = 100_000
 """The stocks assumed to follow where none are announced."""
-_ENOUGH_SEEN = 16
-"""Until so many stocks have been seen, each is read from another point every time."""
-_STREAM = 2
 
 
 class Outlook:
@@ -81,38 +74,6 @@ class Outlook:
             for length, own in zip(distinct.tolist(), np.split(order, firsts[1:]), strict=True):
                 places[stage, length] = own
         return places
-
-    def sampled(self, dues: Ints, stocks: int, samples: int) -> list[Kind]:
-        """About `samples` stand-ins for the stocks from place 1 to below `stocks`."""
-        dues = np.unique(dues[(dues > 0) & (dues < stocks)])
-        if len(dues) > _MOST_STAGES:
-            dues = dues[np.arange(_MOST_STAGES) * len(dues) // _MOST_STAGES]
-        random, kinds = self._scene.random(_STREAM), list[Kind]()
-        sources = itertools.cycle(random.permutation(len(self._scene.history)).tolist())
-        stages = list(_stages(dues, 1, stocks))
-        for start, end, _ in stages:
-            own = max(2, round(samples * ((end - start) / (stocks - 1) + 1 / len(stages)) / 2))
-            lengths = np.sort(self.coming[start - 1 : end - 1])
-            shares: dict[Cutter, float] = {}
-            for place in ((np.arange(own) + random.random()) * len(lengths) / own).astype(int):
-                cutter = self._like(int(lengths[place]), sources, random)
-                shares[cutter] = shares.get(cutter, 0) + (end - start) / own
-            kinds += (Kind(cutter, share, stage=end - 1) for cutter, share in shares.items())
-        return kinds
-
-    def _like(self, length: int, sources: Iterator[int], random: np.random.Generator) -> Cutter:
-        """A stock of `length` with the defects of one in the history, and of more if need be."""
-        history, parts, x = self._scene.history, [defect_array()], 0
-        while x < length:
-            source = history[next(sources)]
-            start = int(random.integers(source.length)) if len(history) < _ENOUGH_SEEN else 0
-            end = min(source.length, start + length - x)
-            parts.append(section(source.defects, start, end, source.length))
-            parts[-1][:, X] += x
-            x += end - start
-        if len(defects := np.concatenate(parts)):
-            return Cutter(scene_of(self._scene, length, defects))
-        return self.cutter(max(1, length))
 
 
 def _stages(dues: Ints, start: int, stocks: int) -> Iterator[tuple[int, int, int]]:

@@ -14,7 +14,6 @@ from cutline.engine.scoring import EMPTY, Gains, score, section
 from cutline.model import Floats, Ints, Rules, Stock
 
 _CHUNK = 1 << 20
-_STARTS_PER_PIECE = 100
 _Terms = tuple[Gains, Tiers | None]
 
 
@@ -104,29 +103,3 @@ class KnownStock:
         value[size:] = tail
         recursion.solve(*terms, self._strides, self._rules.min_cut, origin, size, value)
         return value
-
-
-class RoughStock(KnownStock):
-    """For statistics over long stock: `best_counts` tries only every so many starts.
-
-    It costs that much less, and misses a fit only where it is tight to a hundredth of a piece.
-    """
-
-    def _placements(self, prices: Floats) -> Iterator[Ints]:
-        grain = int(self._strides.min()) // _STARTS_PER_PIECE
-        if grain < 2 or self._fits.reaches is not None:
-            yield from super()._placements(prices)
-            return
-        fine = self._fits.gains(prices, self._length)
-        strides = (self._strides + grain // 2) // grain
-        # A rounded stride keeps its worth per length, on which close choices turn.
-        scale = np.repeat(strides * grain / self._strides, np.diff(fine.starts))
-        gains = Gains(fine.starts, -(-fine.ends // grain), fine.values * scale)
-        min_cut, size = -(-self._rules.min_cut // grain), self._length // grain + 1
-        value = np.zeros(size + self._overlap // grain + 3)
-        recursion.solve(gains, None, strides, min_cut, 0, size, value)
-        stop = _zeros(len(value).bit_length())
-        placed = recursion.trace(gains, None, strides, 0, min_cut, 0, 0, size, value, stop)[0]
-        placed[:, recursion.START] *= grain
-        placed[:, recursion.CUT] = self._strides[placed[:, recursion.FAMILY]] - self._rules.kerf
-        yield placed

@@ -64,13 +64,11 @@ class Orders(NamedTuple):
     """By when to meet it: its due point, a horizon or the end of the stock. Else infinite."""
     dues: Floats
     """Its due point, which may be past. Infinite without one."""
-    premiums: Floats
-    """Above 0 where others wait for its stacker: it is then priced at its area times this."""
 
 
 def _mere_caps(scene: "Scene") -> Orders:
     none, never = np.zeros(len(scene.wanted), dtype=bool), np.full(len(scene.wanted), np.inf)
-    return Orders(scene.wanted, none, never, never, np.zeros(len(none)))
+    return Orders(scene.wanted, none, never, never)
 
 
 @frozen(eq=False, kw_only=True)
@@ -101,6 +99,9 @@ class Scene:
         number: Of this stock in the run, counted from 1.
         coming: The announced lengths of the stocks after it. None where they are unknown.
         orders: Which targets come first, and by when: arrays `left`, `firm`, `deadlines`, `dues`.
+        racks: For each stacker, the product on its rack or None, and the pieces that it has room
+            for. It is empty without stackers.
+        revision: It rises whenever the order book changes other than by a cut.
     """
 
     problem: Problem
@@ -125,6 +126,8 @@ class Scene:
     number: int = 1
     coming: Ints | None = None
     orders: Orders = field(default=attrs.Factory(_mere_caps, takes_self=True))
+    racks: tuple[tuple[int | None, int], ...] = ()
+    revision: int = 0
 
     @property
     def closed(self) -> bool:

@@ -6,7 +6,6 @@ from typing import Any
 
 import attrs
 
-from cutline.bills.online import Bill
 from cutline.checks.structure import check_cells, check_outline, check_problem
 from cutline.errors import InputError, show
 from cutline.files import JobFile, TableFile
@@ -22,6 +21,9 @@ from cutline.model import Objective, Problem
 from cutline.planners.base import Planner
 from cutline.plugins import KINDS, Kind, registry
 from cutline.pricing.base import Pricing, cannot_pace
+
+_EXACT_PLANNERS = ("exact", "sampled")
+"""Only these are sure to find a whole pattern that the order planner asks for."""
 
 log = logging.getLogger(__name__)
 
@@ -129,12 +131,15 @@ def _with_defaults(
         planner = (
             "exact" if registry().find("planners", "sampled")().refusal(problem) else "sampled"
         )
-    if pricing is None and all(product.target is None for product in problem.products):
+    plain = problem.stackers is None and all(each.target is None for each in problem.products)
+    if pricing is None and plain:
         pricing = "value"
     if pricing is None:
-        # `bill` asks for whole patterns, which a planner that is not exact may fail to find.
-        suits = planner in ("exact", "sampled") and "shadow" not in rules
-        pricing = "bill" if suits and not Bill().refusal(problem) else "shadow"
+        # Both name the order planner. A job that sets it up under one name gets that one.
+        whole = problem.rules.look_ahead is None and not problem.searched
+        is_bill = whole and problem.stackers is None and not problem.any_lengths
+        is_bill = is_bill and planner in _EXACT_PLANNERS and "shadow" not in rules
+        pricing = "bill" if is_bill else "shadow"
     return attrs.evolve(settings, planner=planner, pricing=pricing)
 
 

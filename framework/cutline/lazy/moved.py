@@ -7,6 +7,7 @@ from types import ModuleType
 
 _HOMES = {
     "adapter": ["industry.adapter"],
+    "bills.online": ["pricing.shadow"],
     "bound": ["engine.bound"],
     "catalogue": ["engine.catalogue"],
     "deadline": ["loop.deadline"],

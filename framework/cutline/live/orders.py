@@ -182,7 +182,7 @@ def _prepared(amendment: Amendment, running: Job) -> Line:
         if amendment.entry is not None:
             _check_cuttable(job.problem, name, paused=amendment.entry.get("active") is False)
         check_fit(running, job, stock_open=True)
-        line = Line(job, resuming=True, journalled=True)
+        line = Line(job, journalled=True)
         if amendment.terms:
             names = [product.name for product in job.problem.products]
             change_terms(line, names.index(name), amendment.terms)

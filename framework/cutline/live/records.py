@@ -95,6 +95,7 @@ class Entry:
             "time_limited": bool(decision.time_limited),
             "readings": dict(decision.readings),
             "fault": decision.fault,
+            "pricing_method": decision.pricing_method,
             "names": self.names,
         }
 
@@ -115,7 +116,8 @@ class Entry:
             for (x, length, name, pieces), own in zip(saved["cuts"], settings, strict=True)
         )
         how = (saved[key] for key in ("ms", "status", "time_limited", "readings", "fault"))
-        return cls(saved["seq"], Decision(cuts, *how), saved["announced"], names or first_names)
+        decision = attrs.evolve(Decision(cuts, *how), pricing_method=saved.get("pricing_method"))
+        return cls(saved["seq"], decision, saved["announced"], names or first_names)
 
 
 def _placed(piece: Piece) -> list[int]:

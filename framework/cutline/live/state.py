@@ -47,9 +47,8 @@ class State:
 
     def __init__(self, opening: Opening, journal: Journal) -> None:
         self._journal, self._unsaved = journal, list[Callable[[], None]]()
-        stacked = bool(opening.snapshot and opening.snapshot["line"].get("stacking"))
         self.stock = opening.stock
-        self.line = Line(opening.job, resuming=stacked, journalled=True)
+        self.line = Line(opening.job, journalled=True)
         self.fed: float | None = None
         self.waiting: list[Mapping[str, Any]] = []
         with contextlib.ExitStack() as stack:

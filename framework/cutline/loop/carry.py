@@ -73,6 +73,7 @@ def carried(
         "pace": pace if any(saved["made"]) else fresh["pace"],
         "state": _state(saved["state"], start, fresh["state"], sources, len(old)),
         "memory": memory,
+        "revision": saved.get("revision", 0) + 1,
     }
 
 

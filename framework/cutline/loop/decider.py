@@ -22,7 +22,8 @@ from cutline.loop.deadline import Guard, OverrunError
 from cutline.loop.faults import BadAnswerError, Faults
 from cutline.loop.isolation import Isolated, is_ours, needs_isolation
 from cutline.loop.offer import Offer
-from cutline.model import UNLIMITED, Defect, Floats, defect_array
+from cutline.model import UNLIMITED, Defect, defect_array
+from cutline.orders.stackers import Stacking
 from cutline.planners.greedy import Greedy
 from cutline.pricing.base import Quote
 from cutline.pricing.value import Value
@@ -32,9 +33,8 @@ from cutline.pricing.value import Value
 class Outcome:
     window: Window
     plan: Plan
-    memory: Any
+    quote: Quote
     overran: bool
-    completions: Floats | None
 
 
 @define(eq=False)
@@ -107,7 +107,7 @@ class Decider:
         if self._isolated:
             self._isolated.stop()
 
-    def decide(self, scene: Scene, memory: Any) -> Outcome:
+    def decide(self, scene: Scene, memory: Any, stacking: Stacking | None) -> Outcome:
         job = self._job
         try:
             # Half the time at most, so that a hung rule leaves the planner the rest.
@@ -121,6 +121,10 @@ class Decider:
             quote, overran = Quote(scene.worth, memory), isinstance(error, OverrunError)
             who = f"pricing rule {job.settings.pricing!r}"
             self._faults.report(scene.number, scene.x, who, error, "plain values were used")
+        if stacking and quote.queue is not None:
+            scene = stacking.arrange(scene, quote.queue)
+        if quote.pace is not None:
+            scene = attrs.evolve(scene, pace=quote.pace)
         if quote.most is not None:
             scene = attrs.evolve(scene, wanted=np.minimum(scene.wanted, quote.most))
         permitted = self._calls.permitted(scene)
@@ -128,7 +132,7 @@ class Decider:
             # The ban may end with the next cut, so as little as possible is given up.
             window = _empty_window(permitted, quote)
             plan = Plan([Step(0, min(scene.length, scene.problem.rules.min_cut))])
-            return Outcome(window, plan, quote.memory, overran, quote.completions)
+            return Outcome(window, plan, quote, overran)
         scene = permitted
         progress = _Progress()
         try:
@@ -143,7 +147,7 @@ class Decider:
         if progress.reprice_error is not None:
             remedy = "the pricing rule's prices were used"
             self._calls.report(scene, "reprice", progress.reprice_error, remedy)
-        return Outcome(window, plan, quote.memory, overran, quote.completions)
+        return Outcome(window, plan, quote, overran)
 
     def _fall_back_window(
         self, scene: Scene, quote: Quote, progress: _Progress, error: Exception
@@ -179,7 +183,17 @@ class Decider:
             raise ValueError("its `most` must give a count of 0 or more per product")
         if quote.completions is not None and np.shape(quote.completions) != prices.shape:
             raise ValueError("its `completions` must give a length or NaN per product")
-        return attrs.evolve(quote, prices=prices, most=most)
+        ranges = quote.completion_ranges
+        if ranges is not None and np.shape(ranges) != (len(prices), 2):
+            raise ValueError("its `completion_ranges` must give two lengths per product")
+        pace = None if quote.pace is None else np.asarray(quote.pace, dtype=float)
+        if pace is not None and (pace.shape != prices.shape or not np.isfinite(pace).all()):
+            raise ValueError("its `pace` must give one finite number per product")
+        if quote.queue is not None and not set(quote.queue) <= set(range(len(prices))):
+            raise ValueError("its `queue` must hold indices of products")
+        if not isinstance(quote.method, str | None):
+            raise ValueError("its `method` must be text")
+        return attrs.evolve(quote, prices=prices, most=most, pace=pace)
 
     def _plan(self, scene: Scene, quote: Quote, progress: _Progress) -> tuple[Window, Plan]:
         window = progress.window = self._window(scene, quote, progress)

@@ -19,6 +19,7 @@ class Decision:
         time_limited: The clock stopped a search, so another run may cut differently.
         readings: What the pricing rule reported.
         fault: What went wrong with the pricing rule, the adapter or the planner.
+        pricing_method: The method by which the pricing rule found its prices, if it has several.
     """
 
     cuts: tuple[Cut, ...]
@@ -27,6 +28,7 @@ class Decision:
     time_limited: bool = False
     readings: Mapping[str, float] = attrs.field(factory=dict)
     fault: str | None = None
+    pricing_method: str | None = None
 
     @property
     def fell_back(self) -> bool:

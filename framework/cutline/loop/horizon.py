@@ -30,7 +30,7 @@ from cutline.loop.supply import Supply
 from cutline.loop.track import Track
 from cutline.model import UNLIMITED, Cut, Ints, Piece, Product, Stock, defect_array
 from cutline.model.stock import X
-from cutline.stacking.stacking import Stacking
+from cutline.orders.stackers import Stacking
 
 _HISTORY_WINDOWS = 64
 """How much is remembered: this many look-aheads, or this many wholly visible stocks."""
@@ -47,7 +47,7 @@ class Line:
     Args:
         job: What to cut, and how.
         lengths: Those of the stocks to come, with None for one unknown. By default the job's.
-        resuming: `restore` will follow, so the first opening of the stackers is not planned.
+        resuming: It has no effect, and is accepted for older programs.
         fixed: No product will be given a target, so nothing is compiled for that case.
         journalled: It is saved after each decision, so a state that is not JSON counts as a
             failure of the adapter's `after`.
@@ -86,9 +86,8 @@ class Line:
         self._pace = RecentPace(problem, self._span)
         self._planned: tuple[Window, Sequence[Step]] | None = None
         self._book = OrderBook(job, announced, self._span)
-        self._stacking = (
-            Stacking(problem, self._span, job.settings.seed) if problem.stackers else None
-        )
+        self._stacking = Stacking(problem) if problem.stackers else None
+        self._revision = 0
         self._sight = Sight(job.adapter, problem)
         self._refresh()
         endless = rules.look_ahead is not None
@@ -97,9 +96,6 @@ class Line:
         self._faults = Faults(job)
         self._calls = AdapterCalls(job, self._faults, journalled)
         self._decider = Decider(job, self._offer, self._calls, self._faults, scene, fixed)
-        if self._stacking and not resuming:
-            self._stacking.note(scene.orders.deadlines, 0)
-            self._stacking.search(self._left, self.used, self.decided)
 
     def __enter__(self) -> Self:
         return self
@@ -170,6 +166,7 @@ class Line:
         if reason := self.job.planner.refusal(problem) or self.job.pricing.refusal(dated):
             raise InputError(f"the job's planner or pricing could not serve that: {reason}")
         self.problem = problem
+        self._revision += 1
         self._refresh()
 
     def unmake(self, index: int, count: int = 1) -> None:
@@ -181,6 +178,7 @@ class Line:
         if count not in range(self.made[index] + 1):
             raise InputError(f"{show(count)} of {name} cannot break: {self.made[index]} are made")
         self.made[index] -= count
+        self._revision += 1
 
     def decisions(self) -> Iterator[Decision]:
         """Every decision that the scans so far make due."""
@@ -192,8 +190,6 @@ class Line:
 
         With `now` it is taken on what has been scanned, if that is at least one minimum cut.
         """
-        if self._stacking:  # on a live line this is the call after a cut was sent, so none waits
-            self._stacking.search(self._left, self.used, self.decided)
         started, track, rules = time.perf_counter(), self.track, self.problem.rules
         if track is None or track.finished:
             return None
@@ -207,15 +203,15 @@ class Line:
         if (length := self._sight.window(track, start, now=now)) is None:
             return None
         due = time.monotonic() + _PATIENCE * self.job.settings.deadline
-        scene, completions = self._scene(track, length, due, self._book_at(track)), None
+        scene = self._scene(track, length, due, self._book_at(track))
         if self._stacking:
-            scene, completions = self._stacking.arrange(scene, self.made)
-            if not scene.wanted.any() and (pause := self._stacking.racks.pause(self.used)):
+            scene = self._stacking.arrange(scene)
+            if not scene.wanted.any() and (pause := self._stacking.pause(self.used)):
                 self._planned, pause = None, min(length, max(pause, rules.min_cut))
                 return self._unplanned(self._scrap_to(start) + self._scrap_to(start + pause))
-        outcome = self._decider.decide(scene, self._memory)
-        window, plan, self._memory = outcome.window, outcome.plan, outcome.memory
-        self._book.expect(scene, completions, outcome.completions)
+        outcome = self._decider.decide(scene, self._memory, self._stacking)
+        window, plan, self._memory = outcome.window, outcome.plan, outcome.quote.memory
+        self._book.expect(scene, outcome.quote)
         steps = within_max_cut(plan.steps, rules)
         count = plan.commit or (self.job.settings.commit if rules.look_ahead else len(steps))
         if self._stacking:
@@ -232,6 +228,7 @@ class Line:
             plan.time_limited or outcome.overran,
             window.readings,
             self._faults.take(),
+            outcome.quote.method,
         )
 
     def _unplanned(self, cuts: Sequence[Cut]) -> Decision:
@@ -252,9 +249,8 @@ class Line:
         """Each stacker's product and the pieces on its rack; and the waiting orders, next first."""
         if self._stacking is None:
             return [], []
-        racks = [(rack.product, rack.count) for rack in self._stacking.racks.racks]
-        placed = {product for product, _ in racks}
-        return racks, [name for name in self._stacking.queue if name not in placed]
+        racks = [(rack.product, rack.count) for rack in self._stacking.racks]
+        return racks, self._stacking.waiting()
 
     def blockers(self) -> list[Product]:
         """The products on the stackers if all are paused or keep theirs for good; else none."""
@@ -273,6 +269,7 @@ class Line:
             "earlier": [[s.name, s.length, s.defects.tolist()] for s in self._earlier],
             "memory": self._memory,
             "pace": self._pace.save(),
+            "revision": self._revision,
         }
 
     def restore(self, saved: Mapping[str, Any]) -> None:
@@ -286,8 +283,8 @@ class Line:
         self.track = saved["track"] and Track.restore(saved["track"])
         self.opened, self.used, self.decided = saved["counts"]
         if self._stacking and saved.get("stacking"):
-            self._stacking.restore(saved["stacking"])
-            self._stacking.racks.keep({product.name for product in products}, self.used)
+            self._stacking.restore(saved["stacking"], self.used)
+        self._revision = saved.get("revision", 0)
         self._earlier = tuple(Stock(n, size, defect_array(d)) for n, size, d in saved["earlier"])
         self._pace.restore(saved["pace"])
         self._refresh()
@@ -373,6 +370,7 @@ class Line:
             due=due,
             number=max(1, self.opened),
             coming=self._announced.coming(self.opened),
+            revision=self._revision,
         )
 
     def _cut(self, window: Window, step: Step, *, preview: bool = False) -> Cut:

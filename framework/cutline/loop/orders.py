@@ -8,13 +8,16 @@ import numpy as np
 from attrs import frozen
 from numpy.typing import NDArray
 
+from cutline.engine.quote import Quote
 from cutline.engine.window import Orders, Scene
 from cutline.files import exact
 from cutline.jobs.job import Job
-from cutline.model import Floats, Ints, Problem
+from cutline.model import Ints, Problem
 
 DEFAULT_HORIZON = 3.0
 """On stock of unknown length, orders are spread over this many times the stock that they cover."""
+_NEVER = 2**50
+"""A completion beyond so many cells counts as none."""
 
 
 def firm_orders(job: Job, problem: Problem) -> NDArray[np.bool_]:
@@ -42,7 +45,10 @@ class Forecast:
         left: What is still wanted.
         complete_at: Where its target should be met. None if none of it is being made.
         due: Its due point or, without one, the end of the stock. None if neither is known.
-        at_risk: It is not expected to be complete by then.
+        at_risk: It will probably not be complete by then.
+        earliest: With `latest`, the range in which it is completed at least four times in five.
+            Both are None if the pricing rule gives no range.
+        latest: The other end of that range.
     """
 
     name: str
@@ -50,6 +56,8 @@ class Forecast:
     complete_at: float | None
     due: float | None
     at_risk: bool
+    earliest: float | None = None
+    latest: float | None = None
 
 
 class Position(NamedTuple):
@@ -77,7 +85,8 @@ class OrderBook:
         self._counts_stocks = job.problem.rules.look_ahead is None
         self._ends = np.cumsum([0, *(span if each is None else each for each in announced)])
         self._placed: dict[str, _Placing] = {}
-        self._expected: dict[str, int] = {}
+        self._expected: dict[str, list[int]] = {}
+        """By order: its expected completion, then any range. It is empty if there is none."""
         self._supply_end: int | None = None
 
     def save(self) -> dict[str, Any]:
@@ -86,7 +95,10 @@ class OrderBook:
 
     def restore(self, saved: Mapping[str, Any]) -> None:
         self._placed = {name: _Placing(*row) for name, row in saved.get("placed", {}).items()}
-        self._expected, self._supply_end = dict(saved.get("expected", {})), saved.get("end")
+        # Journals of format 2 hold one position for each order.
+        expected = saved.get("expected", {}).items()
+        self._expected = {name: np.ravel(own).astype(int).tolist() for name, own in expected}
+        self._supply_end = saved.get("end")
 
     def refresh(self, problem: Problem) -> None:
         """Take in a change to the products."""
@@ -110,7 +122,7 @@ class OrderBook:
                 deadlines[index] = placing.used + placing.horizon - at.used
         if supply is not None:
             deadlines[firm] = np.minimum(deadlines[firm], supply)
-        return Orders(left, firm, deadlines, dues, np.zeros(len(left)))
+        return Orders(left, firm, deadlines, dues)
 
     def _place(self, problem: Problem, left: Ints, indices: Sequence[int], at: Position) -> None:
         before, self._placed, horizon = self._placed, {}, 0
@@ -143,36 +155,38 @@ class OrderBook:
         usual = self._ends[-1] / (len(self._ends) - 1) if len(self._ends) > 1 else self._span
         return float(self._ends[known] + (stocks - known) * usual)
 
-    def expect(self, scene: Scene, *opinions: Floats | None) -> None:
-        """Note when each order should be complete: by the first that can say, else by its pace."""
+    def expect(self, scene: Scene, quote: Quote) -> None:
+        """Note when each order should be complete: as the rule says, or else at its recent pace."""
         products, left = scene.problem.products, scene.orders.left
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
             cells = left / scene.pace
-        for opinion in reversed(opinions):
-            cells = cells if opinion is None else np.where(np.isnan(opinion), cells, opinion)
+        if quote.completions is not None:
+            cells = np.where(np.isnan(quote.completions), cells, quote.completions)
+        ranges = quote.completion_ranges
         self._supply_end = None if scene.supply is None else scene.used + scene.supply
-        self._expected = {
-            product.name: scene.used + math.ceil(cells[index])
-            for index, product in enumerate(products)
-            if product.target is not None and left[index] > 0 and cells[index] < 2**50
-        }
+        self._expected = {}
+        for index in np.flatnonzero(self._limited & (left > 0)).tolist():
+            own = [cells[index]] if ranges is None else [cells[index], *ranges[index]]
+            positions = [scene.used + math.floor(each) for each in own if each < _NEVER]
+            self._expected[products[index].name] = positions if own[0] < _NEVER else []
 
     def forecast(self, problem: Problem, made: Ints, at: Position) -> list[Forecast]:
         found = []
+        end = None if self._supply_end is None else self._measure(self._supply_end, at)
         for product, count in zip(problem.products, made.tolist(), strict=True):
             if product.target is None or count >= product.target:
                 continue
-            expected = self._expected.get(product.name) if product.active else None
-            complete_at = None if expected is None else self._measure(max(expected, at.used), at)
-            end = None if self._supply_end is None else self._measure(self._supply_end, at)
             dues = self._due(product.due, self._placed.get(product.name)), end
             due = min((each for each in dues if each is not None), default=None)
-            if complete_at is None:  # before its first decision, nothing is known of an order
-                known = not product.active or product.name in self._placed
-                at_risk = due is not None and known
-            else:
-                at_risk = due is not None and complete_at > due
-            found.append(Forecast(product.name, product.target - count, complete_at, due, at_risk))
+            # Before its first decision, nothing is known of an order.
+            positions = self._expected.get(product.name) if product.active else []
+            # It cannot be complete before one more cut is made.
+            ahead = [self._measure(max(each, at.used + 1), at) for each in positions or ()]
+            complete_at = ahead[0] if ahead else None
+            late = positions is not None and due is not None and (not ahead or ahead[0] > due)
+            span = ahead[1:] if len(ahead) == 3 else (None, None)
+            left = product.target - count
+            found.append(Forecast(product.name, left, complete_at, due, late, *span))
         return found
 
     def _measure(self, position: int, at: Position) -> float:

@@ -95,3 +95,14 @@ class Stock:
     length: int
     defects: Ints = field(factory=defect_array, converter=_in_order)
     cost: float | None = None
+
+
+def joined(stocks: tuple[Stock, ...]) -> Stock:
+    """`stocks`, end to end."""
+    if len(stocks) == 1:
+        return stocks[0]
+    defects, row, x = np.concatenate([stock.defects for stock in stocks]), 0, 0
+    for stock in stocks:
+        defects[row : row + len(stock.defects), X] += x
+        row, x = row + len(stock.defects), x + stock.length
+    return Stock("", x, defects)

@@ -13,7 +13,7 @@ from cutline.engine.scoring import family_gains, section, sound_edges
 from cutline.engine.window import Window
 from cutline.jit import kernel
 from cutline.model import Floats, Ints, Stock
-from cutline.model.stock import COLUMNS, LENGTH, X
+from cutline.model.stock import COLUMNS, LENGTH, X, joined
 
 _GOLDEN = (5**0.5 - 1) / 2
 """Steps of this share of a ring cover it evenly, however few of them are taken."""
@@ -46,11 +46,11 @@ class Futures:
     """
 
     def __init__(self, window: Window, length: int, positions: Ints, anchor: int) -> None:
-        rules, history = window.problem.rules, _joined(window.history)
+        rules, history = window.problem.rules, joined(window.history)
         length = max(1, min(length, history.length))
         closes = window.beyond is not None and window.beyond <= length
         length = min(length, window.beyond or length)
-        ring = _joined((history, Stock("", length, section(history.defects, 0, length, length))))
+        ring = joined((history, Stock("", length, section(history.defects, 0, length, length))))
         self._setting = _Setting(
             seen=window.defects,
             seen_length=window.length,
@@ -90,17 +90,6 @@ class Futures:
         shapes, menu, spans = self._catalogue.shapes, self._catalogue.menu, self._catalogue.spans
         values = _values(shapes, menu, spans, self._setting, offsets, self._positions)
         self._leads = np.concatenate((self._leads, values[:, :-1] - values[:, -1:]))
-
-
-def _joined(stocks: tuple[Stock, ...]) -> Stock:
-    """`stocks`, end to end."""
-    if len(stocks) == 1:
-        return stocks[0]
-    defects, row, x = np.concatenate([stock.defects for stock in stocks]), 0, 0
-    for stock in stocks:
-        defects[row : row + len(stock.defects), X] += x
-        row, x = row + len(stock.defects), x + stock.length
-    return Stock("", x, defects)
 
 
 @kernel

@@ -1,37 +1,11 @@
 """What every pricing rule is."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
 from typing import Any
 
-from attrs import field, frozen
-
+from cutline.engine.quote import Quote as Quote
 from cutline.engine.window import Scene
-from cutline.model import Floats, Ints, Problem
-
-
-@frozen(eq=False)
-class Quote:
-    """A price per product for one window.
-
-    Attributes:
-        prices: By product.
-        memory: Plain JSON data, handed back at the next decision and saved with the loop's state.
-        readings: Named figures that the report plots along the run.
-        most: By product, the most pieces to cut from this window, if fewer than are wanted.
-        time_limited: The clock stopped the rule's search, so another run may price differently.
-        completions: By product, the cells after which the rule expects its target to be met, for
-            the line's forecast. NaN where it cannot say.
-        urgent: The products, by index, whose last pieces no plan may put off.
-    """
-
-    prices: Floats
-    memory: Any = None
-    readings: Mapping[str, float] = field(factory=dict)
-    most: Ints | None = None
-    time_limited: bool = False
-    completions: Floats | None = None
-    urgent: tuple[int, ...] = ()
+from cutline.model import Problem
 
 
 def cannot_pace(problem: Problem) -> str | None:

@@ -1,56 +1,55 @@
-"""`shadow`: a multiplier per product, paced to the remaining targets and stock.
-
-The multipliers are those of the hindsight bound, for a future that looks like the history. The
-history is cut again at the current prices. A product of which that yields more than its pace needs
-gets a lower price, and one that falls short a higher: a step of dual ascent, taken from where the
-last decision left off. A mere cap rises no higher than its own worth. An order that comes first
-rises until it outbids whatever has a lower priority.
-"""
+"""`shadow` and `bill`: two names for the order planner in `cutline.orders`."""
 
 from typing import Any
 
+import attrs
 from attrs import field, frozen
+from attrs.validators import le
 
 from cutline.engine.window import Scene
 from cutline.model.schema import positive
-from cutline.pricing.ascent import Ascent
+from cutline.orders import patterns, planner
+from cutline.orders.settings import OrderSettings
 from cutline.pricing.base import Pricing, Quote
-from cutline.pricing.history import Replay
 
-_MOST_STEPS = 4
-"""In one decision, while the history is short and so cheap to cut."""
-_RESTS = 3
-"""The decisions that keep their prices after a step that hardly moved them."""
+_DEFAULTS = OrderSettings()
 
 
 @frozen
-class Shadow(Pricing):
-    """Shadow prices that pace each product to its target, re-solved from the history.
-
-    Attributes:
-        step: How far a price moves, as a share of itself, for a surplus of the whole production.
-    """
-
-    step: float = field(default=0.1, validator=positive)
+class OrderPricing(OrderSettings, Pricing):
+    """Prices from a linear programme that plans the whole order book over sampled stock."""
 
     def quote(self, scene: Scene, memory: Any) -> Quote:
-        ascent = Ascent(scene, memory)
-        if not ascent.capped.any():
-            return ascent.quote()
-        if scene.catalogue is None:
-            ascent.follow_production(self.step)
-        elif not ascent.rests():
-            replay = Replay(scene)
-            ascent.time_one_order(replay)
-            for _ in range(min(_MOST_STEPS, replay.affordable)):
-                settled = ascent.climb(replay.rates(ascent.open_prices()), self.step)
-            ascent.rest = _RESTS * settled
-        return ascent.quote()
+        return planner.quote(scene, memory, self)
 
     def carried(self, memory: Any) -> Any:
-        # Journals of format 1 hold a list, which goes by place and not by name.
-        return None if isinstance(memory, list) else memory
+        return planner.carried(memory)
 
     def warm_up(self, scene: Scene) -> None:
-        if scene.catalogue is not None:
-            Replay(scene).rates(scene.worth)
+        planner.warm_up(scene)
+        if self.patterns and patterns.can_serve(attrs.evolve(scene, wanted=scene.wanted * 0)):
+            patterns.warm_up(scene)
+
+
+@frozen
+class Shadow(OrderPricing):
+    """The order planner: shadow prices from a linear programme over the whole order book.
+
+    Attributes:
+        step: The share by which the last prices are varied, to find the first columns of a plan.
+            `OrderSettings` describes the other settings.
+    """
+
+    step: float = field(default=_DEFAULTS.step, validator=positive)
+
+
+@frozen
+class Bill(OrderPricing):
+    """The order planner, under the name that it has for boards and rolls.
+
+    Attributes:
+        effort: The work of each plan, as a multiple of the usual. `OrderSettings` describes the
+            other settings.
+    """
+
+    effort: float = field(default=_DEFAULTS.effort, validator=[positive, le(100)])

@@ -200,6 +200,9 @@ class Result:
             "decisions": len(planned),
             "decision_ms": {"median": median, "p99": p99, "max": longest},
             "statuses": dict(Counter(decision.status for decision in planned)),
+            "pricing_methods": dict(
+                Counter(each.pricing_method for each in planned if each.pricing_method)
+            ),
             "fall_backs": sum(decision.fell_back for decision in planned),
             "time_limit_hit": any(decision.time_limited for decision in planned),
         }

@@ -1,10 +1,10 @@
 import attrs
 import numpy as np
 import pytest
-
-import cutline
 from cutline.pricing.history import unevenness
 from cutline.pricing.pacing import Demand, pace
+
+import cutline
 from tests.support import glass_data
 
 

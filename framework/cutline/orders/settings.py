@@ -1,0 +1,45 @@
+"""Everything that steers the order planner."""
+
+from attrs import field, frozen
+from attrs.validators import le
+
+from cutline.model.schema import non_negative, positive
+
+
+@frozen(kw_only=True)
+class OrderSettings:
+    """The settings of the order planner: `[pricing.shadow]` or `[pricing.bill]` in a job.
+
+    `tests/benchmarks/bench_ablation.py` shows what is lost when one of them is switched off.
+
+    Attributes:
+        effort: The work of each plan, as a multiple of the usual. Above 0, and at most 100.
+        step: The share by which the last prices are varied, to find the first columns of a plan.
+        interval: The most windows of stock between two plans. A plan is made sooner when an order
+            is nearly due, and at once when the order book or a stacker changes.
+        caution: How far the future may differ from the history, as a multiple of what the history
+            itself suggests. More keeps more due points and costs scrap. At 0, luck is ignored.
+        reserve: The windows by which an order may be held up, for each standard deviation of bad
+            luck. It covers the wait for the last pieces, which an average rate does not show.
+        shortage_cost: What a missing or late piece of the lowest priority costs, as a multiple of
+            the best worth of its area. Each higher priority costs up to 100 times more.
+        awkwardness: From 0 to 1. In the schedule of the stackers, how strongly an order that wastes
+            much alone is preferred while it has partners.
+        moves: The changes to the schedule of the stackers that each plan tries, for each order.
+        last_cut: Whether the last pieces of a rack are worth a whole cut when an order is waiting.
+        patterns: Whether flawless boards or rolls are planned in whole patterns.
+        forecast_margin: The share of the way to a completion by which later plans may move it. It
+            widens the range of the forecast, and changes no cut.
+    """
+
+    effort: float = field(default=1.0, validator=[positive, le(100)])
+    step: float = field(default=0.1, validator=positive)
+    interval: float = field(default=3.0, validator=positive)
+    caution: float = field(default=1.0, validator=[non_negative, le(10)])
+    reserve: float = field(default=0.5, validator=non_negative)
+    shortage_cost: float = field(default=20.0, validator=[positive, le(1_000)])
+    awkwardness: float = field(default=0.35, validator=[non_negative, le(1)])
+    moves: int = field(default=8, validator=[non_negative, le(10_000)])
+    last_cut: bool = True
+    patterns: bool = True
+    forecast_margin: float = field(default=0.25, validator=[non_negative, le(1)])

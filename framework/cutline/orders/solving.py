@@ -1,0 +1,127 @@
+"""Solve the linear programme for every scenario, and take the mean of its duals as the prices."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from cutline.model import Floats
+from cutline.orders import forecast
+from cutline.orders.demand import Demand, Mask
+from cutline.orders.programme import Programme, Solution
+from cutline.orders.scenarios import Scenario, Scenarios
+from cutline.orders.settings import OrderSettings
+from cutline.orders.stages import Stages
+from cutline.orders.yields import Yields
+
+_VARIATIONS = 4
+"""The columns of the first stage that begin a plan, at prices that are varied from the last."""
+_ROUNDS = 5
+"""The most rounds of column generation for the expected future."""
+_LEAST_IDLE_WORTH = 1e-3
+"""Stock is never quite free, or the programme would have no reason to waste little."""
+
+
+class Solved(NamedTuple):
+    """What the programme says, by product.
+
+    Attributes:
+        prices: The mean over the scenarios, for the first stage in which each product is open.
+        centre: The same for the expected future alone. The next plan starts from these.
+        shares: The share of the stock that each product gets in the first stage.
+        completions: Rows of the earliest, the expected and the latest completion.
+        pressed: The orders that would be late in the bad future.
+        first_length: The length of the first stage.
+        length: The length of all stages.
+    """
+
+    prices: Floats
+    centre: Floats
+    shares: Floats
+    completions: Floats
+    pressed: Mask
+    first_length: float
+    length: float
+
+
+def solved(
+    stages: Stages,
+    columns: Iterable[tuple[int, Floats]],
+    demand: Demand,
+    yields: Yields,
+    scenarios: Scenarios,
+    centre: Floats,
+    settings: OrderSettings,
+    random: np.random.Generator,
+) -> Solved:
+    """`columns` are known already, each for a stage. `centre` has the last prices, or NaN."""
+    alone = yields.alone(np.flatnonzero(demand.orders))
+    idle_worth = _idle_worth(demand, yields, alone, stages.open[-1])
+    guess = idle_worth * np.maximum(alone, 1e-3) ** -settings.awkwardness
+    centre = np.where(np.isnan(centre), guess, np.maximum(centre, 0.05 * guess))
+    centre = np.where(demand.orders, np.minimum(centre, demand.penalty), demand.worth)
+
+    programme = Programme(stages, demand, yields, idle_worth)
+    for stage, shares in columns:
+        programme.add(stage, shares)
+    for need in stages.needs:
+        only = (np.arange(len(alone)) == need.product) & stages.open[need.last]
+        programme.add(need.last, alone * only)
+    every = np.arange(len(stages.open))
+    trial = np.tile(centre, (len(every), 1))
+    programme.generate(every, trial)
+    signs = random.uniform(-1, 1, (max(1, round(_VARIATIONS * settings.effort / 2)), len(centre)))
+    varied = centre * (1 + settings.step) ** np.concatenate((signs, -signs))
+    varied = np.concatenate((varied, [centre * demand.orders]))
+    programme.generate(np.zeros(len(varied), dtype=np.int64), varied)
+
+    def converge(scenario: Scenario, trial: Floats, rounds: int) -> tuple[Solution, Floats]:
+        """Each round prices halfway between the last trial and the duals, which else swing."""
+        programme.assume(scenario)
+        solution = programme.solve()
+        for _ in range(rounds):
+            trial = (trial + solution.prices) / 2
+            if programme.generate(every, trial, solution.prices):
+                solution = programme.solve()
+        return solution, trial
+
+    def completions(scenario: Scenario, solution: Solution) -> Floats:
+        return forecast.completions(stages, scenario, solution, programme.made(), alone)
+
+    expected, trial = converge(scenarios.expected, trial, max(1, round(_ROUNDS * settings.effort)))
+    first_made = programme.made()[0]
+    done = {"expected": completions(scenarios.expected, expected)}
+    prices = scenarios.expected.probability * expected.prices
+    for name in ("poor", "bad", "dire", "good"):
+        scenario = getattr(scenarios, name)
+        solution = converge(scenario, trial, int(name == "bad"))[0]
+        prices += scenario.probability * solution.prices
+        if name != "dire":
+            done[name] = completions(scenario, solution)
+
+    opening = stages.open.argmax(axis=0), np.arange(len(centre))
+    planned = stages.open.any(axis=0)
+    first_length = float(expected.lengths[0])
+    return Solved(
+        prices=np.where(planned, prices[opening], centre),
+        centre=np.where(planned, expected.prices[opening], centre),
+        shares=first_made / (first_length or 1.0),
+        completions=forecast.with_range(
+            done["expected"], [done["good"], done["poor"]], settings.forecast_margin
+        ),
+        pressed=done["bad"] > demand.deadlines - scenarios.bad.delay,
+        first_length=first_length,
+        length=float(expected.lengths.sum()),
+    )
+
+
+def _idle_worth(demand: Demand, yields: Yields, alone: Floats, is_open: Mask) -> float:
+    """What a window of stock is worth if no order needs it: what the fillers would make of it.
+
+    Without a filler, it is too little to leave any order for, so the plan ends as soon as it can.
+    """
+    if (fillers := demand.fillers & is_open).any():
+        worth = demand.worth * fillers
+        return max(_LEAST_IDLE_WORTH, float(yields.overall(worth[np.newaxis])[0] @ worth))
+    earnings = demand.penalty * alone
+    return max(_LEAST_IDLE_WORTH, float(earnings[earnings > 0].min(initial=2.0)) / 2)

@@ -1,1 +1,0 @@
-"""Stackers: which products are open at each cut, and in what order they are opened."""
