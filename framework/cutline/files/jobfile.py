@@ -14,7 +14,7 @@ from cutline.files.sizes import Size, on_exact_grid
 from cutline.files.text import decode, read_bytes
 from cutline.model.schema import not_empty, positive
 
-FORMAT = 2
+FORMAT = 3
 _MAX_BYTES = 2_000_000
 
 T = TypeVar("T")
@@ -63,7 +63,7 @@ class JobFile:
 
     @property
     def leaves_grid_open(self) -> bool:
-        """Whether the grid follows from the sizes, as in format 2 without a `resolution`."""
+        """Whether the grid follows from the sizes, as from format 2 on without a `resolution`."""
         return self.format > 1 and "resolution" not in self.data
 
     def on_grid(self, sizes: Iterable[Size], build: Callable[[Grid], T]) -> T:
@@ -103,7 +103,7 @@ class JobFile:
 def check_format(version: object, newest: int, path: Path) -> None:
     """Refuse a stored file whose format version this release does not know."""
     if type(version) is not int or version < 1:
-        known = " or ".join(map(str, range(1, newest + 1)))
+        known = f"from 1 to {newest}" if newest > 1 else "1"
         raise InputError(f"{path}: format must be {known}, not {show(version)}")
     if version > newest:
         raise InputError(

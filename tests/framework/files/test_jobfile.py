@@ -79,13 +79,14 @@ def test_a_blank_quantity_is_announced(parse, tmp_path, caplog):
 
 
 def test_a_newer_format_is_refused(parse):
-    with pytest.raises(InputError, match="format 3 is newer"):
-        parse("items = []", "format = 3\n")
+    with pytest.raises(InputError, match="format 4 is newer"):
+        parse("items = []", "format = 4\n")
 
 
 def test_a_mapping_that_names_no_format_keeps_the_first(tmp_path):
     assert JobFile(tmp_path, {}).format == 1
     assert JobFile(tmp_path, {"format": 2}).format == 2
+    assert JobFile(tmp_path, {"format": 3}).format == 3
 
 
 def test_the_grid_rounds_exactly():
