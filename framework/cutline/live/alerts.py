@@ -22,7 +22,7 @@ _USUAL_NOTICE = 20
 """Look-aheads, or stocks where each is seen whole."""
 _FALL_BACKS, _AMONG = 3, 20
 _CALM = 10
-"""An alert that rests on a forecast ends after this many decisions without its cause."""
+"""`order-late` and `orders-running-out` end once the forecast is good for so many decisions."""
 
 log = logging.getLogger(__name__)
 
@@ -140,7 +140,8 @@ class Watch:
         forecasts = [self.forecasts[product.name] for product in orders]
         now = line.opened if self._whole else grid.length(line.used)
         left = max(math.inf if f.complete_at is None else f.complete_at - now for f in forecasts)
-        if not filler and self._state.tally.sound:
+        planned = all(forecast.latest is not None for forecast in forecasts)
+        if not planned and not filler and self._state.tally.sound:
             # An order that waits its turn has no pace to go by, but the line has.
             area = sum(p.area * f.left for p, f in zip(orders, forecasts, strict=True))
             left = min(left, now * area / self._state.tally.sound)
@@ -156,6 +157,8 @@ class Watch:
         expected = "none of it is being made"
         if forecast.complete_at is not None:
             expected = f"it should be complete at {self._text(forecast.complete_at)}"
+        if forecast.earliest is not None and forecast.latest is not None:
+            expected += f" ({self._text(forecast.earliest)} to {self._text(forecast.latest)})"
         message = f"{show(forecast.name)} is due at {self._text(forecast.due)}, but {expected}."
         return Alert("order-late", message, forecast.name)
 

@@ -13,6 +13,7 @@ from cutline.engine.window import Orders, Scene
 from cutline.files import exact
 from cutline.jobs.job import Job
 from cutline.model import Ints, Problem
+from cutline.orders.demand import shortest_cuts
 
 DEFAULT_HORIZON = 3.0
 """On stock of unknown length, orders are spread over this many times the stock that they cover."""
@@ -88,6 +89,7 @@ class OrderBook:
         self._expected: dict[str, list[int]] = {}
         """By order: its expected completion, then any range. It is empty if there is none."""
         self._supply_end: int | None = None
+        self._shortest_cuts = np.nan_to_num(shortest_cuts(job.problem), posinf=1).astype(int)
 
     def save(self) -> dict[str, Any]:
         placed = {name: list(placing) for name, placing in self._placed.items()}
@@ -173,7 +175,8 @@ class OrderBook:
     def forecast(self, problem: Problem, made: Ints, at: Position) -> list[Forecast]:
         found = []
         end = None if self._supply_end is None else self._measure(self._supply_end, at)
-        for product, count in zip(problem.products, made.tolist(), strict=True):
+        soonest = (at.used + self._shortest_cuts).tolist()
+        for product, count, first in zip(problem.products, made.tolist(), soonest, strict=True):
             if product.target is None or count >= product.target:
                 continue
             dues = self._due(product.due, self._placed.get(product.name)), end
@@ -181,7 +184,7 @@ class OrderBook:
             # Before its first decision, nothing is known of an order.
             positions = self._expected.get(product.name) if product.active else []
             # It cannot be complete before one more cut is made.
-            ahead = [self._measure(max(each, at.used + 1), at) for each in positions or ()]
+            ahead = [self._measure(max(each, first), at) for each in positions or ()]
             complete_at = ahead[0] if ahead else None
             late = positions is not None and due is not None and (not ahead or ahead[0] > due)
             span = ahead[1:] if len(ahead) == 3 else (None, None)

@@ -7,7 +7,7 @@ from attrs import frozen
 from numpy.typing import NDArray
 
 from cutline.engine.window import Scene
-from cutline.model import UNLIMITED, Floats
+from cutline.model import UNLIMITED, Floats, Problem
 
 Mask = NDArray[np.bool_]
 
@@ -85,6 +85,14 @@ def window_length(scene: Scene) -> int:
     if scene.problem.rules.look_ahead is not None:
         return scene.problem.rules.look_ahead
     return max(1, sum(stock.length for stock in scene.history) // len(scene.history))
+
+
+def shortest_cuts(problem: Problem) -> Floats:
+    """By product, the length of the shortest configuration that holds it."""
+    shortest: dict[int, int] = {}
+    for each in sorted(problem.configurations or (), key=lambda each: -each.length):
+        shortest |= {piece.product: each.length for slot in each.slots for piece in slot}
+    return np.array([shortest.get(index, np.inf) for index in range(len(problem.products))])
 
 
 def _weights(priorities: Floats, worth: Floats, firm: Mask) -> Floats:
