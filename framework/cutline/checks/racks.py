@@ -15,15 +15,29 @@ class RackReplay:
         self.stackers = stackers
         self._held: dict[int, tuple[str, int]] = {}
         self._ready: dict[int, int] = {}
+        self._out: set[int] = set()
         self._used = 0
+
+    def close(self, number: int) -> None:
+        """The rack of this stacker is taken away, if it holds anything."""
+        if self._held.pop(number, None):
+            self._ready[number] = self._used + self.stackers.change
+
+    def set_active(self, number: int, active: bool) -> None:
+        """The stacker is put back, or it is taken out and gives up its rack."""
+        if active:
+            self._out.discard(number)
+        else:
+            self.close(number)
+            self._out.add(number)
 
     def refit(self, stackers: Stackers, names: Container[str]) -> None:
         """The job changes to these stackers and products. Any other's rack is taken away."""
         self.stackers = stackers
         for number, (name, _) in list(self._held.items()):
             if name not in names or number > stackers.count:
-                del self._held[number]
-                self._ready[number] = self._used + stackers.change
+                self.close(number)
+        self._out = {number for number in self._out if number <= stackers.count}
         self._ready = {number: x for number, x in self._ready.items() if number <= stackers.count}
 
     def faults(
@@ -37,6 +51,9 @@ class RackReplay:
             name = show(product.name)
             if number is None or not 1 <= number <= self.stackers.count:
                 yield f"a piece of {name} is on none of the {self.stackers.count} stackers"
+                continue
+            if number in self._out:
+                yield f"a piece of {name} goes to stacker {number}, which is out of service"
                 continue
             holder, count = self._held.setdefault(number, (product.name, 0))
             if holder != product.name:

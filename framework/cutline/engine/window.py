@@ -99,8 +99,8 @@ class Scene:
         number: Of this stock in the run, counted from 1.
         coming: The announced lengths of the stocks after it. None where they are unknown.
         orders: Which targets come first, and by when: arrays `left`, `firm`, `deadlines`, `dues`.
-        racks: For each stacker, the product on its rack or None, and the pieces that it has room
-            for. It is empty without stackers.
+        racks: For each stacker in service, the product on its rack or None, and the pieces that it
+            has room for. It is empty without stackers.
         revision: It rises whenever the order book changes other than by a cut.
     """
 

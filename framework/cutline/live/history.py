@@ -56,7 +56,7 @@ class History:
         stocks: The number of stocks that were cut into before it.
         broken: By name, the pieces that broke in it.
         broken_pieces: Their number.
-        changes: To products and to the job, as the summary lists them.
+        changes: To products, stackers and the job, as the summary lists them.
         value: Of its pieces, each at the value of its time.
         faults: A sentence for each piece that was not wanted when it was cut, or is misstacked.
         job: The one that held at its end.
@@ -118,6 +118,12 @@ class History:
             self._terms = dict(given["terms"])
             self._any_length.update(given["job"]["any_length"])
             change = {"job": given["job"]["file"], "changes": given["changes"]}
+        elif "stacker" in given:
+            change = given["stacker"]
+            if self._racks and change.get("close"):
+                self._racks.close(change["stacker"])
+            if self._racks and "active" in change:
+                self._racks.set_active(change["stacker"], change["active"])
         elif "entry" in given:
             name, entry = given["name"], given["entry"]
             self._renew(self._book.adding(name, entry) if entry else self._book.retiring(name))

@@ -258,8 +258,9 @@ class Journal:
         return bool(list(self._read("inputs", "WHERE id = ?", identity)))
 
     def product_inputs(self) -> Iterator[Any]:
-        """Changes to products and to the job, and reports of breakage, in order."""
-        return self._read("inputs", "WHERE type IN ('product', 'broken', 'job') ORDER BY number")
+        """Changes to products, stackers and the job, and reports of breakage, in order."""
+        kinds = "'product', 'broken', 'stacker', 'job'"
+        return self._read("inputs", f"WHERE type IN ({kinds}) ORDER BY number")
 
     def seq_at(self, moment: float) -> int:
         """Of the last cut before the first input from `moment` on, in seconds since 1970."""

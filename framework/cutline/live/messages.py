@@ -75,6 +75,15 @@ class Broken:
 
 
 @frozen
+class Stacker:
+    number: int
+    active: bool | None
+    """False takes it out of service, and true puts it back."""
+    close: bool
+    """Its rack is taken away."""
+
+
+@frozen
 class Resend:
     after: int
 
@@ -84,7 +93,7 @@ class Sync:
     pass
 
 
-Message = Scan | Arrival | End | CutNow | Change | Retire | Broken | Resend | Sync
+Message = Scan | Arrival | End | CutNow | Change | Retire | Broken | Stacker | Resend | Sync
 
 
 @frozen
@@ -191,6 +200,7 @@ _KEYS: dict[str, tuple[dict[str, _Reader], tuple[str, ...]]] = {
     "cut-now": ({"x": _non_negative, "stock": _name}, ()),
     "product": ({"name": _name, **_TERMS, "retire": _flag}, ("name",)),
     "broken": ({"product": _name, "count": _count, "length": _non_negative}, ("product",)),
+    "stacker": ({"number": _count, "active": _flag, "close": _flag}, ("number",)),
     "resend": ({"after": _count}, ("after",)),
     "sync": ({}, ()),
 }
@@ -298,6 +308,10 @@ def _message(kind: str, data: Mapping[str, Any], columns: Sequence[Column]) -> M
             return End(fields["stock"])
         case "cut-now":
             return CutNow(fields["x"], fields["stock"])
+        case "stacker":
+            if fields["active"] is None and not fields["close"]:
+                raise InputError('give "active": true or false, or "close": true')
+            return Stacker(fields["number"], fields["active"], bool(fields["close"]))
         case "resend":
             return Resend(fields["after"])
         case "sync":

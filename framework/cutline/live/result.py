@@ -169,8 +169,11 @@ class LiveResult(Result):
             sentences.append(f"They start at {place}, from where the report counts.")
         if not self._finished:
             sentences.append(f"The {word} goes on; only what has been cut is counted.")
-        if changes := len(history.changes):
+        at_stackers = sum("stacker" in change for change in history.changes)
+        if changes := len(history.changes) - at_stackers:
             sentences.append(f"Changes to products or the job during the run: {changes:,}.")
+        if at_stackers:
+            sentences.append(f"Stackers taken out, put back or closed: {at_stackers:,}.")
         if broken := history.broken_pieces:
             sentences.append(
                 f"Pieces broken downstream: {broken:,}, counted as made but not toward targets."

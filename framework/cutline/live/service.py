@@ -24,6 +24,7 @@ from cutline.live.messages import (
     Resend,
     Retire,
     Scan,
+    Stacker,
     Sync,
     parse,
 )
@@ -121,6 +122,9 @@ class Service:
             yield [replies.synced(state.stock, state.tally.seq, self.preparing)]
         elif self._is_held(given):
             return
+        elif isinstance(message, Stacker):
+            state.note(given, stacker=self._operate(message))
+            yield from self._commit_and_cut()
         elif not isinstance(message, Order):
             yield from self._take_stock(given, message)
         elif self._desk.must_wait(message):
@@ -176,6 +180,20 @@ class Service:
             f"nothing can be cut yet: the next cut starts at {x} {grid.unit}, the scans stop at "
             f"{plain(stock.scanned)}, and the shortest cut is {grid.text(rules.min_cut)}"
         )
+
+    def _operate(self, message: Stacker) -> dict[str, Any]:
+        """Carry out a message about a stacker; return what the journal keeps of it."""
+        line, done = self.state.line, dict[str, Any](stacker=message.number)
+        try:
+            if message.close:
+                line.close_rack(message.number)
+                done["close"] = True
+            if message.active is not None:
+                line.set_stacker(message.number, active=message.active)
+                done["active"] = message.active
+        except InputError as error:
+            raise RefusedError(str(error)) from None
+        return done
 
     # Products
 

@@ -87,7 +87,7 @@ class State:
         racks = enumerate((saved.get("stacking") or {}).get("racks", ()), start=1)
         edit.changes.extend(
             f"stacker {number} is gone; take off its {count} of {show(name)}"
-            for number, (name, count, _) in racks
+            for number, (name, count, *_) in racks
             if count and number > stackers > 0
         )
         pairs = zip(self.line.problem.products, self.job.problem.products, strict=True)

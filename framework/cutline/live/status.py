@@ -58,6 +58,7 @@ class Status:
     forecasts: Mapping[str, Forecast]
     preparing: list[str]
     stackers: tuple[list[tuple[str | None, int]], list[str]]
+    stackers_out: list[int]
 
     @classmethod
     def of(
@@ -94,6 +95,7 @@ class Status:
             forecasts=watch.forecasts,
             preparing=service.preparing,
             stackers=line.stackers(),
+            stackers_out=line.stackers_out(),
         )
 
     @property
@@ -203,7 +205,12 @@ class Status:
             for name, count in racks
         ]
         waiting = [name for name in queue if name in self.forecasts]
-        return {"stackers": rows, "queue": waiting[:_QUEUE_SHOWN], "waiting": len(waiting)}
+        return {
+            "stackers": rows,
+            "stackers_out": self.stackers_out,
+            "queue": waiting[:_QUEUE_SHOWN],
+            "waiting": len(waiting),
+        }
 
     def _rack_size(self, index: int, count: int) -> int | None:
         """The pieces that a rack with `count` on it will hold in the end, if that is known."""

@@ -115,6 +115,9 @@ class Decider:
             # `value` does no work that could overrun, and the guard's thread costs time.
             plain = type(job.pricing) is Value
             ask = partial(self._quote, scene, memory)
+            if stacking and not stacking.in_service:  # no order can be planned, or completed
+                never = np.full(len(scene.worth), np.inf)
+                ask = partial(Quote, scene.worth, memory, completions=never)
             quote = ask() if plain else self._guard.call(ask, due)
             overran = bool(quote.time_limited)
         except Exception as error:

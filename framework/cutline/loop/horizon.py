@@ -180,6 +180,26 @@ class Line:
         self.made[index] -= count
         self._revision += 1
 
+    def set_stacker(self, number: int, *, active: bool) -> None:
+        """Take the stacker `number`, counted from 1, out of service, or put it back.
+
+        A stacker that is taken out gives up its rack, so its product can go to another.
+        """
+        self._stacking_with(number).set_active(number - 1, active, self.used)
+        self._revision += 1
+
+    def close_rack(self, number: int) -> None:
+        """The rack of the stacker `number` is exchanged now, however little it holds."""
+        self._stacking_with(number).close(number - 1, self.used)
+        self._revision += 1
+
+    def _stacking_with(self, number: int) -> Stacking:
+        if self._stacking is None:
+            raise InputError("this job has no `[stackers]`")
+        if number not in range(1, (count := len(self._stacking.racks)) + 1):
+            raise InputError(f"there is no stacker {show(number)}; they run from 1 to {count}")
+        return self._stacking
+
     def decisions(self) -> Iterator[Decision]:
         """Every decision that the scans so far make due."""
         while decision := self.decide():
@@ -252,6 +272,11 @@ class Line:
         racks = [(rack.product, rack.count) for rack in self._stacking.racks]
         return racks, self._stacking.waiting()
 
+    def stackers_out(self) -> list[int]:
+        """The numbers of the stackers that are out of service."""
+        racks = self._stacking.racks if self._stacking else []
+        return [number for number, rack in enumerate(racks, start=1) if not rack.active]
+
     def blockers(self) -> list[Product]:
         """The products on the stackers if all are paused or keep theirs for good; else none."""
         return self._stacking.blockers(self.made) if self._stacking else []
@@ -321,6 +346,8 @@ class Line:
 
     @property
     def _can_cut(self) -> bool:
+        if self._stacking and not self._stacking.in_service:
+            return False
         blockers = self.blockers()
         return any(each.active for each in blockers) if blockers else bool(self._left.any())
 

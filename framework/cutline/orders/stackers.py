@@ -20,11 +20,13 @@ class Rack:
         product: The name of the one that it holds or is kept for, if any.
         count: What its rack holds. Until that is above 0, it may go to another product.
         ready: The stock used, in cells, by which its last full rack is exchanged.
+        active: Whether it is in service. One that is not holds nothing.
     """
 
     product: str | None = None
     count: int = 0
     ready: int = 0
+    active: bool = True
 
     def done(self, product: Product, made: int) -> bool:
         """Whether it is full, or the target of its `product` has no room for another piece."""
@@ -90,6 +92,20 @@ class Stacking:
             if rack.product is not None and rack.product not in self._index:
                 self._take_away(rack, used)
 
+    @property
+    def in_service(self) -> list[Rack]:
+        return [rack for rack in self.racks if rack.active]
+
+    def close(self, place: int, used: int) -> None:
+        """Take away the rack of the stacker at `place`, however little it holds."""
+        self._take_away(self.racks[place], used)
+
+    def set_active(self, place: int, active: bool, used: int) -> None:
+        """Put a stacker back, or take it out. Its rack goes then, which frees its product."""
+        if not active:
+            self.close(place, used)
+        self.racks[place].active = active
+
     def waiting(self) -> list[str]:
         """The orders that have no stacker, the next one first."""
         placed = {rack.product for rack in self.racks}
@@ -100,7 +116,7 @@ class Stacking:
     def blockers(self, made: Ints) -> list[Product]:
         """The products on the stackers, if none of these will come free by itself; else none."""
         holders = []
-        for rack in self.racks:
+        for rack in self.in_service:
             if not rack.count or (index := self._index.get(rack.product or "")) is None:
                 return []
             product = self._products[index]
@@ -111,7 +127,7 @@ class Stacking:
 
     def pause(self, used: int) -> int:
         """The stock that passes until the next rack is exchanged; 0 if none is being."""
-        return min((rack.ready - used for rack in self.racks if rack.ready > used), default=0)
+        return min((rack.ready - used for rack in self.in_service if rack.ready > used), default=0)
 
     def arrange(self, scene: Scene, queue: Sequence[int] | None = None) -> Scene:
         """Keep each free stacker for the next product of `queue`, or else of the last queue.
@@ -123,7 +139,8 @@ class Stacking:
         left = scene.orders.left
         for rack in self.racks:
             rack.product = rack.product if rack.count else None
-        scene = attrs.evolve(scene, racks=tuple(self._state(rack, left) for rack in self.racks))
+        racks = tuple(self._state(rack, left) for rack in self.in_service)
+        scene = attrs.evolve(scene, racks=racks)
         if queue is None and self._planned:
             queue = [self._index[name] for name in self.queue]
         else:
@@ -151,9 +168,9 @@ class Stacking:
 
     def _keep_for(self, queue: Sequence[int], scene: Scene) -> None:
         """A product that would keep its stacker for good never gets the last one from an order."""
-        free = [rack for rack in self.racks if not rack.count and rack.ready <= scene.used]
+        free = [rack for rack in self.in_service if not rack.count and rack.ready <= scene.used]
         held = {product for product, _ in scene.racks if product is not None}
-        spare = len(self.racks) - sum(_endless(self._products[index]) for index in held)
+        spare = len(scene.racks) - sum(_endless(self._products[index]) for index in held)
         spare -= any(self._products[index].target is not None for index in queue)
         for index in queue:
             if not free:
