@@ -70,7 +70,7 @@ class Fits:
             configurations: Those found for this window.
             starts: For each piece, the half-open ranges of its configuration's start at which it
                 is sound. Equal pieces are one piece, even in different configurations.
-            rate: The worth of a cell left for the next window. By default, the recent yield.
+            rate: The worth of a cell left for the next window. By default the end rule finds it.
             longest: The longest configuration that may come. A plan can stop, and look again,
                 where one so long is out of sight.
             proposal: The adapter's own best plan, as pairs of a start and a configuration.

@@ -155,6 +155,7 @@ class Window(Scene):
     Attributes:
         fits: The configurations, and where their pieces are sound.
         prices: Above zero for each product still wanted, else zero.
+        rate: The worth of one cell of length that is left for the next window.
         readings: What the pricing rule reported, such as its alpha.
     """
 
@@ -165,10 +166,7 @@ class Window(Scene):
 
     @property
     def rate(self) -> float:
-        """The worth of one cell of length that is left for the next window.
-
-        The end rule finds it on first use, unless the window was made with a `rate`.
-        """
+        """The rate that the window was made with, or else the one that the end rule finds."""
         return self._solution.rate if self._rate is None else self._rate
 
     @cached_property

@@ -1,5 +1,7 @@
 """The rate at which the end rule credits unseen stock."""
 
+from types import SimpleNamespace
+
 import attrs
 import numpy as np
 import pytest
@@ -9,16 +11,18 @@ import cutline
 from cutline import Configuration, Fits, Piece, Problem, Product, Rules, Stock
 from cutline.engine.legality import plan_fault
 from cutline.planners import Exact, Sampled
+from cutline.plugins import registry
 from tests.support import brute_force, piece, plan_worth, window, windows
 
 FULL = Configuration("Full", 54, [Piece.plain(0, 54, 4)])
 HALF = Configuration("Half", 27, [Piece.plain(1, 27, 4)])
+PRODUCTS = [Product("Full", 54 * 4, value=100), Product("Half", 27 * 4, value=26)]
+RULES = Rules(look_ahead=160, min_cut=10)
 
 
 def after_a_bad_head(head, length, planner):
-    """A long piece is worth 100, and half of it 26. Past the head the stock is flawless."""
-    products = [Product("Full", 54 * 4, value=100), Product("Half", 27 * 4, value=26)]
-    problem = Problem(4, products, Rules(look_ahead=160, min_cut=10), [FULL, HALF])
+    """Past the head the stock is flawless."""
+    problem = Problem(4, PRODUCTS, RULES, [FULL, HALF])
     stocks = [Stock("1", length, [(0, 0, head, 4, -1)])]
     settings = cutline.Settings(deadline=60)
     return cutline.run(cutline.make_job(problem, stocks, planner=planner, settings=settings))
@@ -28,6 +32,39 @@ def after_a_bad_head(head, length, planner):
 @pytest.mark.parametrize("head", [60, 1200])
 def test_a_bad_head_does_not_leave_the_line_on_a_cheap_product(head, planner):
     result = after_a_bad_head(head, head + 12 * 54, planner)
+    assert result.made == {"Full": 12, "Half": 0}
+
+
+class Searching(cutline.SearchingAdapter, cutline.PlainAdapter):
+    """The same two products, offered anywhere behind the last defect in sight."""
+
+    schema = cutline.PlainJob
+
+    def problem(self):
+        return Problem(4, PRODUCTS, RULES, None)
+
+    def score(self, scene, prices):
+        clean = int(max((x + length for x, _, length, *_ in scene.defects), default=0))
+        starts = {each.slots[0][0]: [(clean, scene.length)] for each in (FULL, HALF)}
+        return Fits.from_starts([FULL, HALF], starts)
+
+    def verify(self, stocks, cuts, summary):
+        head = stocks[0].defects[0, 2]
+        return ["a piece lies on the head" for cut in cuts if cut.pieces and cut.x < head]
+
+
+@pytest.fixture
+def searching_job():
+    hook = cutline.hookimpl(lambda: {"searching": Searching})
+    registry().register(SimpleNamespace(cutline_adapters=hook), "searching")
+    keys = {"format": 2, "adapter": "searching", "stock": {"width": 4, "length": 1}}
+    yield cutline.load_job(keys, overrides={"run.deadline": 60})
+    registry().unregister("searching")
+
+
+@pytest.mark.parametrize("head", [60, 1200])
+def test_nor_does_it_with_a_searching_adapter(head, searching_job):
+    result = cutline.run(searching_job, [Stock("1", head + 12 * 54, [(0, 0, head, 4, -1)])])
     assert result.made == {"Full": 12, "Half": 0}
 
 

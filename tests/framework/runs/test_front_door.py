@@ -129,5 +129,5 @@ def test_help_explains_each_field_and_argument(name):
         names = inspect.signature(thing).parameters
     else:
         is_ours = inspect.isclass(thing) and attrs.has(thing)
-        names = [f.name for f in attrs.fields(thing) if not f.inherited] if is_ours else []
+        names = [f.alias for f in attrs.fields(thing) if not f.inherited] if is_ours else []
     assert [each for each in names if f"{each}: " not in thing.__doc__] == []
