@@ -25,6 +25,10 @@ def run(
     pricing: options.PricingName = None,
     seed: options.Seed = None,
     overrides: options.Overrides = None,
+    start: Annotated[
+        str | None,
+        typer.Option(metavar="TIME", help="When the run begins, for due points that are times."),
+    ] = None,
 ) -> None:
     """Cut a job's stock and write the results."""
     from cutline.files import check_folder
@@ -36,7 +40,7 @@ def run(
         planner=planner,
         pricing=pricing,
         seed=seed,
-        overrides=options.assignments(overrides),
+        overrides=options.assignments(overrides) | ({} if start is None else {"run.start": start}),
     )
     check_folder(out, FILES)
     if loaded.defects is None and loaded.recipe is None:

@@ -15,7 +15,8 @@ from cutline.files.grid import unit_symbol
 from cutline.files.words import fold
 from cutline.model.schema import TableOf
 
-Kind = Literal["text", "length", "number", "count", "flag"]
+Kind = Literal["text", "length", "number", "count", "flag", "due"]
+"""`due` is a length or a time."""
 
 _BRACKETED = re.compile(r"(.+?)[(\[]\s*(?:in\s+)?([^()\[\]]+?)\s*[)\]]")
 _SUFFIXED = re.compile(r"(.+?)(?:\s+in\s+|[\s_/,-]+)(\S+)")

@@ -87,8 +87,15 @@ class JobFile:
 
         shared = ("format", "unit", "resolution", *without)
         own = {name: value for name, value in self.data.items() if name not in shared}
+        run = self.data.get("run")
         return structure(
-            own, schema, self.path, self.grid.unit, siblings=shared, job_format=self.format
+            own,
+            schema,
+            self.path,
+            self.grid.unit,
+            siblings=shared,
+            job_format=self.format,
+            timed=self.format >= 3 or (isinstance(run, Mapping) and "speed" in run),
         )
 
     def parse_part(self, data: Mapping[str, Any], schema: type[T], where: str) -> T:

@@ -9,6 +9,7 @@ import math
 import numbers
 import typing
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from datetime import date, time
 from fractions import Fraction
 from functools import partial
 from pathlib import Path
@@ -24,10 +25,18 @@ from cutline.files.numbers import parse_number, within_limit
 from cutline.files.table import Table, read_table
 from cutline.files.text import normal
 from cutline.model.schema import Record, key_of
+from cutline.model.times import Time
 
 T = TypeVar("T")
 
-_KINDS: dict[Any, Kind] = {Fraction: "length", float: "number", int: "count", bool: "flag"}
+_DUE = Fraction | Time | None
+_KINDS: dict[Any, Kind] = {
+    Fraction: "length",
+    _DUE: "due",
+    float: "number",
+    int: "count",
+    bool: "flag",
+}
 
 
 log = logging.getLogger(__name__)
@@ -46,9 +55,14 @@ def structure(
     where: str = "",
     siblings: tuple[str, ...] = (),
     job_format: int = 1,
+    timed: bool = False,
 ) -> T:
-    """`data` from the file `path`, under the key `where` and beside `siblings`, as `schema`."""
+    """`data` from the file `path`, under the key `where` and beside `siblings`, as `schema`.
+
+    With `timed`, times in a table's column of due points are read, and not passed over.
+    """
     reader = _Reader(path, unit, siblings, job_format)
+    reader.timed = timed
     with reader.under(where):
         return reader.converter.structure(data, schema)
 
@@ -104,6 +118,7 @@ class _Reader:
     def __init__(self, path: Path, unit: str, siblings: tuple[str, ...], job_format: int) -> None:
         self.path, self.unit, self.siblings = path, unit, siblings
         self.job_format = job_format
+        self.timed = False
         self.tables: dict[str | None, Table] = {}
         self.keys: list[str] = []
         self.converter = converter = cattrs.BaseConverter(detailed_validation=False)
@@ -114,6 +129,8 @@ class _Reader:
             str: _text,
             Fraction: self.length,
             Path: self.file,
+            Time: Time.read,
+            _DUE: self.due,
         }
         converter.register_structure_hook_func(attrs.has, self.section)
         for origin, hook in ((tuple, self.items), (dict, self.mapping), (Literal, _choice)):
@@ -147,6 +164,11 @@ class _Reader:
         if isinstance(value, str):
             return Fraction(parse_number(value, ".", self.unit))
         return _number(value)
+
+    def due(self, value: Any) -> Fraction | Time | None:
+        if isinstance(value, date | time) or (isinstance(value, str) and ":" in value):
+            return Time.read(value)
+        return None if value is None else self.length(value)
 
     def file(self, value: Any) -> Path:
         # Jobs written on Windows travel to other systems.
@@ -194,10 +216,16 @@ class _Reader:
             _check_unique(entries)
         return tuple(entries)
 
+    def _due_column(self, column: Column) -> Column:
+        if self.timed:
+            return attrs.evolve(column, added=False)
+        return attrs.evolve(column, kind="length")
+
     def table(self, file: TableFile, schema: Any) -> list[Any]:
         fields = _fields(schema)
         stand_ins = _stand_ins(fields)
         columns = [_column(name, field, stand_ins.get(name)) for name, field in fields.items()]
+        columns = [self._due_column(each) if each.kind == "due" else each for each in columns]
         try:
             table = self.tables[schema.table_of] = read_table(
                 file, columns, self.unit, table_of=schema.table_of, job_format=self.job_format

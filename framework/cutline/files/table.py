@@ -1,5 +1,6 @@
 """The one table reader: CSV or xlsx as people save it, into typed columns."""
 
+import contextlib
 import itertools
 import logging
 import math
@@ -24,8 +25,10 @@ from cutline.files.rows import Body, Layout
 from cutline.files.words import is_note
 from cutline.files.workbook import FAILED, NO_VALUE, Cell, Continued, Covered, text_of
 from cutline.model.schema import TableOf
+from cutline.model.times import EXAMPLES, Time
 
 _NUMERAL = re.compile(r"[-+]?\d[\d.,]*")
+_COMPACT_DATE = re.compile(r"20[2-9]\d(?:0[1-9]|1[0-2])(?:0[1-9]|[12]\d|3[01])")
 _UNIT_NOTE = re.compile(r"\b(?:units?\W+(?:in\s+)?|in\s+)(\w+)", re.IGNORECASE)
 _MEASURE = re.compile(r"\b(?:[cm]?m|ft|in)\^?[23\u00b2\u00b3]|\b(?:[cm]?m|ft|sqm|sqft|kg|t)\b")
 _TOTALS = ("total", "totals", "grand total", "sum", "summe", "gesamt", "totale", "totaal")
@@ -236,7 +239,7 @@ def _refuse_total_row(table: Table, columns: Sequence[Column], last: Sequence[Ce
     """A spreadsheet's closing total would otherwise be read as one more order."""
     if len(table) < 3:
         return
-    numeric = [table[c.name] for c in columns if c.kind not in ("text", "flag")]
+    numeric = [table[c.name] for c in columns if c.kind not in ("text", "flag", "due")]
     sums = [math.isclose(n[-1], sum(filter(None, n[:-1]))) for n in numeric if n[-1]]
     called = any(text_of(cell).casefold().rstrip(":") in _TOTALS for cell in last)
     *above, name = table.columns.get("name", [""])
@@ -258,6 +261,10 @@ def _parser(
         return lambda cell: unguard(text_of(cell))
     if column.kind == "flag":
         return _flag
+    if column.kind == "due":
+        # The brackets of a header may describe the times, as in `due (hh:mm)`.
+        own = named if unit_symbol(named or "") or ":" not in (named or "") else None
+        return partial(_due, _parser(evolve(column, kind="length"), mark, own, unit))
     if column.kind != "length" and named and _MEASURE.search(named.casefold()):
         raise ValueError(f"it is given in {show(named)}, but must be in pieces or per piece")
     written = (named or unit) if column.kind == "length" else None
@@ -273,6 +280,21 @@ def _parser(
         return float(number) if column.kind == "number" else number * factor
 
     return parse
+
+
+def _due(length: Callable[[Cell], Any], cell: Cell) -> Any:
+    text = text_of(cell)
+    if ":" in text:
+        return Time.read(text)
+    with contextlib.suppress(ValueError):
+        if not _COMPACT_DATE.fullmatch(text):
+            return length(cell)
+    if words.is_date(text):
+        raise ValueError(
+            f"{show(text)} is a date without an hour; write a time like {EXAMPLES}, or list the "
+            "column under the table's `ignore`"
+        )
+    return length(cell)
 
 
 def _flag(cell: Cell) -> bool:

@@ -1,14 +1,21 @@
 """The keys that say how and when an order is to be made, alike in every industry."""
 
 from fractions import Fraction
+from typing import Any
 
 import attrs
 from attrs import field, frozen
 
 from cutline.files import Record, key, positive
 from cutline.model import Product
+from cutline.model.times import Time
 
 _TERM = {"term": True, **key(rounds="never", added=True)}
+
+
+def _time_or_positive(entry: object, attribute: "attrs.Attribute[Any]", due: object) -> None:
+    if not isinstance(due, Time):
+        positive(entry, attribute, due)
 
 
 @frozen(kw_only=True)
@@ -17,14 +24,15 @@ class Terms(Record):
 
     Attributes:
         priority: Where not all targets can be met, the lowest go short first.
-        due: The length of stock used, or the number of stocks, by which its target is to be met.
+        due: The length of stock used, or the number of stocks, by which its target is to be met;
+            or a time, if the job has `run.speed`.
         active: False pauses it.
         pack: Pieces to a rack.
     """
 
     table_of = "parts"
     priority: int = field(default=0, metadata=_TERM)
-    due: Fraction | None = field(default=None, validator=positive, metadata=_TERM)
+    due: Fraction | Time | None = field(default=None, validator=_time_or_positive, metadata=_TERM)
     active: bool = field(default=True, metadata=_TERM)
     pack: int | None = field(default=None, validator=positive, metadata=_TERM)
 
@@ -38,4 +46,6 @@ class Terms(Record):
         }
         fields = attrs.fields_dict(type(self))
         ours = {name: term for name, term in terms.items() if fields[name].metadata.get("term")}
+        if "due" in ours and isinstance(self.due, Time):
+            product = attrs.evolve(product, due_time=str(self.due))
         return attrs.evolve(product, **ours)  # type: ignore[arg-type]

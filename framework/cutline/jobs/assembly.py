@@ -14,6 +14,7 @@ from cutline.industry.lengths import with_any_lengths
 from cutline.industry.synthetic import Recipe
 from cutline.jobs import limits
 from cutline.jobs.blanks import check_blanks
+from cutline.jobs.clock import started_at
 from cutline.jobs.job import Job, Settings, naming, with_due
 from cutline.jobs.offline import check_mode
 from cutline.jobs.plant import equipped
@@ -73,7 +74,7 @@ def assemble(
         lengths = [adapter.grid.down(blank.length or 0) for blank in blanks]
         quantities = [] if settings.mode == "offline" else [blank.quantity for blank in blanks]
         limits.check_lengths(problem, lengths, quantities)
-    return job
+        return started_at(job, settings.start)
 
 
 def _warn_of_missing_values(file: JobFile, adapter: Adapter[Any], problem: Problem) -> None:
@@ -100,7 +101,8 @@ def _warn_of_missing_costs(file: JobFile, adapter: Adapter[Any], blanks: Sequenc
 
 
 def _warn_of_idle_terms(file: JobFile, problem: Problem) -> None:
-    if idle := [p.name for p in problem.products if p.target is None and (p.due or p.priority)]:
+    fillers = (product for product in problem.products if product.target is None)
+    if idle := [p.name for p in fillers if p.due or p.due_time or p.priority]:
         log.warning(
             "%s: %s has no target, so its `due` or `priority` has no effect; it is a filler",
             file.path,

@@ -19,6 +19,7 @@ from cutline.industry.synthetic import Recipe
 from cutline.jobs import limits
 from cutline.jobs.stocks import generate_rows, read_stocks, singly, stocks_from_rows
 from cutline.model import Floats, Objective, Problem, Product, Stock
+from cutline.model.times import Time
 from cutline.planners.base import Planner
 from cutline.pricing.base import Pricing
 
@@ -38,6 +39,8 @@ class Settings:
         time_limit: Seconds for an offline search, which else ends after a fixed amount of work.
         strict: A planner, pricing rule or adapter that raises, dies or answers wrongly ends the
             run, where otherwise the fall-back would cut.
+        speed: The length of stock, or the number of stocks, that is cut in a minute.
+        start: When a run begins, for due points that are times. A live line goes by its clock.
     """
 
     planner: str | None = None
@@ -49,6 +52,8 @@ class Settings:
     mode: Literal["online", "offline"] = "online"
     time_limit: float | None = field(default=None, validator=positive)
     strict: bool = False
+    speed: Fraction | None = field(default=None, validator=positive)
+    start: Time | None = None
 
 
 @frozen(eq=False, repr=False)

@@ -30,7 +30,7 @@ def _refusal(settings: Settings, problem: Problem, adapter: Adapter[Any]) -> str
     if ranged := [product.name for product in problem.products if product.any_length]:
         return f"it plans only for pieces of fixed length, and {show(ranged[0])} has a range"
     if problem.rules.look_ahead is None:
-        dated = [p.name for p in problem.products if p.due is not None and p.target is not None]
+        dated = [p.name for p in problem.products if (p.due or p.due_time) and p.target is not None]
         if dated or settings.horizon is not None:
             word = adapter.stock_word
             which = f"the `due` of {show(dated[0])}" if dated else "run.horizon"

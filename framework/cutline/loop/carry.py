@@ -9,7 +9,7 @@ from cutline.errors import InputError
 from cutline.jobs.job import Job
 from cutline.model import Product
 
-TERMS = ("value", "target", "active", "priority", "due", "pack")
+TERMS = ("value", "target", "active", "priority", "due", "pack", "due_time")
 """The fields of a product that may change while its line runs. Add new ones at the end."""
 
 
@@ -56,7 +56,10 @@ def carried(
         if source is None:
             return own
         running = on_terms(old[source], saved["products"][source])
-        changes = differing_terms(running, old[source]) | differing_terms(product, old[source])
+        edited = differing_terms(product, old[source])
+        if edited.keys() & {"due", "due_time"}:  # the two are one term
+            edited |= {"due": product.due, "due_time": product.due_time}
+        changes = differing_terms(running, old[source]) | edited
         return terms_of(attrs.evolve(product, **changes))
 
     memory = saved["memory"]

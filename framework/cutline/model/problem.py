@@ -30,6 +30,8 @@ class Product:
         pack: Pieces to a rack, where the line has stackers. None makes the target one pack.
         min_length: The shortest piece of a product of any length. None for a fixed size.
         max_length: Its longest piece.
+        due_time: The time that `due` stands for, if it was given as one. `due` is None until a
+            run's start, or a live line's clock, has placed it.
     """
 
     name: str
@@ -42,6 +44,7 @@ class Product:
     pack: int | None = None
     min_length: int | None = None
     max_length: int | None = None
+    due_time: str | None = None
 
     @property
     def any_length(self) -> bool:

@@ -11,7 +11,10 @@ from cutline.model import Problem
 def cannot_pace(problem: Problem) -> str | None:
     """The refusal of a rule that knows nothing of due points and priorities."""
     orders = [product for product in problem.products if product.target is not None]
-    if any(order.due is not None for order in orders) or len({o.priority for o in orders}) > 1:
+    if (
+        any(order.due or order.due_time for order in orders)
+        or len({o.priority for o in orders}) > 1
+    ):
         return "it cannot honour `due` or `priority`; use `shadow`"
     return None
 

@@ -3,6 +3,7 @@
 import bisect
 import json
 from collections import defaultdict
+from collections.abc import Mapping
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
@@ -16,9 +17,11 @@ from cutline.files import Column, Grid, Table, TableFile, read_table
 from cutline.files.folder import FORMAT, SUMMARY
 from cutline.files.jobfile import check_format
 from cutline.files.text import decode, read_bytes
+from cutline.jobs.clock import check_placed, started_at
 from cutline.jobs.job import Job
 from cutline.jobs.loading import load_job
 from cutline.model import Cut, Piece, Stock
+from cutline.model.times import Time
 from cutline.runs.costs import cost_faults, stock_cost
 from cutline.runs.delivery import Delivery
 from cutline.runs.tables import setting_names
@@ -43,6 +46,8 @@ def verify_folder(job: Job | Path | str, folder: Path | str) -> list[str]:
     summary = read_summary(folder / SUMMARY)
     if job.recipe is not None and type(seed := summary.get("seed")) is int and seed >= 0:
         job = attrs.evolve(job, settings=attrs.evolve(job.settings, seed=seed))
+    if "live" not in summary:
+        job = _as_started(job, summary)
     faults: list[str] = []
     settings = setting_names(job.problem.configurations or ())
     cuts = read_cuts(job, folder, settings, faults)
@@ -56,6 +61,18 @@ def verify_folder(job: Job | Path | str, folder: Path | str) -> list[str]:
     if faults and "live" in summary:
         faults.insert(0, "these are the results of a live line; check them with --journal")
     return faults
+
+
+def _as_started(job: Job, summary: Mapping[str, Any]) -> Job:
+    """`job` with its times placed from the run's start, unless it has a start of its own."""
+    settings = summary.get("settings")
+    if job.settings.start is None and isinstance(settings, dict) and settings.get("start"):
+        try:
+            job = started_at(job, Time.read(settings["start"]))
+        except ValueError as error:
+            raise InputError(f"{SUMMARY}: settings.start: {error}") from None
+    check_placed(job)
+    return job
 
 
 def _stocks(job: Job, cut: set[str]) -> list[Stock]:

@@ -212,6 +212,7 @@ class Result:
         return {
             **attrs.asdict(job.settings),
             "horizon": job.settings.horizon and plain(job.settings.horizon),
+            "speed": job.settings.speed and plain(job.settings.speed),
             "resolution": job.grid.length(1),
             "look_ahead": look_ahead and job.grid.length(look_ahead),
             "margin": dict(zip("xy", map(job.grid.length, self.problem.margin), strict=True)),

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from cutline.errors import show
+from cutline.jobs.clock import check_placed
 from cutline.jobs.direct import make_job
 from cutline.jobs.job import Job
 from cutline.jobs.loading import load_job
@@ -38,6 +39,7 @@ def run(
         InputError: For a fault in the job or in a stock.
     """
     job = job if isinstance(job, Job) else load_job(job)
+    check_placed(job)
     if stocks is not None:
         job.check(stocks := list(stocks))
     cut = plan_offline if job.settings.mode == "offline" else _cut_online
