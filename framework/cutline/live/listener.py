@@ -44,14 +44,16 @@ def bind(host: str, port: int, purpose: str, advice: str) -> tuple[socket.socket
     return server, f"{f'[{host}]' if ':' in host else host}:{server.getsockname()[1]}"
 
 
-def _place(listen: int | str) -> tuple[str, int]:
-    host, _, port = str(listen).rpartition(":")
+def host_and_port(given: int | str, flag: str = "--listen") -> tuple[str, int]:
+    """The address that an option gives as `[ADDRESS:]PORT`. The host is loopback by default."""
+    host, _, port = str(given).rpartition(":")
     if not (port.isascii() and port.isdecimal() and len(port) <= 5 and int(port) < 2**16):
-        raise InputError(f"--listen must be PORT or ADDRESS:PORT, not {show(listen)}")
+        raise InputError(f"{flag} must be PORT or ADDRESS:PORT, not {show(given)}")
     return host.strip("[]") or "127.0.0.1", int(port)
 
 
-def _read_token(path: Path) -> bytes:
+def read_token(path: Path) -> bytes:
+    """The secret on the only line of a file."""
     token = decode(read_bytes(path, 2**16), path).strip()
     if not token or len(token.splitlines()) > 1 or len(token.encode()) > _TOKEN_BYTES:
         raise InputError(f"{path}: the token must be one line of 1 to {_TOKEN_BYTES:,} bytes")
@@ -126,9 +128,11 @@ class Listener:
     """Takes the port at once, so that a clash shows before the kernels are compiled."""
 
     def __init__(self, listen: int | str, token_file: Path | str) -> None:
-        self._token = _read_token(Path(token_file))
+        self._token = read_token(Path(token_file))
         advice = "choose another --listen"
-        self._server, self.address = bind(*_place(listen), "listen for the controller", advice)
+        self._server, self.address = bind(
+            *host_and_port(listen), "listen for the controller", advice
+        )
         self._server.settimeout(_TICK)
         self._admitted: queue.SimpleQueue[Connection] = queue.SimpleQueue()
         self._strangers: deque[Connection] = deque()

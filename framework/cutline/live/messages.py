@@ -86,6 +86,8 @@ class Stacker:
 @frozen
 class Resend:
     after: int
+    count: int | None = None
+    """The most cuts to repeat."""
 
 
 @frozen
@@ -93,7 +95,12 @@ class Sync:
     pass
 
 
-Message = Scan | Arrival | End | CutNow | Change | Retire | Broken | Stacker | Resend | Sync
+@frozen
+class Query:
+    """The `status` message, which asks for the state of the line."""
+
+
+Message = Scan | Arrival | End | CutNow | Change | Retire | Broken | Stacker | Resend | Sync | Query
 
 
 @frozen
@@ -201,8 +208,9 @@ _KEYS: dict[str, tuple[dict[str, _Reader], tuple[str, ...]]] = {
     "product": ({"name": _name, **_TERMS, "retire": _flag}, ("name",)),
     "broken": ({"product": _name, "count": _count, "length": _non_negative}, ("product",)),
     "stacker": ({"number": _count, "active": _flag, "close": _flag}, ("number",)),
-    "resend": ({"after": _count}, ("after",)),
+    "resend": ({"after": _count, "count": _count}, ("after",)),
     "sync": ({}, ()),
+    "status": ({}, ()),
 }
 """For each type of message, how its keys are read, and those that it must have."""
 _ENVELOPE = ("type", "id", "meta")
@@ -313,9 +321,11 @@ def _message(kind: str, data: Mapping[str, Any], columns: Sequence[Column]) -> M
                 raise InputError('give "active": true or false, or "close": true')
             return Stacker(fields["number"], fields["active"], bool(fields["close"]))
         case "resend":
-            return Resend(fields["after"])
+            return Resend(fields["after"], fields["count"])
         case "sync":
             return Sync()
+        case "status":
+            return Query()
     if fields["count"] == 0:
         raise InputError("count must be 1 or more, not 0")
     return Broken(fields["product"], fields["count"] or 1, fields["length"])

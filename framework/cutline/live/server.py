@@ -21,6 +21,7 @@ from cutline.live.opening import checked_start, opening
 from cutline.live.replies import Reply
 from cutline.live.service import Service, Steps
 from cutline.live.state import State
+from cutline.live.status import Status
 from cutline.live.streams import (
     Shutdown,
     in_background,
@@ -102,7 +103,10 @@ def serve(
             raise _ahead(journal, resend_after, store.last_seq())
         site = None if http is None else stack.enter_context(_site(job, host, http, stale_after))
         service = Service(stack.enter_context(State(opened, store)), opened, store)
-        relay = _Relay(service, Watch(service.state, warn_within), alerts, site, shutdown)
+        watch = Watch(service.state, warn_within)
+        started = time.monotonic()
+        service.report = lambda: Status.of(service, watch, started, stale_after, None).reply()
+        relay = _Relay(service, watch, alerts, site, shutdown)
         stack.callback(lambda: log.info("Stopped after cut %s.", f"{service.state.tally.seq:,}"))
         # A full collection would walk all that the compiler left behind, and hold up a cut.
         gc.freeze()

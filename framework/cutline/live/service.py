@@ -5,7 +5,7 @@ import logging
 import math
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent import futures
 from typing import Any
 
@@ -21,6 +21,7 @@ from cutline.live.messages import (
     CutNow,
     End,
     Input,
+    Query,
     Resend,
     Retire,
     Scan,
@@ -46,6 +47,9 @@ log = logging.getLogger(__name__)
 
 class Service:
     """Each step yields the replies that are now durable, and waits until they have been sent."""
+
+    report: Callable[[], Reply]
+    """Answers a `status` message. It is set by the owner of the alerts, which come from above."""
 
     def __init__(self, state: State, opening: Opening, journal: Journal) -> None:
         self.state, self._journal = state, journal
@@ -85,11 +89,15 @@ class Service:
         yield from self._cut_while_due()
         yield from self.settle(self._grace())
 
-    def _resend(self, after: int) -> Steps:
+    def _resend(self, after: int, count: int | None = None) -> Steps:
         if after > (seq := self.state.tally.seq):
             raise RefusedError(f"there is no cut {after}; the journal holds {seq}")
+        last = seq if count is None else after + count
         for entry in self.state.entries(after):
-            yield [cut for cut in replies.cuts(self.state.job, entry) if cut["seq"] > after]
+            cuts = list(replies.cuts(self.state.job, entry))
+            yield [cut for cut in cuts if after < cut["seq"] <= last]
+            if cuts and cuts[-1]["seq"] >= last:
+                return
 
     def handle(self, text: bytes) -> Steps:
         """Take one line of input."""
@@ -117,7 +125,9 @@ class Service:
         """Apply an input to the line, unless it is held already or refused."""
         state, message = self.state, given.message
         if isinstance(message, Resend):
-            yield from self._resend(message.after)
+            yield from self._resend(message.after, message.count)
+        elif isinstance(message, Query):
+            yield [self.report()]
         elif isinstance(message, Sync):
             yield [replies.synced(state.stock, state.tally.seq, self.preparing)]
         elif self._is_held(given):

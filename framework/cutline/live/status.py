@@ -146,6 +146,36 @@ class Status:
             **({} if self.connected is None else {"connected": self.connected}),
         }
 
+    def reply(self) -> replies.Reply:
+        """The answer to a `status` message."""
+        racks, _ = self.stackers
+        return {
+            "type": "status",
+            **self.health(),
+            "unit": self.job.grid.unit,
+            "scrap": self.scrap_share,
+            "recent_scrap": self.lately()[0],
+            "products": [self._progress(index) for index in range(len(self.products))],
+            "stackers": [
+                {"product": name, "count": count, "active": number not in self.stackers_out}
+                for number, (name, count) in enumerate(racks, start=1)
+            ],
+            "last_refusal": self.refusal and self.refusal[1]["message"],
+        }
+
+    def _progress(self, index: int) -> dict[str, Any]:
+        product = self.products[index]
+        forecast = self.forecasts.get(product.name)
+        return {
+            "name": product.name,
+            "active": product.active,
+            "target": product.target and self.job.stated(product, product.target),
+            "whole": self.job.stated(product, self.whole[index]),
+            "complete_at": forecast and forecast.complete_at,
+            "due": forecast and forecast.due,
+            "at_risk": bool(forecast and forecast.at_risk),
+        }
+
     def page(self) -> dict[str, Any]:
         """What the operator's page shows. Lengths are in the job's unit."""
         job, size, look_ahead = self.job, self.job.grid.length, self.job.problem.rules.look_ahead
