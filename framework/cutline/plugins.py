@@ -19,18 +19,20 @@ import pluggy
 from cutline.errors import InputError, show, suggest
 
 if TYPE_CHECKING:
+    from cutline.benchmark.family import JobFamily
     from cutline.industry.adapter import Adapter
     from cutline.planners.base import Planner
     from cutline.pricing.base import Pricing
 
 __all__ = ["Hooks", "Registry", "hookimpl", "registry"]
 
-Kind = Literal["adapters", "planners", "pricing", "commands"]
+Kind = Literal["adapters", "planners", "pricing", "commands", "benchmarks"]
 KINDS: dict[Kind, str] = {
     "adapters": "adapter",
     "planners": "planner",
     "pricing": "pricing rule",
     "commands": "command",
+    "benchmarks": "benchmark job",
 }
 
 hookimpl = pluggy.HookimplMarker("cutline")
@@ -60,6 +62,11 @@ class Hooks:
     @_hookspec
     def cutline_commands(self) -> Mapping[str, Callable[..., None]]:
         """Subcommands of `cutline`, as functions with Typer parameters."""
+        raise NotImplementedError
+
+    @_hookspec
+    def cutline_benchmarks(self) -> Mapping[str, JobFamily]:
+        """Families of synthetic jobs, by names such as `core-1/paper`: a suite, then the family."""
         raise NotImplementedError
 
 
@@ -142,7 +149,7 @@ class Registry:
         return self._offers[kind]
 
     def find(self, kind: Kind, name: str) -> Any:
-        """The adapter, planner, pricing rule or command called `name`."""
+        """The thing of this kind that is called `name`."""
         offers = self.offers(kind)
         if name not in offers:
             raise InputError(f"unknown {KINDS[kind]} {show(name)}; {suggest(name, offers)}")

@@ -1,4 +1,4 @@
-"""Registers the `blinds` adapter."""
+"""Registers the `blinds` adapter and its benchmark jobs."""
 
 from collections.abc import Mapping
 
@@ -10,3 +10,10 @@ def cutline_adapters() -> Mapping[str, type]:
     from cutline_adapters.blinds.adapter import Blinds
 
     return {"blinds": Blinds}
+
+
+@hookimpl
+def cutline_benchmarks() -> Mapping[str, object]:
+    from cutline_adapters.blinds.benchmark import FAMILIES
+
+    return FAMILIES

@@ -1,4 +1,4 @@
-"""Registers the `buns` adapter."""
+"""Registers the `buns` adapter and its benchmark jobs."""
 
 from collections.abc import Mapping
 
@@ -10,3 +10,10 @@ def cutline_adapters() -> Mapping[str, type]:
     from cutline_adapters.buns.adapter import Buns
 
     return {"buns": Buns}
+
+
+@hookimpl
+def cutline_benchmarks() -> Mapping[str, object]:
+    from cutline_adapters.buns.benchmark import FAMILIES
+
+    return FAMILIES

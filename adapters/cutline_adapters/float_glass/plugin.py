@@ -1,4 +1,4 @@
-"""Registers the `float-glass` adapter."""
+"""Registers the `float-glass` adapter and its benchmark jobs."""
 
 from collections.abc import Mapping
 
@@ -10,3 +10,10 @@ def cutline_adapters() -> Mapping[str, type]:
     from cutline_adapters.float_glass.adapter import FloatGlass
 
     return {"float-glass": FloatGlass}
+
+
+@hookimpl
+def cutline_benchmarks() -> Mapping[str, object]:
+    from cutline_adapters.float_glass.benchmark import FAMILIES
+
+    return FAMILIES

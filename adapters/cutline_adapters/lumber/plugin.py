@@ -1,4 +1,4 @@
-"""Registers the `lumber` adapter."""
+"""Registers the `lumber` adapter and its benchmark jobs."""
 
 from collections.abc import Mapping
 
@@ -10,3 +10,10 @@ def cutline_adapters() -> Mapping[str, type]:
     from cutline_adapters.lumber.adapter import Lumber
 
     return {"lumber": Lumber}
+
+
+@hookimpl
+def cutline_benchmarks() -> Mapping[str, object]:
+    from cutline_adapters.lumber.benchmark import FAMILIES
+
+    return FAMILIES

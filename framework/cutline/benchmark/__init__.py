@@ -1,0 +1,5 @@
+"""Named suites of synthetic jobs, on which a method is set beside the built-in ones."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
