@@ -109,8 +109,14 @@ def generate(
         list[str] | None, typer.Option(help="uniform, clusters, streaks or drift; may be repeated.")
     ] = None,
     seed: options.Seed = None,
+    like: Annotated[
+        Path | None, typer.Option(metavar="LOG", help="A real defect table to resample.")
+    ] = None,
 ) -> None:
     """Write a starter job, or seeded synthetic defects for a job of yours."""
+    import attrs
+
+    from cutline.files import TableFile
     from cutline.files.structure import structure
 
     given = {
@@ -121,8 +127,17 @@ def generate(
     }
     loaded = None if job is None else cutline.load_job(job)
     keys = dict(loaded.file.data.get("generate", {})) if loaded else {}
+    if like is not None:
+        keys = {name: value for name, value in keys.items() if name == "seed"}
+    keys.pop("like", None)
     keys |= {name: value for name, value in given.items() if value is not None}
     recipe = structure(keys, cutline.Recipe, Path("generate"), "mm")
+    log = loaded.recipe.like if loaded and loaded.recipe else None
+    if like is not None:
+        # The log is read like the job's own table, with its columns and separator.
+        own = log or (loaded.defects if loaded else None)
+        log = attrs.evolve(own, path=like) if own else TableFile(like)
+    recipe = attrs.evolve(recipe, like=log)
     if loaded is None:
         path = cutline.write_starter(target, adapter or "float-glass", recipe, amount)
         say(f"Wrote a job with synthetic defects. Next: cutline run {shlex.quote(str(path))}")

@@ -7,7 +7,7 @@ import numpy as np
 from attrs import field, frozen
 
 from cutline.errors import InputError, show, suggest
-from cutline.files import Grid, conversion, non_negative, unit_symbol
+from cutline.files import Grid, TableFile, conversion, non_negative, unit_symbol
 from cutline.files.rows import MAX_ROWS
 from cutline.model import Floats
 
@@ -28,12 +28,18 @@ class Recipe:
         mix: Each grade's share, in any scale. Empty for the adapter's usual mix.
         patterns: Any of them; none means uniform.
         seed: None for the run's seed.
+        like: A real defect table to resample, in place of `density`, `mix` and `patterns`.
     """
 
     density: float | None = field(default=None, validator=non_negative)
     mix: dict[str, float] = field(factory=dict, validator=non_negative)
     patterns: tuple[Pattern, ...] = ()
     seed: int | None = field(default=None, validator=non_negative)
+    like: TableFile | None = None
+
+    def __attrs_post_init__(self) -> None:
+        if self.like is not None and (self.density is not None or self.mix or self.patterns):
+            raise InputError("`like` takes the density, mix and patterns from its log; remove them")
 
     def count(self, usual: float, length: float, width: float, grid: Grid) -> float:
         """How many defects to expect on `length` by `width` at this density, else at `usual`."""

@@ -13,7 +13,7 @@ from cutline.files import Column, Grid, JobFile, exact
 from cutline.files.sizes import Size
 from cutline.industry.adapter import Adapter, Blank, Row
 from cutline.jobs.assembly import assemble
-from cutline.jobs.job import Job, Settings
+from cutline.jobs.job import Job, Settings, name_of
 from cutline.model import UNGRADED, Objective, Problem, Stock
 from cutline.model.stock import Y
 from cutline.planners.base import Planner
@@ -124,6 +124,5 @@ def named(method: Any, kind: type) -> tuple[str | None, dict[str, Any]]:
         return method, {}
     if not isinstance(method, kind):
         raise InputError(f"expected a name or an instance of `{kind.__name__}`, not {show(method)}")
-    name = type(method).__name__
-    name = name.lower() if type(method).__module__.startswith("cutline.") else name
+    name = name_of(method)
     return name, {name: method}

@@ -14,10 +14,11 @@ from cutline.checks.structure import check_stocks
 from cutline.errors import InputError
 from cutline.files import Grid, JobFile, TableFile, non_negative, positive
 from cutline.files.sizes import Rounding
-from cutline.industry.adapter import Adapter
+from cutline.industry.adapter import Adapter, Row
 from cutline.industry.synthetic import Recipe
 from cutline.jobs import limits
-from cutline.jobs.stocks import generate_rows, read_stocks, singly, stocks_from_rows
+from cutline.jobs.resampling import Resampler
+from cutline.jobs.stocks import generate_rows, read_defects, read_stocks, singly, stocks_from_rows
 from cutline.model import Floats, Objective, Problem, Product, Stock
 from cutline.model.times import Time
 from cutline.planners.base import Planner
@@ -41,6 +42,8 @@ class Settings:
             run, where otherwise the fall-back would cut.
         speed: The length of stock, or the number of stocks, that is cut in a minute.
         start: When a run begins, for due points that are times. A live line goes by its clock.
+        isolate: A planner from a module of yours runs in a child process, where it can be stopped
+            if it hangs. False keeps it in this process, so that what it records is kept.
     """
 
     planner: str | None = None
@@ -54,6 +57,7 @@ class Settings:
     strict: bool = False
     speed: Fraction | None = field(default=None, validator=positive)
     start: Time | None = None
+    isolate: bool = True
 
 
 @frozen(eq=False, repr=False)
@@ -83,6 +87,21 @@ class Job:
     defects: TableFile | None
     recipe: Recipe | None
     given: tuple[Stock, ...] | None = None
+    _labels: tuple[tuple[str | None, type], ...] = field(default=(), kw_only=True)
+    """The name and class of the planner and of the pricing rule, when the job was last made."""
+
+    def __attrs_post_init__(self) -> None:
+        """Where `attrs.evolve` puts in a method of another class, its name follows it."""
+        settings, labels = self.settings, []
+        for index, role in enumerate(("planner", "pricing")):
+            name, method = getattr(settings, role), getattr(self, role)
+            if self._labels and self._labels[index][0] == name:
+                name = name if self._labels[index][1] is type(method) else name_of(method)
+            if name != getattr(settings, role):
+                settings = evolve(settings, **{role: name})
+            labels.append((name, type(method)))
+        object.__setattr__(self, "settings", settings)
+        object.__setattr__(self, "_labels", tuple(labels))
 
     def __repr__(self) -> str:
         methods = f"{self.settings.planner} with {self.settings.pricing} pricing"
@@ -128,7 +147,7 @@ class Job:
             stocks = list(self.given)
         elif self.recipe is not None:
             with naming(self.file.path, "generate: "):
-                rows = generate_rows(self.adapter, self.recipe, self.settings.seed)
+                rows = synthetic_rows(self, self.recipe)
             stocks = stocks_from_rows(self.adapter, rows)
         elif self.defects is not None:
             stocks = read_stocks(self.adapter, self.defects, self.file.format, among)
@@ -164,6 +183,22 @@ class Job:
         # All the value in a window weighs less than one cell of scrap, so it only breaks ties.
         most = (values / areas).max() * problem.width * max(1, cells)
         return np.asarray(areas + values / (2 * most or 1.0))
+
+
+def name_of(method: object) -> str:
+    """The name of a planner or pricing rule that is given as an object."""
+    name = type(method).__name__
+    return name.lower() if type(method).__module__.startswith("cutline.") else name
+
+
+def synthetic_rows(job: Job, recipe: Recipe) -> list[Row]:
+    """Defects for all of the job's stocks, as the rows of a defect table."""
+    draw = None
+    if recipe.like is not None:
+        log = read_defects(job.adapter, recipe.like, job.file.format)
+        continuous = job.problem.rules.look_ahead is not None
+        draw = Resampler(job.adapter, log, continuous=continuous).draw
+    return generate_rows(job.adapter, recipe, job.settings.seed, draw)
 
 
 def with_due(problem: Problem, due: float) -> Problem:

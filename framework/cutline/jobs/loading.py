@@ -12,6 +12,7 @@ from cutline.errors import InputError, show, suggest
 from cutline.files import Grid, JobFile, TableFile
 from cutline.industry.synthetic import Recipe
 from cutline.jobs.assembly import assemble
+from cutline.jobs.direct import named
 from cutline.jobs.job import Job, Settings, naming
 from cutline.jobs.plant import plant_sections
 from cutline.model import Objective
@@ -28,8 +29,8 @@ def load_job(
     source: Path | str | Mapping[str, Any] | JobFile,
     *,
     defects: Path | str | None = None,
-    planner: str | None = None,
-    pricing: str | None = None,
+    planner: Planner | str | None = None,
+    pricing: Pricing | str | None = None,
     seed: int | None = None,
     overrides: Mapping[str, Any] | None = None,
 ) -> Job:
@@ -38,8 +39,8 @@ def load_job(
     Args:
         source: The path of a job file, or the same keys as a mapping or a `JobFile`.
         defects: A defect table in place of the job's own defects.
-        planner: The name of a planner, in place of the job's.
-        pricing: The name of a pricing rule, in place of the job's.
+        planner: In place of the job's: a name, or an object, which need not be registered.
+        pricing: A pricing rule, likewise.
         seed: In place of the job's.
         overrides: Keys to replace, by their dotted names, such as `{"line.look_ahead": 6000}`.
             An entry of a list goes by its name: `{"products.Door.target": 400}`.
@@ -53,9 +54,17 @@ def load_job(
     if isinstance(source, Mapping):
         source = JobFile(Path("job"), dict(source))
     file = source if isinstance(source, JobFile) else JobFile.read(source)
-    chosen = {"run.planner": planner, "run.pricing": pricing, "run.seed": seed}
+    planner_name, planners = named(planner, Planner)
+    pricing_name, rules = named(pricing, Pricing)
+    chosen = {"run.planner": planner_name, "run.pricing": pricing_name, "run.seed": seed}
     changes = {**(overrides or {}), **{k: v for k, v in chosen.items() if v is not None}}
-    return job_from(file, changes, defects, {}, {})
+    job = job_from(file, changes, defects, planners, rules)
+    # The keys must load again without the objects, as they do when a live line gains a product.
+    if planners.keys() - registry().offers("planners").keys():
+        del job.file.data["run"]["planner"]
+    if rules.keys() - registry().offers("pricing").keys():
+        del job.file.data["run"]["pricing"]
+    return job
 
 
 def job_from(

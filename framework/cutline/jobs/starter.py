@@ -13,9 +13,8 @@ from cutline.files import csv_text
 from cutline.files.folder import check_writable
 from cutline.files.grid import plain
 from cutline.industry.synthetic import Recipe
-from cutline.jobs.job import Job
+from cutline.jobs.job import Job, synthetic_rows
 from cutline.jobs.loading import load_job
-from cutline.jobs.stocks import generate_rows
 from cutline.plugins import registry
 
 
@@ -77,7 +76,7 @@ def write_starter(
 
 
 def _defect_table(job: Job, recipe: Recipe) -> str:
-    rows = generate_rows(job.adapter, recipe, job.settings.seed)
+    rows = synthetic_rows(job, recipe)
     filled = {name for row in rows for name, cell in row.items() if cell is not None}
     names = [c.name for c in job.adapter.defect_columns() if c.required or c.name in filled]
     cells = ([row.get(name) for name in names] for row in rows)

@@ -1,5 +1,6 @@
 """A job's stocks with their defects, from a table or from its generator."""
 
+import functools
 import itertools
 import logging
 import re
@@ -42,7 +43,7 @@ def singly(blanks: Sequence[Blank]) -> list[Blank]:
 def _mentioned(blanks: Sequence[Blank], names: Iterable[str | None]) -> list[Blank]:
     """Of each named row of like stocks, those among `names` and the first two others."""
     numbers: dict[str, set[int]] = defaultdict(set)
-    for row, _, number in (_spelling(name).rpartition("#") for name in names if name):
+    for row, _, number in (spelling(name).rpartition("#") for name in names if name):
         if number.isdecimal() and len(number) < 20:
             numbers[row].add(int(number))
     kept = []
@@ -86,15 +87,24 @@ def read_stocks(
     return _assemble(adapter, table, set(table.columns.get("stock", ())), table.error, among)
 
 
-def generate_rows(adapter: Adapter[Any], recipe: Recipe, seed: int) -> list[Row]:
-    """Synthetic defects for all of a job's stocks, as the rows of a defect table."""
+def generate_rows(
+    adapter: Adapter[Any],
+    recipe: Recipe,
+    seed: int,
+    draw: Callable[[Blank, np.random.Generator], Iterable[Row]] | None = None,
+) -> list[Row]:
+    """Synthetic defects for all of a job's stocks, as the rows of a defect table.
+
+    `draw` gives those of one stock, in place of the adapter's generator.
+    """
+    draw = draw or functools.partial(adapter.generate, recipe)
     blanks, rows = named(adapter.blanks()), list[Row]()
     for number, blank in enumerate(blanks):
         if blank.length is None:
             raise InputError(f"a synthetic {adapter.stock_word} needs a length")
         random = np.random.default_rng((seed if recipe.seed is None else recipe.seed, number))
         name = {"stock": blank.name} if len(blanks) > 1 else {}
-        rows += ({**name, **row} for row in adapter.generate(recipe, blank, random))
+        rows += ({**name, **row} for row in draw(blank, random))
         if len(rows) > MAX_ROWS:
             raise InputError(f"more than the limit of {MAX_ROWS:,} defects; lower the density")
     return rows
@@ -126,7 +136,7 @@ def on_grid(defects: Iterable[Defect], length: int | None, width: int) -> Ints:
     )
 
 
-def _spelling(name: str) -> str:
+def spelling(name: str) -> str:
     """`r1` is `R1`, and tools that write whole numbers as floats turn `1` into `1.0`."""
     return name.casefold().removesuffix(".0")
 
@@ -146,17 +156,17 @@ def _assemble(
     blanks = singly(blanks if among is None else _mentioned(blanks, {*names, *among}))
     given = sorted((name for name in names if name is not None), key=_natural)
     if len(blanks) == 1 and blanks[0].name is None and given:
-        firsts = set({_spelling(name): name for name in reversed(given)}.values())
+        firsts = set({spelling(name): name for name in reversed(given)}.values())
         blanks = [attrs.evolve(blanks[0], name=name) for name in given if name in firsts]
     found = {blank.name: (blank, list[Defect]()) for blank in named(blanks)}
-    alike = {_spelling(str(name)): name for name in found}
+    alike = {spelling(str(name)): name for name in found}
     only = next(iter(found)) if len(found) == 1 else None
     for index, row in enumerate(rows):
         name = row.get("stock") or only
         if name is None:
             raise error(index, f"no {word} is named, and the job has {len(found)}")
-        name = name if name in found else alike.get(_spelling(name)) or name
-        if name not in found and (first := alike.get(_spelling(f"{name}#1"))):
+        name = name if name in found else alike.get(spelling(name)) or name
+        if name not in found and (first := alike.get(spelling(f"{name}#1"))):
             raise error(index, f"there are several of {word} {show(name)}; name one, as {first!r}")
         if name not in found:
             raise error(index, f"unknown {word} {show(name)}; {suggest(name, map(str, found))}")

@@ -4,7 +4,7 @@ import contextlib
 import json
 import time
 from functools import partial
-from typing import Any
+from typing import Any, ClassVar
 
 import attrs
 import numpy as np
@@ -38,7 +38,7 @@ class Outcome:
 
 
 @define(eq=False)
-class _Progress:
+class Progress:
     """How far the worker thread came, for the fall-back to go on from."""
 
     repricing: bool = False
@@ -48,6 +48,8 @@ class _Progress:
 
 class Decider:
     """Asks a job's pricing rule, adapter and planner. None stops the line, unless it is strict."""
+
+    _guard_type: ClassVar[type[Guard]] = Guard
 
     def __init__(
         self,
@@ -65,7 +67,7 @@ class Decider:
         self._offer = offer
         self._calls = calls
         self._faults = faults
-        self._guard = Guard()
+        self._guard = self._guard_type()
         self._isolated: Isolated | None = None
         window = self._rehearse(rehearsal)
         Greedy().plan(window)
@@ -74,7 +76,7 @@ class Decider:
             for quick in (False, True):
                 plan_fault(window, Greedy().plan(self._rehearse(scene, quick=quick)))
         patience = max(10.0, 20 * job.settings.deadline)
-        if needs_isolation(job.planner):
+        if job.settings.isolate and needs_isolation(job.planner):
             self._isolated = Isolated(job.planner, window, patience)
             if not self._isolated.usable:
                 self._isolated.stop()
@@ -89,7 +91,7 @@ class Decider:
         try:
             if quick:
                 return self._quick_window(scene, quote)
-            return self._window(scene, quote, _Progress())
+            return self._window(scene, quote, Progress())
         except FAILURES as error:
             if isinstance(error, InputError) or not overrides(self._job.adapter, "score"):
                 raise  # the job cannot be cut at all
@@ -137,7 +139,7 @@ class Decider:
             plan = Plan([Step(0, min(scene.length, scene.problem.rules.min_cut))])
             return Outcome(window, plan, quote, overran)
         scene = permitted
-        progress = _Progress()
+        progress = Progress()
         try:
             window, plan = self._guard.call(partial(self._plan, scene, quote, progress), scene.due)
         except Exception as error:
@@ -153,7 +155,7 @@ class Decider:
         return Outcome(window, plan, quote, overran)
 
     def _fall_back_window(
-        self, scene: Scene, quote: Quote, progress: _Progress, error: Exception
+        self, scene: Scene, quote: Quote, progress: Progress, error: Exception
     ) -> Window:
         """Report `error`, and find the best window that the fall-back can still cut from."""
         remedy = "the fall-back cut instead"
@@ -198,14 +200,14 @@ class Decider:
             raise ValueError("its `method` must be text")
         return attrs.evolve(quote, prices=prices, most=most, pace=pace)
 
-    def _plan(self, scene: Scene, quote: Quote, progress: _Progress) -> tuple[Window, Plan]:
+    def _plan(self, scene: Scene, quote: Quote, progress: Progress) -> tuple[Window, Plan]:
         window = progress.window = self._window(scene, quote, progress)
         plan: Plan = (self._isolated or self._job.planner).plan(window)
         if fault := plan_fault(window, plan):
             raise BadAnswerError(f"an illegal plan: {fault}")
         return window, plan
 
-    def _window(self, scene: Scene, quote: Quote, progress: _Progress) -> Window:
+    def _window(self, scene: Scene, quote: Quote, progress: Progress) -> Window:
         progress.repricing = True
         try:
             prices = self._calls.prices(scene, quote.prices)
