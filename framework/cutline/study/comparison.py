@@ -20,6 +20,9 @@ _TITLES = {
     "value": "Value",
     "net_value": "Value less scrap cost",
 }
+_MORE_IS_BETTER = ("value", "net_value")
+_OF_ALL_STOCK = ("scrap_share", "value", "net_value")
+"""By these columns, only a run that neglects an order that comes first can gain from it."""
 
 
 @frozen
@@ -33,8 +36,9 @@ class Measure:
     def of(cls, rows: Iterable[Row]) -> "Measure":
         """Where orders end only some of the runs, the measure that tells all of them apart."""
         found = {row["measure"]: row["measure_bound"] for row in rows if not row["error"]}
-        order = {"scrap_share": 0, "used_scrap_share": 1}
-        column = max(found, key=lambda name: order.get(name, 2), default="scrap_share")
+        # An adapter's own measure holds only if no run stopped short of its orders.
+        order = {"scrap_share": 0, "used_scrap_share": 2, "value": 3, "net_value": 3}
+        column = max(found, key=lambda name: order.get(name, 1), default="scrap_share")
         return cls(column, found.get(column, "used_scrap_bound"))
 
     @property
@@ -48,7 +52,7 @@ class Measure:
 
     @property
     def more_is_better(self) -> bool:
-        return self.column in ("value", "net_value")
+        return self.column in _MORE_IS_BETTER
 
 
 @frozen
@@ -80,6 +84,30 @@ class Score:
     own_change: Estimate | None
     own_gap: Estimate | None
     """Its distance from the bound, as a part of the bound."""
+    shortfall: float | None
+    """The mean share of the orders that was missing or late."""
+    left_out: int
+    """Runs that do not count for `own`, because falling short made them look better."""
+    unfair: str | None
+    """The keys by which it changes the rules of the job."""
+    idle: bool
+    """It made no piece at all."""
+
+    @property
+    def warnings(self) -> list[str]:
+        """Why its figures are not to be taken at face value."""
+        found = []
+        if self.unfair:
+            found.append(f"no fair comparison: it changes {self.unfair}")
+        if self.idle:
+            found.append("cut nothing")
+        if self.missed_orders:
+            found.append(f"orders missed in {self.missed_orders:,}")
+        if self.shortfall:
+            found.append(f"short of its orders by {100 * self.shortfall:.3g}%")
+        if self.left_out:
+            found.append(f"{self.left_out:,} left out, as falling short flatters them")
+        return found
 
 
 @frozen
@@ -125,7 +153,8 @@ class Comparison:
             column: The figure to compare in place of scrap, such as `value` or `adapter.cost`.
 
         Returns:
-            The paired change, or None if no pair is left or the baseline's figure is 0.
+            The paired change, or None if no pair is left or the baseline's figure is 0. A run
+            that looks better than another only by falling short of its orders makes no pair.
 
         Raises:
             InputError: For a method or column that the study does not have.
@@ -138,7 +167,7 @@ class Comparison:
                     raise InputError(f"the study has no {show(name)}; {suggest(name, known)}")
         rows = [row for row in self.runs if all(row[k] == v for k, v in where.items())]
         own = [row for row in rows if row["method"] == method]
-        return _change(self._pairs(own, baseline), column)
+        return _change(self._pairs(own, baseline, column), column)
 
     @cached_property
     def _groups(self) -> list[Group]:
@@ -168,9 +197,34 @@ class Comparison:
     def _index(self) -> dict[tuple[str, str], Row]:
         return {(row["method"], self._place(row)): row for row in self.runs if not row["error"]}
 
-    def _pairs(self, rows: Iterable[Row], baseline: str) -> list[tuple[Row, Row]]:
+    def _pairs(
+        self, rows: Iterable[Row], baseline: str, column: str | None = None
+    ) -> list[tuple[Row, Row]]:
+        """With a `column`, less the pairs in which falling short flatters one run by it."""
         found = ((row, self._index.get((baseline, self._place(row)))) for row in rows)
-        return [(row, other) for row, other in found if other and not row["error"]]
+        pairs = [(row, other) for row, other in found if other and not row["error"]]
+        if column is None or column not in self._measures:
+            return pairs
+        return [
+            (row, other)
+            for row, other in pairs
+            if not (_flattered(row, other, column) or _flattered(other, row, column))
+        ]
+
+    @cached_property
+    def _measures(self) -> set[str]:
+        """The columns of which it is known whether more or less is better."""
+        return {*_TITLES, *(row["measure"] for row in self.runs if not row["error"])}
+
+    def _unflattered(self, rows: Iterable[Row], column: str) -> list[Row]:
+        """Those of `rows` that beat no run on the same stock that did better by the orders."""
+
+        def is_flattered(row: Row) -> bool:
+            place = self._place(row)
+            others = (self._index.get((method, place)) for method in self.baselines)
+            return any(o and not o["unfair"] and _flattered(row, o, column) for o in others)
+
+        return [row for row in rows if not (row["shortfall"] and is_flattered(row))]
 
     def _scores(self, rows: Sequence[Row], measure: Measure | None) -> tuple[Score, ...]:
         methods = {part[0]["method"]: part for part in _split(rows, lambda row: row["method"])}
@@ -179,18 +233,27 @@ class Comparison:
             for name, own in methods.items()
         }
         widest = max(cut.values(), key=len)
-        return tuple(
+        scores = [
             self._score(methods[name], measure, partial=cut[name] != widest)
             for name in self.baselines
             if name in methods
-        )
+        ]
+        return tuple(sorted(scores, key=lambda score: score.idle))
 
     def _score(self, rows: Sequence[Row], measure: Measure | None, partial: bool) -> Score:
         method, done = rows[0]["method"], [row for row in rows if not row["error"]]
         baseline = self.baselines[method]
-        pairs = [] if baseline == method else self._pairs(done, baseline)
-        bounds = [(r, r["scrap_bound"] / r["stock_area"]) for r in done if _has(r, "scrap_bound")]
-        gaps = [row for row in done if _has(row, "objective_gap")]
+        paired = [] if baseline == method else done
+        column = measure.column if measure else "scrap_share"
+        scrap_pairs = self._pairs(paired, baseline, "scrap_share")
+        own_pairs = self._pairs(paired, baseline, column)
+        left_out = len(done) - len(self._unflattered(done, column))
+        # A mean over only some of the stocks would not compare with the other methods' means.
+        counted = [] if left_out else done
+        by_scrap = done if len(self._unflattered(done, "scrap_share")) == len(done) else []
+        bounded = (row for row in by_scrap if _has(row, "scrap_bound"))
+        bounds = [(row, row["scrap_bound"] / row["stock_area"]) for row in bounded]
+        gaps = [row for row in counted if _has(row, "objective_gap")]
         return Score(
             method=method,
             baseline=baseline,
@@ -198,19 +261,23 @@ class Comparison:
             failed=len(rows) - len(done),
             time_limited=sum(row["time_limit_hit"] for row in done),
             fall_backs=sum(row["fall_backs"] for row in done),
-            pairs=len(pairs),
-            scrap_share=ratio((row["sample"], row["scrap_share"], 1) for row in done),
-            difference=ratio((a["sample"], _excess(a, b), 1) for a, b in pairs),
-            change=_change(pairs, "scrap_share"),
+            pairs=len(own_pairs),
+            scrap_share=ratio((row["sample"], row["scrap_share"], 1) for row in by_scrap),
+            difference=ratio((a["sample"], _excess(a, b), 1) for a, b in scrap_pairs),
+            change=_change(scrap_pairs, "scrap_share"),
             scrap_gap=ratio((r["sample"], r["scrap_share"] - least, least) for r, least in bounds),
             objective_gap=ratio((row["sample"], row["objective_gap"], 1) for row in gaps),
             median_ms=statistics.median(row["median_ms"] for row in done) if done else None,
             max_ms=max((row["max_ms"] for row in done), default=None),
             partial=partial,
             missed_orders=sum(bool(row["orders_missed"]) for row in done),
-            own=ratio((r["sample"], r[measure.column], 1) for r in done) if measure else None,
-            own_change=_change(pairs, measure.column) if measure else None,
-            own_gap=_gap(done, measure) if measure else None,
+            own=ratio((r["sample"], r[measure.column], 1) for r in counted) if measure else None,
+            own_change=_change(own_pairs, measure.column) if measure else None,
+            own_gap=_gap(counted, measure) if measure else None,
+            shortfall=statistics.mean(row["shortfall"] for row in done) if done else None,
+            left_out=left_out,
+            unfair=next((row["unfair"] for row in rows if row["unfair"]), None),
+            idle=bool(done) and not any(row["pieces"] for row in done),
         )
 
     def __str__(self) -> str:
@@ -237,6 +304,16 @@ def _has(row: Row, column: str) -> bool:
     return row[column] is not None
 
 
+def _flattered(row: Row, other: Row, column: str) -> bool:
+    """Whether `row` falls shorter of the orders than `other`, and yet looks better by `column`."""
+    if row["shortfall"] <= other["shortfall"] or not (_has(row, column) and _has(other, column)):
+        return False
+    if column in _OF_ALL_STOCK and not row["orders_missed"]:
+        return False
+    gain = row[column] - other[column]
+    return bool(gain > 0 if column in _MORE_IS_BETTER else gain < 0)
+
+
 def _excess(row: Row, baseline: Row) -> float:
     return float(row["scrap_share"] - baseline["scrap_share"])
 
@@ -246,8 +323,10 @@ def _change(pairs: Iterable[tuple[Row, Row]], column: str) -> Estimate | None:
     return ratio((a["sample"], a[column] - b[column], abs(b[column])) for a, b in known)
 
 
-def _gap(rows: Iterable[Row], measure: Measure) -> Estimate | None:
-    bounded = ((row, row[measure.bound]) for row in rows if _has(row, measure.bound))
+def _gap(rows: Sequence[Row], measure: Measure) -> Estimate | None:
+    if not all(_has(row, measure.bound) for row in rows):
+        return None
+    bounded = ((row, row[measure.bound]) for row in rows)
     return ratio((r["sample"], abs(r[measure.column] - best), abs(best)) for r, best in bounded)
 
 
@@ -259,14 +338,15 @@ def _split(rows: Iterable[Row], label: Callable[[Row], str]) -> list[list[Row]]:
 
 
 def _describe(score: Score, measure: Measure) -> str:
-    if score.own is None:
+    if score.failed == score.runs:
         return "failed"
-    parts = [f"{measure.title.lower()} {score.own.value:{'.1%' if measure.is_share else ',.1f'}}"]
+    style = ".1%" if measure.is_share else ",.1f"
+    parts = [f"{measure.title.lower()} {score.own.value:{style}}"] if score.own else []
     side = "below" if measure.more_is_better else "above"
     parts += [f"{score.own_gap.value:.1%} {side} the bound"] if score.own_gap else []
     if score.partial:
         parts = [f"cut only {score.runs - score.failed:,} of the stocks"]
     parts += [f"{score.own_change:+.1%} against {score.baseline}"] if score.own_change else []
-    parts += [f"orders missed in {score.missed_orders:,}"] if score.missed_orders else []
+    parts += score.warnings
     parts += [f"{score.fall_backs:,} fall-backs"] if score.fall_backs else []
     return ", ".join(parts)

@@ -60,19 +60,23 @@ def matches(choices: Mapping[str, Sequence[Any]], facts: Mapping[str, Any]) -> b
 
 @frozen(kw_only=True)
 class Source(Record):
-    """One of `[[jobs]]`: a job file, or the starter job that an adapter generates."""
+    """One of `[[jobs]]`: a job file, an adapter's starter job, or a family of a benchmark."""
 
     name: str = field(validator=not_empty, metadata=key(unique=True))
     path: Path | None = None
     generator: str | None = None
+    family: str | None = None
     amount: float | None = field(default=None, validator=positive)
     defects: tuple[Path, ...] = ()
     set: dict[str, Any] = field(factory=dict, converter=_overrides)
     vary: dict[str, Any] = field(factory=dict, converter=_choices)
 
     def __attrs_post_init__(self) -> None:
-        if (self.path is None) == (self.generator is None):
-            raise InputError("give either `path`, a job file, or `generator`, an adapter's name")
+        if [self.path, self.generator, self.family].count(None) != 2:
+            raise InputError(
+                "give either `path`, a job file, or `generator`, an adapter's name, "
+                "or `family`, a benchmark job's name"
+            )
         if self.amount is not None and self.generator is None:
             raise InputError("`amount` is for a generator; change a job file's stock with `set`")
         _distinct("defects", map(str, self.defects))

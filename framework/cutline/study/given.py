@@ -12,8 +12,10 @@ from cutline.jobs.direct import named
 from cutline.planners.base import Planner
 from cutline.pricing.base import Pricing
 
-Objects = Mapping[tuple[str, str], Planner | Pricing]
-"""Methods by their role, `planner` or `pricing`, and the label that stands for them in the keys."""
+Objects = Mapping[tuple[str, str], Planner | Pricing | str]
+"""Methods or their names, by their role, `planner` or `pricing`, and their label in the keys."""
+
+_LONGEST_LABEL = 60
 
 _ROLES: tuple[tuple[str, str, type], ...] = (
     ("planner", "planners", Planner),
@@ -29,8 +31,6 @@ def as_keys(study: Mapping[str, Any]) -> tuple[dict[str, Any], Objects]:
     for role, plural, kind in _ROLES:
         if isinstance(given := keys.get(plural), dict):
             for label, method in given.items():
-                if isinstance(method, str):
-                    raise InputError(f"study: {plural}: {show(label)} must map to an object")
                 named(method, kind)
                 objects[role, label] = method
             keys[plural] = list(given)
@@ -52,7 +52,10 @@ def _labels(methods: list[Any], kind: type) -> list[str]:
     labels: dict[object, str] = {}
     for (key, method), name in zip(distinct.items(), names, strict=True):
         if not isinstance(method, str) and names.count(name) > 1:
-            name = repr(method) if attrs.has(type(method)) else name
+            with_settings = repr(method)
+            short = len(with_settings) <= _LONGEST_LABEL and "..." not in with_settings
+            if attrs.has(type(method)) and short and with_settings.isprintable():
+                name = with_settings
             if name in labels.values() or name in names:
                 name = f"{name} {len(labels) + 1}"
         labels[key] = name

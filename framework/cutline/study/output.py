@@ -24,16 +24,17 @@ _FIGURES = (
 )
 _OWN = (
     *("measure", "measure_bound", "used_scrap_share", "used_scrap_bound"),
-    *("net_value", "net_value_bound", "orders_missed"),
+    *("net_value", "net_value_bound", "orders_missed", "shortfall", "gap", "idle_gap"),
 )
 _COUNTS = ("method", "baseline", "runs", "failed", "time_limited", "fall_backs", "pairs")
 _ESTIMATES = ("scrap_share", "difference", "change", "scrap_gap", "objective_gap")
 _TIMES = ("median_ms", "max_ms")
 _OWN_ESTIMATES = ("own", "own_change", "own_gap")
+_MARKS = ("shortfall", "left_out", "unfair")
 
 
 def check_parameters(path: Path, parameters: Sequence[str]) -> None:
-    for name in {*parameters} & {"job", "defects", "seed", "method", *_FIGURES, *_OWN}:
+    for name in {*parameters} & {"job", "defects", "seed", "method", "unfair", *_FIGURES, *_OWN}:
         raise InputError(
             f"{path}: {show(name)} cannot be varied, since runs.csv has a column of that name; "
             "list one entry under [[jobs]] for each value"
@@ -47,6 +48,7 @@ def rows_of(finished: Sequence[tuple[Run, Outcome]], parameters: Sequence[str]) 
         _row(run, outcome, parameters)
         | {f"adapter.{name}": outcome.get("trade", {}).get(name) for name in names}
         | {name: outcome.get("figures", {}).get(name) for name in _OWN}
+        | {"unfair": ", ".join(run.changed_rules) or None}
         for run, outcome in finished
     )
 
@@ -59,6 +61,8 @@ def _row(run: Run, outcome: Outcome, parameters: Sequence[str]) -> dict[str, Any
     if recipe:
         seed = run.seed if recipe.seed is None else recipe.seed
         sample = f"seed {seed}"
+    elif run.source.family:
+        sample = f"seed {run.seed}"
     return {
         "job": run.source.name,
         **{name: run.condition.get(name) for name in parameters},
@@ -122,8 +126,9 @@ def _jobs(folder: Path, runs: Sequence[Run]) -> dict[str, Any]:
     loaded = {run.loaded: run.source for run in runs if isinstance(run.loaded, Loaded)}
     for each, source in loaded.items():
         entry = jobs.setdefault(source.name, {"first_run": each.job.file.data, "sha256": {}})
-        table = None if each.job.recipe or not each.job.defects else each.job.defects.path
-        for path in filter(None, (source.path, table)):
+        recipe = each.job.recipe
+        table = recipe.like if recipe else None if source.family else each.job.defects
+        for path in filter(None, (source.path, table and table.path)):
             name = path.relative_to(folder) if path.is_relative_to(folder) else path
             entry["sha256"][name.as_posix()] = file_digest(path)
     return jobs
@@ -141,8 +146,9 @@ def _means(comparison: Comparison) -> str:
             row.append(score.scrap_share.samples if score.scrap_share else 0)
             row += [*_estimates(score, _ESTIMATES), *(getattr(score, name) for name in _TIMES)]
             row += [score.partial, score.missed_orders, group.measure and group.measure.column]
-            rows.append(_cells([*row, *_estimates(score, _OWN_ESTIMATES)]))
-    return csv_text([*header, *_with_margins(_OWN_ESTIMATES)], rows)
+            row += _estimates(score, _OWN_ESTIMATES)
+            rows.append(_cells([*row, *(getattr(score, name) for name in _MARKS)]))
+    return csv_text([*header, *_with_margins(_OWN_ESTIMATES), *_MARKS], rows)
 
 
 def _with_margins(names: Sequence[str]) -> list[str]:

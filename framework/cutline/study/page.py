@@ -29,6 +29,8 @@ def study_page(
     details = [group for group in details if not any(group is each for each in overviews)]
     plots = [plot for name in comparison.parameters for plot in _plots(details, name, comparison)]
     errors = Counter((r["job"], r["method"], r["error"]) for r in comparison.runs if r["error"])
+    methods = [method for method, baseline in comparison.baselines.items() if method != baseline]
+    busy = {row["method"] for row in comparison.runs if row["pieces"]}
     return render_page(
         "cutline.study",
         "study.html",
@@ -36,7 +38,7 @@ def study_page(
         summary=summary,
         rounded=rounded[:_MAX_ERRORS],
         overviews=overviews[:_MAX_TABLES],
-        methods=[m for m, baseline in comparison.baselines.items() if m != baseline],
+        methods=sorted(methods, key=lambda method: method not in busy),
         baselines=comparison.baselines,
         details=details[:_MAX_TABLES],
         plots=plots[:_MAX_PLOTS],
@@ -71,8 +73,10 @@ def _plots(
                 if (own := score.own) and not score.partial:
                     points[score.method].append((x, scale * own.value, scale * (own.margin or 0)))
         charts = defaultdict(list)
+        unfair = {score.method for _, group in panel for score in group.scores if score.unfair}
         for number, (method, rows) in enumerate(points.items()):
             if rows and len(panel) > 1:
                 xs, ys, margins = np.array(rows).T
-                charts[number // MAX_LINES].append(Series(method, xs, ys, False, margins, number))
+                name = f"{method} (other rules)" if method in unfair else method
+                charts[number // MAX_LINES].append(Series(name, xs, ys, False, margins, number))
         yield from ((title, chart(lines, parameter, label, None)) for lines in charts.values())

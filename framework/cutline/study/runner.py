@@ -40,7 +40,7 @@ def compare(
     Args:
         study: The path of a study file, or its keys as a mapping, whose paths are relative to the
             working folder. In a mapping, a planner or pricing rule may be an object, and
-            `planners` and `pricing` may map names to objects.
+            `planners` and `pricing` may map labels to objects or names.
         out: The folder for the results. Runs that were finished there are reused, if their code
             and settings can be fingerprinted and have not changed.
         workers: The number of processes; by default one per core. 0 means this process, which
@@ -133,7 +133,8 @@ def _finish(
             run = waiting.popleft()
             assert isinstance(run.loaded, Loaded)
             job = with_seed(run.loaded.job, run.seed)
-            task = Task(job, run.stocks, code_digest(job), bounds[run.stock_key])
+            scored = run.source.family is not None
+            task = Task(job, run.stocks, code_digest(job), bounds[run.stock_key], scored)
             running[pool.submit(task)] = run
         # With a timeout, to notice workers that join, and Ctrl-C on Windows.
         for future in wait(running, timeout=1, return_when=FIRST_COMPLETED).done:

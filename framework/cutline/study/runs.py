@@ -5,7 +5,7 @@ import itertools
 import json
 import tempfile
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -28,6 +28,9 @@ from cutline.study.given import Objects
 from cutline.study.identity import digest, forget_code, method_digest, problem_digest, stock_digest
 
 _METHOD_KEYS = ("planner.", "pricing.", "run.", "objective.")
+"""These cannot change the stock."""
+_OWN_CHOICES = ("planner", "pricing", "run.planner", "run.pricing", "stackers.opening")
+"""A method may set these, and all below them, and still cut under the same rules as the others."""
 
 
 @frozen(eq=False)
@@ -53,12 +56,14 @@ class Run:
     """Or why the method cannot serve the job."""
     stocks: list[Stock] | None
     """None where they are generated, which the worker does."""
+    changed_rules: tuple[str, ...] = ()
+    """The keys by which this method alone changes the machine, the orders or the objective."""
 
     @property
     def key(self) -> str:
         """Runs with the same key give the same result."""
         method = self.loaded if isinstance(self.loaded, str) else self.loaded.method_key
-        return digest(self.stock_key, method, self.seed)
+        return digest(self.stock_key, method, self.seed, *["scored"] * bool(self.source.family))
 
     @property
     def reusable(self) -> bool:
@@ -104,7 +109,9 @@ def _runs_of(design: Design, source: Source, loader: "_Loader") -> Iterator[Run]
                 own = method.set | {name: value for name, value in chosen.items() if value}
                 with _naming(source, method, condition, loader.scratch):
                     loaded, stocks = loader.prepare(source, table, seed, shared, own)
-                yield Run(source, condition, table, seed, method, shared | own, loaded, stocks)
+                    changed = loader.changed_rules(source, table, seed, shared, own)
+                keys = shared | own
+                yield Run(source, condition, table, seed, method, keys, loaded, stocks, changed)
 
 
 @contextlib.contextmanager
@@ -159,6 +166,34 @@ class _Loader:
             self._stocks[loaded.problem_key] = [] if job.recipe else stocks
         return loaded, self._stocks[loaded.problem_key] or None
 
+    def changed_rules(
+        self,
+        source: Source,
+        table: Path | None,
+        seed: int,
+        shared: dict[str, Any],
+        own: dict[str, Any],
+    ) -> tuple[str, ...]:
+        """Those of a method's `own` keys that give it another task than the `shared` ones."""
+        path = source.path or self._starter(source, seed)
+        loaded = self._load(path, table, shared | own)
+        if isinstance(loaded, str):
+            return ()
+        choices = tuple(f"{name}." for name in _OWN_CHOICES)
+        others = [name for name in own if not f"{name}.".startswith(choices)]
+
+        def differs_without(names: list[str]) -> bool:
+            rest = {name: value for name, value in own.items() if name not in names}
+            try:
+                other = self._load(path, table, shared | rest)
+            except InputError:  # the job needs these keys together
+                return True
+            return isinstance(other, str) or _task_of(other) != _task_of(loaded)
+
+        if not others or not differs_without(others):
+            return ()
+        return tuple([name for name in others if differs_without([name])] or others)
+
     def _load(self, path: Path, table: Path | None, overrides: dict[str, Any]) -> Loaded | str:
         name = json.dumps([path, table, overrides], default=str)
         if name not in self._jobs:
@@ -184,23 +219,37 @@ class _Loader:
         if (label := keys.get(f"run.{role}")) is None or (role, label) not in self._objects:
             return {}
         name, own = named(self._objects[role, label], kind)
-        if clash := next((key for key in keys if key.startswith(f"{role}.{name}.")), None):
+        clash = next((key for key in keys if key.startswith(f"{role}.{name}.")), None)
+        if own and clash:
             raise InputError(f"{show(clash)} cannot change an object, which has its own settings")
         keys[f"run.{role}"] = name
         return own
 
     def _starter(self, source: Source, seed: int) -> Path:
-        """The job that `cutline generate` writes for this seed."""
+        """The job of this seed: that of the family, or the one that `cutline generate` writes."""
         if (source.name, seed) not in self._paths:
-            adapter = registry().find("adapters", str(source.generator))
-            if not (files := adapter.starter(source.amount, np.random.default_rng(seed))):
-                raise InputError(f"the adapter {show(source.generator)} ships no starter job")
+            files = _files_of(source, seed)
             folder = self.scratch / digest(files)
             folder.mkdir(exist_ok=True)
             for name, text in files.items():
-                (folder / name).write_text(text, "utf-8")
+                (folder / name).write_bytes(text.encode())
             self._paths[source.name, seed] = folder / "job.toml"
         return self._paths[source.name, seed]
+
+
+def _files_of(source: Source, seed: int) -> Mapping[str, str]:
+    if source.family is not None:
+        return dict(registry().find("benchmarks", source.family).draw(seed).files())
+    adapter = registry().find("adapters", str(source.generator))
+    if not (files := adapter.starter(source.amount, np.random.default_rng(seed))):
+        raise InputError(f"the adapter {show(source.generator)} ships no starter job")
+    return dict(files)
+
+
+def _task_of(loaded: Loaded) -> tuple[object, ...]:
+    """All that two methods must share for a fair comparison."""
+    job = loaded.job
+    return loaded.problem_key, job.objective, job.settings.horizon, job.settings.mode
 
 
 def with_seed(job: Job, seed: int) -> Job:

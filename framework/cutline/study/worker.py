@@ -1,5 +1,6 @@
 """One run, wherever it happens: a pickled task in, plain data out."""
 
+import math
 import pickle
 import time
 import traceback
@@ -14,6 +15,7 @@ from cutline.loop.faults import MethodError
 from cutline.loop.orders import firm_orders
 from cutline.model import Floats, Stock
 from cutline.report.words import leads_with_value
+from cutline.runs.merit import gaps, shortfall
 from cutline.runs.result import Result
 from cutline.runs.runner import run
 from cutline.study.identity import code_digest, digest, stock_digest, versions
@@ -29,6 +31,8 @@ class Task:
     code: str
     bounds: dict[str, float | None]
     """Those already found for this stock, which can cost more than the run."""
+    scored: bool = False
+    """Whether to find a benchmark's gap, which takes one or two more bounds."""
 
 
 @frozen(eq=False)
@@ -68,6 +72,8 @@ def _measure(task: Task) -> Outcome:
     fields = {each.name: getattr(done, each.name) for each in attrs.fields(Result)}
     result = _Remembering(**fields, bounds=dict(task.bounds))
     figures = _figures(result) | {"seconds": round(time.perf_counter() - started, 4)}
+    if task.scored:
+        figures |= gaps(result, result.bounds)
     settings = {name: result.summary[name] for name in ("adapter", "unit", "planner", "pricing")}
     return {
         "figures": settings | figures,
@@ -116,7 +122,9 @@ def _figures(result: Result) -> dict[str, Any]:
 
 def _own_objective(result: Result) -> dict[str, Any]:
     """The columns that the job is judged by, and the figures that only they need."""
-    job, summary, by_orders = result.job, result.summary, result.delivery.only_orders
+    job, summary = result.job, result.summary
+    stopped_short = _stopped_short(result)
+    by_orders = result.delivery.only_orders and not stopped_short
     area, bound = summary["stock_area"], summary["scrap_bound"]
     used, sound = summary["used_area"] if by_orders else area, area - summary["scrap_area"]
     least = None if bound is None else bound / area
@@ -124,6 +132,8 @@ def _own_objective(result: Result) -> dict[str, Any]:
         least = 1 - sound / summary["used_bound"] if summary["used_bound"] else None
     if own := declared(job.adapter, "measure"):
         measure, limit = (f"adapter.{name}" for name in own)
+        if stopped_short:  # the trade's measure may fall with each piece that is left out
+            measure, limit = "used_scrap_share", "used_scrap_bound"
     elif by_orders:
         measure, limit = "used_scrap_share", "used_scrap_bound"
     elif leads_with_value(result):
@@ -141,4 +151,21 @@ def _own_objective(result: Result) -> dict[str, Any]:
         "net_value": summary.get("net_value"),
         "net_value_bound": summary.get("net_value_bound"),
         "orders_missed": len(orders & {*summary["unmet"], *summary["late"]}),
+        "shortfall": shortfall(result),
     }
+
+
+def _stopped_short(result: Result) -> bool:
+    """Whether the job is all orders, and the run left more of them unmet than it had to.
+
+    Such a run has used up all of its stock, however little of it was cut into.
+    """
+    products = zip(result.problem.products, result.amounts, strict=True)
+    missing = 0
+    for product, made in products:
+        if not product.active:
+            continue
+        if product.target is None:
+            return False
+        missing += math.ceil((product.target - made) / (product.max_length or 1))
+    return missing > (result.summary["unmet_bound"] or 0)

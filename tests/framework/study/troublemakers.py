@@ -7,6 +7,7 @@ from pathlib import Path
 from attrs import frozen
 
 import cutline
+from cutline.planners import Exact
 
 
 @frozen
@@ -52,6 +53,18 @@ class Stall(cutline.Pricing):
 class Broken(cutline.Planner):
     def plan(self, window):
         raise KeyError("lost")
+
+
+@frozen
+class Idle(cutline.Planner):
+    """It scraps everything, or everything once it has made `after` pieces."""
+
+    after: int = 0
+
+    def plan(self, window):
+        if window.made.sum() < self.after:
+            return Exact().plan(window)
+        return cutline.Plan([cutline.Step(0, window.length)])
 
 
 @frozen

@@ -1,0 +1,128 @@
+"""One number for how good a run was: its job's objective, less a charge for unmet orders.
+
+It is what an episode's rewards add up to, and what a benchmark measures against the bound.
+"""
+
+from collections.abc import MutableMapping
+from typing import NamedTuple
+
+import numpy as np
+
+from cutline.engine.margin import with_margin
+from cutline.industry.adapter import declared
+from cutline.jobs.job import Job
+from cutline.loop.orders import firm_orders
+from cutline.model import Floats
+from cutline.runs.result import Result
+
+CHARGE = 10
+"""A missing or late piece costs this many times the most that its area could have earned.
+
+No order is then worth giving up, unless it takes more than ten times its own area to make.
+"""
+
+
+class Terms(NamedTuple):
+    """A job's objective as a linear function. Arrays are by product, for one piece or cell.
+
+    Attributes:
+        worth: What it adds to the objective, the scrap that it avoids included.
+        charge: What it costs if it is missing or late. 0 unless its target comes first.
+        stock_cost: What one cell of length costs if it all goes to scrap.
+    """
+
+    worth: Floats
+    charge: Floats
+    stock_cost: float
+
+
+def terms_of(job: Job) -> Terms:
+    """Where a job aims at the least scrap, or at a measure of its own, the objective is -scrap."""
+    problem = job.problem
+    areas = np.array([job.grid.area(product.area) for product in problem.products])
+    if job.objective.order == "value" and _own_measure(job) is None:
+        scrap_cost = job.objective.scrap_cost
+        worth = job.values(problem) + scrap_cost * areas
+    else:
+        scrap_cost = 1.0
+        worth = areas
+    orders = firm_orders(job, problem) & [product.active for product in problem.products]
+    charge = CHARGE * (worth / areas).max() * areas * orders
+    return Terms(worth, charge, scrap_cost * job.grid.area(problem.width))
+
+
+def merit(result: Result) -> float:
+    """The objective that the run reached, less its charge. More is better."""
+    job = result.job
+    if measure := _own_measure(job):
+        return -float(job.adapter.summary(result)[measure[0]])
+    terms = terms_of(job)
+    earned = terms.worth @ result.amounts - terms.charge @ _missing(result)
+    return float(earned - terms.stock_cost * sum(stock.length for stock in result.stocks))
+
+
+def shortfall(result: Result) -> float:
+    """The share of the orders' worth that was missing or late.
+
+    Targets that are mere caps count as orders only in a job that has no other product.
+    """
+    job, products = result.job, result.problem.products
+    active = np.array([product.active for product in products])
+    counted = firm_orders(job, result.problem) & active
+    if not counted.any() and all(p.target is not None for p in products if p.active):
+        counted = active
+    worth = terms_of(job).worth * counted
+    ordered = float(worth @ [product.target or 0 for product in products])
+    return float(worth @ _missing(result)) / ordered if ordered else 0.0
+
+
+def gaps(
+    result: Result, known: MutableMapping[str, float | None] | None = None
+) -> dict[str, float | None]:
+    """The run's `gap`, and the `idle_gap` of a run that cuts nothing. None without a bound.
+
+    A gap is the distance from the most merit that any plan could have, as a share of what the stock
+    could earn. Neither depends on the run, so a method cannot move its own yardstick. `known` keeps
+    the bounds for other runs on the same stock.
+    """
+    job = result.job
+    idle = merit(Result(job, result.stocks, (), result.problem))
+    if measure := _own_measure(job):
+        room = earnings = -float(job.adapter.summary(result)[measure[1]]) - idle
+    else:
+        terms = terms_of(job)
+        known = {} if known is None else known
+        stocks = [with_margin(job.problem, stock) for stock in result.stocks]
+
+        def most(worth: Floats) -> float | None:
+            if (name := f"any plan at {worth.tolist()}") not in known:
+                known[name] = job.adapter.bound(job.problem, stocks, worth)
+            return known[name]
+
+        # Each piece of an order earns its worth and saves its charge.
+        plain, charged = most(terms.worth), most(terms.worth + terms.charge)
+        if plain is None or charged is None:
+            return {"gap": None, "idle_gap": None}
+        earnings, room = plain, charged
+    if earnings <= 0:
+        return {"gap": 0.0, "idle_gap": 0.0}
+    gap = (idle + room - merit(result)) / earnings
+    return {"gap": round(gap, 12) + 0.0, "idle_gap": room / earnings}
+
+
+def _own_measure(job: Job) -> tuple[str, str] | None:
+    """The adapter's measure and its bound, unless leaving a target unmet could improve them."""
+    targets = any(product.target is not None for product in job.problem.products)
+    return None if targets else declared(job.adapter, "measure")
+
+
+def _missing(result: Result) -> Floats:
+    """By product, what was missing at its due point, or else at the end."""
+    delivery = result.delivery
+    return np.array(
+        [
+            max(0, (product.target or 0) - delivery.made_by(index, delivery.dues[index]))
+            for index, product in enumerate(result.problem.products)
+        ],
+        dtype=float,
+    )
