@@ -23,8 +23,9 @@ import numpy as np
 
 import cutline
 from cutline import live
+from cutline.live.journal import Journal
 from tests.benchmarks.release import FIRST_RELEASE, environment, released_tree
-from tests.framework.live.crashes import Plant
+from tests.framework.live.crashes import Plant, overrides
 from tests.framework.live.lines import ROOT, Launcher, encoded, write_job
 
 
@@ -193,10 +194,15 @@ def kills(options, folder):
     added, retired = (sum(key in each for each in plant.messages) for key in ("width", "retire"))
     print(f"{options.kills} kills; it resumed at {len(set(plant.resumed_at))} different seqs")
     print(f"{added} products added, {retired} retired, {len(plant.ends) - 1} edits accepted")
+    stackers = sum(each["type"] == "stacker" for each in plant.messages)
+    with Journal(plant.journal) as journal:
+        print(f"{len(journal.unscanned(1))} stretches unscanned, {stackers} messages to stackers")
     print(f"{plant.backups} backups taken as it ran, {plant.restores} restored")
     if plant.received != plant.unbroken:
         sys.exit("the cuts DIFFER from those of the unbroken run")
     print(f"all {len(plant.received):,} cuts equal those of the unbroken run")
+    job = cutline.load_job(path, overrides=overrides(0))
+    print(f"the export verifies, with {len(live.export(job, plant.journal).cuts):,} cuts")
 
 
 def main():

@@ -14,6 +14,8 @@ from cutline.model import Problem, Stackers
 from cutline.model.schema import key_of
 
 _MOST_STACKERS = 1_000
+_USUAL_GAP_WINDOWS = 20
+"""The default of `scanner.max_gap` in look-aheads: about a quarter of an hour of float ribbon."""
 
 
 @frozen
@@ -22,13 +24,19 @@ class _Margin:
     y: Fraction = field(default=Fraction(0), validator=non_negative)
 
 
+@frozen(kw_only=True)
+class _FaultKeys:
+    on_fault: Literal["refuse", "scrap"] | None = None
+    max_gap: Fraction | None = field(default=None, validator=positive)
+
+
 @frozen
-class _Scanner:
+class _Scanner(_FaultKeys):
     margin: _Margin = _Margin()
 
 
 @frozen
-class _EvenScanner:
+class _EvenScanner(_FaultKeys):
     margin: Fraction = field(default=Fraction(0), validator=non_negative)
 
 
@@ -45,16 +53,45 @@ def plant_sections(schema: type[Any]) -> tuple[str, ...]:
     return tuple(name for name in ("scanner", "stackers") if name not in own)
 
 
+@frozen
+class FaultPolicy:
+    """What a live line does about a gap in its scans, or a scan that it refuses.
+
+    Attributes:
+        scraps: The stretch counts as unscanned. Otherwise the line waits for it to be sent again.
+        max_gap: The longest stretch that counts so, in the job's unit. None for no limit.
+    """
+
+    scraps: bool
+    max_gap: Fraction | None
+
+
+def fault_policy(file: JobFile, adapter: Adapter[Any], problem: Problem) -> FaultPolicy:
+    keys, rules = _scanner(file, adapter) or _FaultKeys(), problem.rules
+    usual = "scrap" if file.format >= 3 and not rules.halts else "refuse"
+    max_gap = keys.max_gap
+    if max_gap is None and rules.look_ahead is not None:
+        max_gap = _USUAL_GAP_WINDOWS * rules.look_ahead * adapter.grid.resolution
+    return FaultPolicy((keys.on_fault or usual) == "scrap", max_gap)
+
+
+def _scanner(file: JobFile, adapter: Adapter[Any]) -> _Scanner | _EvenScanner | None:
+    keys = file.data.get("scanner") if "scanner" in plant_sections(adapter.schema) else None
+    if keys is None:
+        return None
+    if isinstance(keys, Mapping) and isinstance(keys.get("margin"), Mapping):
+        return file.parse_part(keys, _Scanner, "scanner")
+    return file.parse_part(keys, _EvenScanner, "scanner")
+
+
 def equipped(file: JobFile, adapter: Adapter[Any], problem: Problem) -> Problem:
     """`problem` with the job's margin and stackers. Both round up, which is the safe side."""
     given = {name: file.data[name] for name in plant_sections(adapter.schema) if name in file.data}
     up = adapter.grid.up
-    if (keys := given.get("scanner")) is not None:
-        if isinstance(keys, Mapping) and isinstance(keys.get("margin"), Mapping):
-            margin = file.parse_part(keys, _Scanner, "scanner").margin
-        else:
-            even = file.parse_part(keys, _EvenScanner, "scanner").margin
-            margin = _Margin(even, even)
+    if (scanner := _scanner(file, adapter)) is not None:
+        margin = scanner.margin
+        if not isinstance(margin, _Margin):
+            margin = _Margin(margin, margin)
         problem = attrs.evolve(problem, margin=(up(margin.x), up(margin.y)))
     if (keys := given.get("stackers")) is not None:
         read = file.parse_part(keys, _Stackers, "stackers")

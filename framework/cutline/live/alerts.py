@@ -12,12 +12,19 @@ from cutline.errors import show
 from cutline.live.replies import Reply
 from cutline.live.state import State
 from cutline.loop.orders import Forecast, firm_orders
+from cutline.loop.unscanned import total
 from cutline.model import Product
 from cutline.report.measures import Measures, counted
 
-Kind = Literal["nothing-wanted", "orders-running-out", "order-late", "fall-backs"]
+Kind = Literal[
+    "nothing-wanted", "unscanned", "high-scrap", "orders-running-out", "order-late", "fall-backs"
+]
 KINDS: tuple[Kind, ...] = get_args(Kind)
 
+HIGH_SCRAP = 0.7
+"""By default, recent scrap above this share is high whatever the line's usual scrap is."""
+_SCRAP_RECOVERED = 0.85
+"""Scrap that rose above the set level must fall below this share of it."""
 _USUAL_NOTICE = 20
 """Look-aheads, or stocks where each is seen whole."""
 _FALL_BACKS, _AMONG = 3, 20
@@ -49,7 +56,8 @@ class Watch:
         forecasts: By name, for each open order.
     """
 
-    def __init__(self, state: State, notice: float | None) -> None:
+    def __init__(self, state: State, notice: float | None, high_scrap: float = HIGH_SCRAP) -> None:
+        self._high_scrap = high_scrap
         self._state, job = state, state.job
         self._measures, self._word = Measures.of(job.grid), job.adapter.stock_word
         look_ahead = job.problem.rules.look_ahead
@@ -65,7 +73,8 @@ class Watch:
     def check(self) -> list[Reply]:
         """The alerts that began or ended since the last time. They are logged too."""
         line = self._state.line
-        seen = line.decided, line.used, line.made.sum(), self._ended
+        equipment = line.stackers()[0], line.stackers_out(), line.track and line.track.unscanned
+        seen = line.decided, line.used, line.made.sum(), self._ended, equipment
         if seen == self._seen and line.problem is self._problem:
             return []
         changed, self._problem, self._seen = line.problem is not self._problem, line.problem, seen
@@ -92,10 +101,10 @@ class Watch:
 
     def _lingers(self, alert: Alert, seen: int) -> bool:
         """A forecast wavers, and its alert must not come and go with it."""
-        if self._state.line.decided - seen >= _CALM:
+        if self._state.line.decided - seen >= _CALM or self._ended:
             return False
         if alert.kind == "orders-running-out":
-            return bool(self.forecasts) and not self._ended
+            return bool(self.forecasts)
         return alert.kind == "order-late" and alert.product in self.forecasts
 
     def _causes(self) -> Iterator[Alert]:
@@ -105,6 +114,9 @@ class Watch:
         blockers = [] if self._ended else line.blockers()
         if not self._ended and not orders and not filler:
             message = f"Nothing is wanted, so {self._fate}. Add an order or a filler."
+            yield Alert("nothing-wanted", message)
+        elif not self._ended and not blockers and not line.can_cut:
+            message = f"Every stacker is out of service, so {self._fate}. Put one back."
             yield Alert("nothing-wanted", message)
         elif blockers and not any(product.active for product in blockers):
             cause = f"Every stacker holds a paused product, so {self._fate}."
@@ -123,6 +135,8 @@ class Watch:
                 yield _shut_out(product, blockers)
             elif alert := self._late(self.forecasts[product.name]):
                 yield alert
+        yield from self._unscanned()
+        yield from self._scrap()
         yield from self._fall_backs()
 
     @property
@@ -159,8 +173,39 @@ class Watch:
             expected = f"it should be complete at {self._text(forecast.complete_at)}"
         if forecast.earliest is not None and forecast.latest is not None:
             expected += f" ({self._text(forecast.earliest)} to {self._text(forecast.latest)})"
-        message = f"{show(forecast.name)} is due at {self._text(forecast.due)}, but {expected}."
+        limit = f"is due at {self._text(forecast.due)}"
+        if forecast.due_is_end:
+            limit = f"is wanted before the stock ends at {self._text(forecast.due)}"
+        message = f"{show(forecast.name)} {limit}, but {expected}."
         return Alert("order-late", message, forecast.name)
+
+    def _unscanned(self) -> Iterator[Alert]:
+        """It stands for a look-ahead beyond the stretch or, on a whole stock, until the next."""
+        line = self._state.line
+        if (track := line.track) is None or not track.unscanned or self._ended:
+            return
+        start, end = track.unscanned[-1]
+        if self._whole:
+            stretch = f"{self._measures.length(total(track.unscanned))} of {self._word} "
+            stretch += show(track.name)
+        elif track.x < end + (line.problem.rules.look_ahead or 0):
+            stretch = f"the {self._word} from {self._measures.length(start)} "
+            stretch += f"to {self._measures.length(end)}"
+        else:
+            return
+        yield Alert("unscanned", f"No scan covers {stretch}. It goes to scrap; check the scanner.")
+
+    def _scrap(self) -> Iterator[Alert]:
+        gauge = self._state.scrap
+        if (recent := gauge.recent_scrap) is None or self._ended:
+            return
+        standing = ("high-scrap", None) in self._standing
+        if gauge.high:
+            usual = 1 - gauge.usual
+            yield Alert("high-scrap", f"Recent scrap is {recent:.0%}, against a usual {usual:.0%}.")
+        elif recent > self._high_scrap * (_SCRAP_RECOVERED if standing else 1):
+            limit = self._high_scrap
+            yield Alert("high-scrap", f"Recent scrap is {recent:.0%}; the limit is {limit:.0%}.")
 
     def _fall_backs(self) -> Iterator[Alert]:
         last = (entry.decision for entry in itertools.islice(reversed(self._state.recent), _AMONG))

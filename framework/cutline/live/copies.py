@@ -1,6 +1,7 @@
 """Back a journal up while its line runs, and put a backup in a journal's place."""
 
 import contextlib
+import logging
 import os
 import secrets
 import sqlite3
@@ -11,7 +12,9 @@ from cutline.errors import InputError
 from cutline.files.folder import check_writable
 from cutline.live.journal import Journal
 from cutline.live.records import checked_snapshot
-from cutline.live.sidecars import LOGS, is_backup, locked, set_aside
+from cutline.live.sidecars import LOGS, hand_over, is_backup, locked, set_aside
+
+log = logging.getLogger(__name__)
 
 
 def backup(journal: Path | str, to: Path | str) -> int:
@@ -19,7 +22,8 @@ def backup(journal: Path | str, to: Path | str) -> int:
 
     Args:
         journal: The line's journal.
-        to: The copy. An earlier backup there is replaced, once the new one has passed its check.
+        to: The copy, which gets the journal's owner and mode. An earlier backup there is replaced,
+            once the new one has passed its check.
 
     Returns:
         The seq of the last cut in the copy.
@@ -32,6 +36,7 @@ def backup(journal: Path | str, to: Path | str) -> int:
     if to.exists() and not is_backup(to.resolve()):
         raise InputError(f"{to}: this exists and is not a backup; move it or choose another --to")
     with _checked_copy(journal, beside=to.resolve()) as (copy, seq):
+        hand_over(copy, Path(journal).stat())
         _install(copy, to.resolve())
     return seq
 
@@ -40,7 +45,8 @@ def restore(journal: Path | str, backup: Path | str) -> tuple[int, Path | None]:
     """Put a checked copy of a backup in the place of a journal whose line has stopped.
 
     Args:
-        journal: The line's journal, which may be corrupt or missing.
+        journal: The line's journal, which may be corrupt or missing. It keeps its owner and mode
+            or, if it is missing, gets those of the backup.
         backup: It is left as it is.
 
     Returns:
@@ -52,6 +58,16 @@ def restore(journal: Path | str, backup: Path | str) -> tuple[int, Path | None]:
     _check_apart(Path(backup), Path(journal))
     target = Path(journal).resolve()
     with _checked_copy(backup, beside=target) as (copy, seq), locked(target):
+        is_missing = not target.exists()
+        model = (Path(backup) if is_missing else target).stat()
+        if is_missing:
+            hand_over(Path(f"{target}-lock"), model, writable=True)
+        if not hand_over(copy, model, writable=is_missing):
+            log.warning(
+                "%s now belongs to you. If the service runs as another user, give it back with: "
+                "chown %d:%d %s*",
+                *(journal, model.st_uid, model.st_gid, journal),
+            )
         # The journal goes first, so that a crash never leaves it to be resumed without its log.
         aside = set_aside(target, ("", *LOGS))
         _install(copy, target)
@@ -75,20 +91,21 @@ def _checked_copy(source: Path | str, beside: Path) -> Iterator[tuple[Path, int]
     try:
         with Journal(source) as original:
             checked_snapshot(original)
+            copy.touch(0o600, exist_ok=False)
             try:
                 original.copy_to(copy)
             except sqlite3.DatabaseError as error:
                 raise OSError(f"{beside}: the copy could not be written ({error})") from None
         with Journal(copy) as written:
             seq = written.last_seq()
+        with copy.open("rb+") as file:
+            os.fsync(file.fileno())
         yield copy, seq
     finally:
         copy.unlink(missing_ok=True)
 
 
 def _install(copy: Path, target: Path) -> None:
-    with copy.open("rb+") as file:
-        os.fsync(file.fileno())
     copy.replace(target)
     with contextlib.suppress(OSError):  # Windows cannot open a folder
         folder = os.open(target.parent, os.O_RDONLY)

@@ -122,7 +122,7 @@ def _read(store: Journal, job: Job | Path | str, overrides: _Overrides, seqs: ra
             f"the journal holds cuts 1 to {store.last_seq():,}"
         )
     names = {cut.stock for period in history.periods for cut in period.cuts}
-    scanned = stretches.scanned_stocks(store, names, held.grid)
+    scanned = stretches.scanned_stocks(store, names, held)
     state = saved["state"] if history.seqs[-1] == store.last_seq() else None
     return LiveResult.of(history, scanned, store.path, state)
 
@@ -168,7 +168,8 @@ def _total_faults(summary: Mapping[str, Any], totals: Mapping[str, Any]) -> Iter
     for name in ("made", "made_length"):
         if nonzero(stated := summary.get(name, {})) != nonzero(made := totals.get(name, {})):
             yield f"the summary gives {name} as {show(stated)}, the journal as {show(made)}"
-    for name in ("stock_area", "scrap_area", "value"):
+    summary = {"unscanned_area": 0, **summary}  # an older export has none
+    for name in ("stock_area", "scrap_area", "unscanned_area", "value"):
         given, total = summary.get(name), totals[name]
         if not isinstance(given, int | float) or not math.isclose(given, total, rel_tol=1e-9):
             yield f"the summary gives {name} as {show(given)}, but the journal comes to {total}"

@@ -16,7 +16,16 @@ from typing import Any, Self
 
 from cutline.errors import InputError
 from cutline.files.jobfile import check_format
-from cutline.live.sidecars import APPLICATION, IN_USE, LOGS, has_foreign_log, locked, set_aside
+from cutline.live.sidecars import (
+    APPLICATION,
+    IN_USE,
+    LOGS,
+    has_foreign_log,
+    is_backup,
+    locked,
+    set_aside,
+    writer_byte,
+)
 
 _TABLES = (
     {
@@ -27,12 +36,14 @@ _TABLES = (
         "decisions": "seq INTEGER PRIMARY KEY",
     },
     {"retired": "name TEXT PRIMARY KEY"},
+    {"unscanned": "stock INTEGER NOT NULL, reach INTEGER NOT NULL"},
 )
 """Those that each format adds."""
 FORMAT = len(_TABLES)
 _INDEXES = (
     "CREATE UNIQUE INDEX IF NOT EXISTS inputs_by_id ON inputs (id) WHERE id IS NOT NULL",
     "CREATE INDEX IF NOT EXISTS defects_by_reach ON defects (stock, reach)",
+    "CREATE INDEX IF NOT EXISTS unscanned_by_reach ON unscanned (stock, reach)",
 )
 # A restart must stay quick however long the run, so only an export checks all of a large file.
 _WHOLLY_CHECKED_BYTES = 64 * 2**20
@@ -71,6 +82,8 @@ class Journal:
         self.path = Path(path)
         self._check_place(write)
         self._target = target = self.path.resolve()
+        self.restored = write and is_backup(target)
+        """It is a backup on which no line has run yet."""
         with contextlib.ExitStack() as stack, self._explained():
             if write and has_foreign_log(target):
                 with locked(target):
@@ -90,6 +103,7 @@ class Journal:
             """0 for a file that holds nothing yet."""
             if self.format:
                 self._check(wholly=not write or target.stat().st_size <= _WHOLLY_CHECKED_BYTES)
+            self._identity = target.stat()
             self._resources = stack.pop_all()
 
     def __enter__(self) -> Self:
@@ -175,17 +189,34 @@ class Journal:
 
     # Writing
 
-    def begin_writing(self) -> None:
-        """Call it once every check has passed."""
+    def begin_writing(self, counted_from: Any = None) -> None:
+        """Call it once every check has passed.
+
+        What a backup says of itself is lost here, so `counted_from` is stored first if it is given.
+        """
+        self._check_unmoved()
         with self._explained():
             self._db.close()
             self._connect("mode=rwc")
             self._db.execute("PRAGMA synchronous = FULL")
             self._db.execute("PRAGMA fullfsync = ON")
+            if counted_from is not None:
+                self.set_state("counted from", counted_from)
             self._db.execute("PRAGMA journal_mode = WAL")
             self._db.execute("PRAGMA journal_size_limit = 16000000")
             # A killed writer's last commit can be readable before it has reached the disk.
             self._db.execute("PRAGMA wal_checkpoint(PASSIVE)")
+        self._resources.enter_context(writer_byte(self._target))
+
+    def _check_unmoved(self) -> None:
+        """What is written to a file that has lost its name would be gone at the next start."""
+        with contextlib.suppress(FileNotFoundError):
+            if os.path.samestat(self._target.stat(), self._identity):
+                return
+        raise OSError(
+            f"{self.path}: the journal was deleted, moved or replaced while the line ran, so no "
+            "more cuts can be stored; put it or a backup in its place, and start again"
+        )
 
     @contextlib.contextmanager
     def transaction(self) -> Iterator[None]:
@@ -193,6 +224,7 @@ class Journal:
 
         The first also brings the file up to today's format.
         """
+        self._check_unmoved()
         with self._explained(), self._db:
             self._db.execute("BEGIN IMMEDIATE")
             if self.format < FORMAT:
@@ -233,6 +265,10 @@ class Journal:
     def add_defects(self, stock: int, defects: Iterable[Sequence[int]]) -> None:
         rows = ((stock, defect[0] + defect[2], *_sealed(defect)) for defect in defects)
         self._db.executemany("INSERT INTO defects VALUES (?, ?, ?, ?)", rows)
+
+    def add_unscanned(self, stock: int, stretch: Sequence[int]) -> None:
+        row = stock, stretch[1], *_sealed(stretch)
+        self._db.execute("INSERT INTO unscanned VALUES (?, ?, ?, ?)", row)
 
     def add_decision(self, last_seq: int, body: Any) -> None:
         self._db.execute("INSERT INTO decisions VALUES (?, ?, ?)", (last_seq, *_sealed(body)))
@@ -277,6 +313,10 @@ class Journal:
         """A stock's defects whose far edge lies from `least` to `most`."""
         clause = "WHERE stock = ? AND reach BETWEEN ? AND ?"
         return list(self._read("defects", clause, stock, least, most))
+
+    def unscanned(self, stock: int, beyond: int = 0) -> list[list[int]]:
+        """A stock's unscanned stretches that end after `beyond`. They may touch or overlap."""
+        return list(self._read("unscanned", "WHERE stock = ? AND reach > ?", stock, beyond))
 
     def decisions(self, after: int = 0) -> Iterator[Any]:
         """Those with a cut whose seq is above `after`, in order."""

@@ -10,6 +10,7 @@ import io
 import itertools
 import json
 import logging
+import math
 import queue
 import socket
 import threading
@@ -21,7 +22,7 @@ from typing import Any, Self
 
 from cutline.errors import InputError, show
 from cutline.files.text import decode, read_bytes
-from cutline.live.streams import read_lines
+from cutline.live import streams
 
 _TOKEN_SECONDS = 5.0
 _TOKEN_BYTES = 1_000
@@ -29,6 +30,14 @@ _MOST_STRANGERS = 32
 """Connections that may wait to give their token. One more closes the oldest."""
 _TICK = 0.25
 """No wait is longer, since on Windows neither a signal nor another thread can end one."""
+_KEEP_ALIVE = {
+    "TCP_KEEPIDLE": 20,
+    "TCP_KEEPALIVE": 20,  # macOS's name for the same
+    "TCP_KEEPINTVL": 5,
+    "TCP_KEEPCNT": 4,
+    "TCP_USER_TIMEOUT": 40_000,  # in ms; no probe is sent while output waits to be acknowledged
+}
+"""A peer that is silent for 20 s is probed 4 times, 5 s apart. So a dead one goes after 40 s."""
 
 log = logging.getLogger(__name__)
 
@@ -77,29 +86,41 @@ class Connection(io.RawIOBase):
         with contextlib.suppress(OSError):
             channel.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
             channel.setsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE, 1)
+        for name, value in _KEEP_ALIVE.items():
+            with contextlib.suppress(AttributeError, OSError):  # no system has them all
+                channel.setsockopt(socket.IPPROTO_TCP, getattr(socket, name), value)
 
     def readable(self) -> bool:
         return True
 
     def readinto(self, buffer: Any) -> int:
-        return self._attempt(self._channel.recv_into, buffer) or 0
+        return self._attempt(self._channel.recv_into, buffer, math.inf) or 0
 
     def write(self, data: Any) -> int:
-        return self._attempt(self._channel.send, data) or len(data)
+        return self._attempt(self._channel.send, data, streams.STALL_SECONDS) or len(data)
 
-    def _attempt(self, transfer: Any, data: Any) -> int | None:
+    def _attempt(self, transfer: Any, data: Any, patience: float) -> int | None:
+        due = time.monotonic() + patience
         while not self.dropped:
             try:
                 return int(transfer(data))
-            except OSError as error:
-                # Our own tick has no errno; the network's time-out has.
-                self.dropped |= not isinstance(error, TimeoutError) or error.errno is not None
+            except TimeoutError as error:
+                if error.errno is not None:  # our own tick has none; the network's time-out has
+                    self._give_up("no longer answers")
+                elif time.monotonic() >= due:
+                    self._give_up(f"has read nothing for {patience:g} s")
+            except OSError:
+                self.dropped = True
         return None
+
+    def _give_up(self, cause: str) -> None:
+        log.warning("the controller at %s %s; it is dropped", self.peer, cause)
+        self.drop()
 
     def lines(self) -> Iterator[bytes]:
         """None that was still unread when the connection was dropped."""
         reader = io.BufferedReader(self)
-        return itertools.takewhile(lambda _: not self.dropped, read_lines(reader))
+        return itertools.takewhile(lambda _: not self.dropped, streams.read_lines(reader))
 
     def first_line(self) -> bytes:
         """Byte by byte, so that nothing behind it is read. Empty if it is late or too long."""

@@ -1,5 +1,6 @@
 """The protocol's inputs: one line of JSON in, a typed message or an `InputError` out."""
 
+import contextlib
 import json
 import math
 import re
@@ -9,7 +10,7 @@ from fractions import Fraction
 from functools import partial
 from typing import Any
 
-from attrs import frozen
+from attrs import evolve, frozen
 
 from cutline.errors import InputError, show, suggest
 from cutline.files import Column
@@ -30,6 +31,8 @@ class Scan:
     to: Number
     defects: tuple[Row, ...]
     stock: str | None
+    unscanned: bool = False
+    """The scanner did not see this stretch, so `defects` may lack any."""
 
 
 @frozen
@@ -199,8 +202,14 @@ _TERMS: dict[str, _Reader] = {
 }
 _KEYS: dict[str, tuple[dict[str, _Reader], tuple[str, ...]]] = {
     "scan": (
-        {"from": _non_negative, "to": _non_negative, "defects": _list, "stock": _name},
-        ("from", "to", "defects"),
+        {
+            "from": _non_negative,
+            "to": _non_negative,
+            "defects": _list,
+            "stock": _name,
+            "unscanned": _flag,
+        },
+        ("from", "to"),
     ),
     "stock": ({"name": _name, "length": _non_negative, "defects": _list}, ("name",)),
     "end": ({"stock": _name}, ()),
@@ -213,6 +222,7 @@ _KEYS: dict[str, tuple[dict[str, _Reader], tuple[str, ...]]] = {
     "status": ({}, ()),
 }
 """For each type of message, how its keys are read, and those that it must have."""
+_PLACE_KEYS = {"scan": ("from", "to", "stock"), "stock": ("name", "length")}
 _ENVELOPE = ("type", "id", "meta")
 
 
@@ -304,10 +314,13 @@ def _message(kind: str, data: Mapping[str, Any], columns: Sequence[Column]) -> M
     fields = _fields(data, *_KEYS[kind])
     match kind:
         case "scan":
+            if fields["defects"] is None and not fields["unscanned"]:
+                raise InputError("defects is missing")
             if fields["to"] < fields["from"]:
                 raise InputError(f"to = {data['to']} lies before from = {data['from']}")
-            rows = _rows(fields["defects"], columns)
-            return Scan(fields["from"], fields["to"], rows, fields["stock"])
+            rows = _rows(fields["defects"] or (), columns)
+            unscanned = bool(fields["unscanned"])
+            return Scan(fields["from"], fields["to"], rows, fields["stock"], unscanned)
         case "stock":
             given = fields["defects"]
             found = None if given is None else _rows(given, columns)
@@ -329,6 +342,24 @@ def _message(kind: str, data: Mapping[str, Any], columns: Sequence[Column]) -> M
     if fields["count"] == 0:
         raise InputError("count must be 1 or more, not 0")
     return Broken(fields["product"], fields["count"] or 1, fields["length"])
+
+
+def remains(line: bytes, columns: Sequence[Column]) -> Input | None:
+    """What can be read of a refused `scan` or `stock`: its place, and its well-formed defects."""
+    with contextlib.suppress(InputError):
+        data = _decode(line)
+        if (kind := data.get("type")) == "scan" or (kind == "stock" and "defects" in data):
+            place = {key: data[key] for key in _PLACE_KEYS[kind] if key in data}
+            if data.get("unscanned") is True and kind == "scan":
+                place["unscanned"] = True
+            message = _message(kind, place | {"defects": []}, columns)
+            assert isinstance(message, Scan | Arrival)
+            given, rows = data.get("defects"), list[Row]()
+            for defect in given[:MAX_DEFECTS] if isinstance(given, list) else ():
+                with contextlib.suppress(InputError):
+                    rows += _rows([defect], columns)
+            return Input(evolve(message, defects=tuple(rows)), None, {"type": kind, **place})
+    return None
 
 
 def parse(line: bytes, columns: Sequence[Column]) -> Input:

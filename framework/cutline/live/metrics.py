@@ -29,11 +29,23 @@ class Metrics:
     def collect(self) -> Iterator[Metric]:
         status = self._status()
         grid, counter, gauge = status.job.grid, CounterMetricFamily, GaugeMetricFamily
-        yield counter("cutline_cuts", "Cuts in the journal", status.tally.seq)
-        yield counter("cutline_decisions", "Decisions taken", status.decisions)
-        yield counter("cutline_fall_backs", "Decisions that fell back", status.tally.fall_backs)
+        # A counter that fell, but not to 0, would be read as a reset and then a leap.
+        since = status.counted_from
+
+        def counted(name: str, total: int) -> int:
+            return total - int(since.get(name, 0))
+
+        fall_backs = counted("fall_backs", status.tally.fall_backs)
+        yield counter("cutline_cuts", "Cuts made", counted("cuts", status.tally.seq))
+        yield counter(
+            "cutline_decisions", "Decisions taken", counted("decisions", status.decisions)
+        )
+        yield counter("cutline_fall_backs", "Decisions that fell back", fall_backs)
         yield counter("cutline_refused_lines", "Lines that got an error reply", status.refusals)
-        yield counter("cutline_cut_length", f"Stock cut, in {grid.unit}", grid.length(status.used))
+        used = grid.length(counted("cut_length", status.used))
+        yield counter("cutline_cut_length", f"Stock cut, in {grid.unit}", used)
+        unscanned = grid.length(counted("unscanned_length", status.tally.unscanned))
+        yield counter("cutline_unscanned_length", f"Cut but not scanned, in {grid.unit}", unscanned)
         ahead = grid.length(max(0, status.scanned - status.x))
         yield gauge("cutline_uncut_length", f"Scanned but not yet cut, in {grid.unit}", ahead)
         yield gauge("cutline_scrap_ratio", "Of all stock cut", status.scrap_share or 0)
@@ -43,6 +55,8 @@ class Metrics:
         yield gauge("cutline_recent_scrap_ratio", "Of the stock cut lately", lately)
         if status.connected is not None:
             yield gauge("cutline_controller_connected", "1 while one is", status.connected)
+        if status.job.problem.stackers:
+            yield gauge("cutline_stackers_out", "Out of service", len(status.stackers_out))
         alerts = gauge("cutline_alerts", "Alerts that stand", labels=["alert"])
         for kind in KINDS:
             alerts.add_metric([kind], sum(alert.kind == kind for alert in status.alerts))
@@ -59,8 +73,9 @@ class Metrics:
         for product, cut, lost in zip(
             status.products, status.made, status.tally.broken, strict=True
         ):
-            made.add_metric([product.name], status.job.stated(product, cut))
-            broken.add_metric([product.name], status.job.stated(product, lost))
+            for family, name, total in ((made, "pieces", cut), (broken, "broken_pieces", lost)):
+                before = since.get(name, {}).get(product.name, 0)
+                family.add_metric([product.name], status.job.stated(product, total - before))
             if product.target is not None:
                 targets.add_metric([product.name], status.job.stated(product, product.target))
         yield from (made, broken, targets)

@@ -141,6 +141,7 @@ class Tally:
         pieces: All that were cut, of retired products too.
         sound: Their area, in square cells.
         colours: By product on the line, a number that it keeps when others come and go.
+        unscanned: The length cut that the scanner did not see, in cells.
     """
 
     broken: list[int]
@@ -149,6 +150,7 @@ class Tally:
     pieces: int
     sound: int
     colours: list[int]
+    unscanned: int = 0
 
     @classmethod
     def restore(cls, saved: Mapping[str, Any], whole: list[int], problem: Problem) -> Self:

@@ -18,6 +18,7 @@ from cutline.live import stretches
 from cutline.live.history import History, Period
 from cutline.live.stretches import Scanned
 from cutline.loop.decision import Decision
+from cutline.loop.unscanned import Stretch, total, within
 from cutline.model import Cut, Problem, Product
 from cutline.model.schema import key_of
 from cutline.plugins import registry
@@ -73,6 +74,28 @@ class LiveResult(Result):
     def tables(self) -> Tables:
         return tables_of(self.job.grid, self.problem, self.placed_cuts)
 
+    @cached_property
+    def _placed_unscanned(self) -> dict[str, list[Stretch]]:
+        """By stock, the unscanned stretches that were cut, counted from the start of that stock."""
+        spans = stretches.spans(self.placed_cuts)
+        return {name: within(self._scanned[name].unscanned, *spans[name]) for name in spans}
+
+    @property
+    def unscanned(self) -> Mapping[str, Sequence[Stretch]]:
+        starts = {name: span[0] for name, span in stretches.spans(self.placed_cuts).items()}
+        return {
+            name: [(near - starts[name], far - starts[name]) for near, far in own]
+            for name, own in self._placed_unscanned.items()
+        }
+
+    @property
+    def _unscanned_length(self) -> int:
+        return sum(map(total, self._placed_unscanned.values()))
+
+    @property
+    def _unscanned_area(self) -> dict[str, float]:
+        return {"unscanned_area": self.job.grid.area(self._unscanned_length * self.problem.width)}
+
     @property
     def _finished(self) -> bool:
         last = self.placed_cuts[-1]
@@ -111,21 +134,29 @@ class LiveResult(Result):
 
     def totals(self) -> dict[str, Any]:
         """Those keys of the summary that take no search."""
-        return self._totals()
+        return self._totals() | self._unscanned_area
 
     @cached_property
     def summary(self) -> dict[str, Any]:
         history = self._history
         summary = self._as_one_run.summary if self._as_one_run else self._pieced_together()
+        size = self.job.grid.length
+        unscanned = [
+            {"stock": name, "from": size(start), "to": size(end)}
+            for name, own in self._placed_unscanned.items()
+            for start, end in own
+        ]
         return summary | {
+            **self._unscanned_area,
             "live": {
                 "seq": history.seqs[-1],
                 "finished": self._finished,
                 "broken": self._broken,
                 "changes": history.changes,
+                "unscanned": unscanned,
                 "first_seq": history.seqs.start,
                 "start": self.job.grid.length(self.placed_cuts[0].x),
-            }
+            },
         }
 
     @property
@@ -167,6 +198,10 @@ class LiveResult(Result):
         if start:
             place = Measures.of(self.job.grid).length(start)
             sentences.append(f"They start at {place}, from where the report counts.")
+        if unscanned := self._unscanned_length:
+            share = unscanned / sum(stock.length for stock in self.stocks)
+            length = Measures.of(self.job.grid).length(unscanned)
+            sentences.append(f"Unscanned, and counted in the scrap: {length}, or {share:.1%}.")
         if not self._finished:
             sentences.append(f"The {word} goes on; only what has been cut is counted.")
         at_stackers = sum("stacker" in change for change in history.changes)

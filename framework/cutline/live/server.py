@@ -14,7 +14,7 @@ from typing import IO, TYPE_CHECKING, Any, cast
 from cutline.errors import InputError
 from cutline.jobs.job import Job
 from cutline.jobs.loading import load_job
-from cutline.live.alerts import Watch
+from cutline.live.alerts import HIGH_SCRAP, Watch
 from cutline.live.journal import Journal
 from cutline.live.listener import Listener
 from cutline.live.opening import checked_start, opening
@@ -28,6 +28,7 @@ from cutline.live.streams import (
     protocol_input,
     protocol_output,
     read_lines,
+    watched,
     write_all,
 )
 
@@ -53,6 +54,7 @@ def serve(
     warn_within: float | None = None,
     listen: int | str | None = None,
     token_file: Path | str | None = None,
+    high_scrap: float = HIGH_SCRAP,
 ) -> None:
     """Speak the live protocol until `source` ends, `sink` closes, or SIGTERM or Ctrl-C arrives.
 
@@ -73,6 +75,7 @@ def serve(
         listen: A port, or `address:port`, on which to serve in place of the two streams. Only a
             signal then ends the service.
         token_file: Holds the token that a controller must give on that port.
+        high_scrap: Alert when recent scrap is above this share, whatever the usual scrap is.
 
     Raises:
         InputError: For a journal that is another job's, in use or corrupt, or a bad option.
@@ -81,10 +84,12 @@ def serve(
     for flag, amount in (("--stale-after", stale_after), ("--warn-within", warn_within)):
         if amount is not None and not 0 < amount < math.inf:
             raise InputError(f"{flag} must be a number above 0, not {amount}")
+    if not 0 < high_scrap <= 1:
+        raise InputError(f"--high-scrap must be a share above 0 and up to 1, not {high_scrap:g}")
     if (listen is None) != (token_file is None):
         raise InputError("--listen and --token-file go together; give both or neither")
     with Shutdown() as shutdown, contextlib.ExitStack() as stack:
-        output = sink or stack.enter_context(protocol_output())
+        output = watched(sink or stack.enter_context(protocol_output()))
         job = job if isinstance(job, Job) else load_job(job)
         if job.settings.mode == "offline":
             raise InputError(
@@ -103,11 +108,12 @@ def serve(
             raise _ahead(journal, resend_after, store.last_seq())
         site = None if http is None else stack.enter_context(_site(job, host, http, stale_after))
         service = Service(stack.enter_context(State(opened, store)), opened, store)
-        watch = Watch(service.state, warn_within)
+        watch = Watch(service.state, warn_within, high_scrap)
         started = time.monotonic()
         service.report = lambda: Status.of(service, watch, started, stale_after, None).reply()
         relay = _Relay(service, watch, alerts, site, shutdown)
         stack.callback(lambda: log.info("Stopped after cut %s.", f"{service.state.tally.seq:,}"))
+        stack.callback(service.close)
         # A full collection would walk all that the compiler left behind, and hold up a cut.
         gc.freeze()
         stack.callback(gc.unfreeze)

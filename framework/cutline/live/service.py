@@ -28,11 +28,13 @@ from cutline.live.messages import (
     Stacker,
     Sync,
     parse,
+    remains,
 )
 from cutline.live.opening import Opening
 from cutline.live.orders import MOST_WAITING, Desk, Order, Waiting, broken_amount, change_terms
 from cutline.live.replies import Reply
 from cutline.live.state import State
+from cutline.live.throttle import Throttle
 from cutline.loop.decision import Decision
 from cutline.loop.horizon import Line
 
@@ -57,6 +59,8 @@ class Service:
         self._desk = Desk(opening.book, opening.job, journal)
         self._columns = opening.job.adapter.defect_columns()
         self._waited = 0.0
+        self._refusal_log = Throttle("refused lines")
+        self._clipping_log = Throttle("lines with a clipped defect")
         self.lines = self.refusals = 0
         self.refusal: tuple[float, Reply] | None = None
         """The last, with its time on the clock of `time.monotonic`."""
@@ -108,9 +112,40 @@ class Service:
         try:
             yield from self._take(self._parse(text))
         except RefusedError as error:
-            yield [self._refuse(self.lines, error)]
+            yield from self._write_off(text, error)
 
-    def _refuse(self, line: int, error: RefusedError) -> Reply:
+    def close(self) -> None:
+        """Say how many warnings the log has left out."""
+        self._refusal_log.flush()
+        self._clipping_log.flush()
+
+    def _write_off(self, text: bytes, error: RefusedError) -> Steps:
+        """Answer a refused line. If the job says so, the stock that it was about goes to scrap."""
+        given = remains(text, self._columns) if self._admission.policy.scraps else None
+        if given and isinstance(given.message, Scan | Arrival):
+            advance = self._admission.write_off(given.message, self.state.stock)
+            if advance:
+                yield from self._advance(given, advance, f"{error}; {advance.fault}")
+                return
+        yield [self._refuse(self.lines, error)]
+
+    def _advance(self, given: Input, advance: Advance, fault: str | None) -> Steps:
+        """Take in new stock. Its `fault` is sent once it is stored, and ahead of its cuts."""
+        state = self.state
+        state.advance(advance)
+        state.fed = time.monotonic()
+        state.note(given, **({"fault": fault} if fault else {}))
+        if advance.clipped:
+            self._clipping_log.warn(
+                f"line {self.lines}: defect {advance.clipped[0]} lies on the edge of the "
+                f"{state.job.adapter.stock_word} or just beyond it, and is clipped"
+            )
+        cuts = self._commit(state.line.decide())
+        yield [self._refuse(self.lines, fault), *cuts] if fault else cuts
+        yield from self._cut_while_due()
+
+    def _refuse(self, line: int, error: RefusedError | str) -> Reply:
+        self._refusal_log.warn(f"line {line}: {error}" if line else str(error))
         self.refusals += 1
         self.refusal = time.monotonic(), replies.error(line, str(error))
         return self.refusal[1]
@@ -159,9 +194,8 @@ class Service:
             case CutNow():
                 decision = self._cut_now(message)
         if advance:
-            state.advance(advance)
-            state.fed = time.monotonic()
-        if advance or decision or given.id:
+            yield from self._advance(given, advance, advance.fault)
+        elif decision or given.id:
             state.note(given)
             yield from self._commit_and_cut(decision)
 
@@ -253,8 +287,6 @@ class Service:
                 self.state.note(first.given, **effects)
             except RefusedError as error:
                 refusal = [self._refuse(first.line, error)]
-                if not first.line:
-                    log.warning("%s", error)
             queue.popleft()
             del self.state.waiting[0]
             yield from self._commit_and_cut()

@@ -1,9 +1,15 @@
-"""The files that lie beside a journal: SQLite's logs, and the lock of its one writer."""
+"""The files that lie beside a journal: SQLite's logs, and the lock of its one writer.
+
+The writer locks a file of its own and one byte of the journal. The first holds before the journal
+exists, and the second holds even if someone deletes the first.
+"""
 
 import contextlib
 import itertools
 import os
 import sqlite3
+import stat
+import sys
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
@@ -17,14 +23,21 @@ _LOCK_PATIENCE = 1.0
 _MODE, _WITHOUT_LOG, _OWNER = slice(18, 20), b"\x01\x01", slice(68, 72)
 """In the header of an SQLite file."""
 
+_WRITER_BYTE = 2**30 + 2**10
+"""It lies just behind the bytes that SQLite locks. The file need not be that long."""
+
 _held: set[Path] = set()
 
 
 @contextlib.contextmanager
 def locked(journal: Path) -> Iterator[None]:
     """SQLite's lock on an empty file of its own, since readers must share the journal."""
-    lock = sqlite3.connect(f"{journal}-lock", timeout=_LOCK_PATIENCE, isolation_level=None)
+    path = Path(f"{journal}-lock")
+    is_new = not os.path.lexists(path)
+    lock = sqlite3.connect(path, timeout=_LOCK_PATIENCE, isolation_level=None)
     with contextlib.closing(lock):
+        if is_new and journal.exists():
+            hand_over(path, journal.stat(), writable=True)
         try:
             lock.execute("PRAGMA journal_mode = OFF")
             lock.execute("BEGIN EXCLUSIVE")
@@ -32,11 +45,49 @@ def locked(journal: Path) -> Iterator[None]:
             if error.sqlite_errorcode != sqlite3.SQLITE_BUSY:
                 raise
             raise InputError(f"{journal}: {IN_USE}") from None
+        if journal in _held:
+            raise InputError(f"{journal}: {IN_USE}")
         _held.add(journal)
         try:
-            yield
+            with writer_byte(journal):
+                yield
         finally:
             _held.discard(journal)
+
+
+@contextlib.contextmanager
+def writer_byte(journal: Path) -> Iterator[None]:
+    """Lock it in the journal itself. Closing a connection to the journal drops this lock."""
+    # Windows needs none, since there a lock file that is open cannot be deleted.
+    if sys.platform == "win32" or not os.access(journal, os.R_OK):
+        yield
+        return
+    import fcntl
+
+    writable = os.access(journal, os.W_OK)
+    with journal.open("rb+" if writable else "rb") as file:
+        try:
+            kind = fcntl.LOCK_EX if writable else fcntl.LOCK_SH
+            fcntl.lockf(file, kind | fcntl.LOCK_NB, 1, _WRITER_BYTE)
+        except (BlockingIOError, PermissionError):
+            raise InputError(f"{journal}: {IN_USE}") from None
+        yield
+
+
+def hand_over(path: Path, model: os.stat_result, *, writable: bool = False) -> bool:
+    """Give a file the mode, group and owner of `model`; return whether it has that owner now.
+
+    With `writable` its owner may write it, even if `model` is read-only.
+    """
+    with contextlib.suppress(OSError):
+        path.chmod(stat.S_IMODE(model.st_mode) | (stat.S_IWUSR if writable else 0))
+    if sys.platform == "win32":
+        return True
+    # Only root may give a file away, but anyone may give it to a group of their own.
+    for owner in (-1, model.st_uid):
+        with contextlib.suppress(OSError):
+            os.chown(path, owner, model.st_gid, follow_symlinks=False)
+    return path.stat().st_uid == model.st_uid
 
 
 def _header(path: Path) -> bytes:

@@ -22,9 +22,11 @@ from cutline.live.journal import Journal
 from cutline.live.messages import Input
 from cutline.live.opening import Edit, Opening, unacceptable
 from cutline.live.records import Entry, Tally
+from cutline.live.scrap import STOCKS_PER_WINDOW, ScrapGauge
 from cutline.loop.carry import carried, differing_terms, former_places
 from cutline.loop.decision import Decision
 from cutline.loop.horizon import Line
+from cutline.loop.unscanned import total, within
 from cutline.model import Cut
 from cutline.model.stock import far_edges
 
@@ -42,6 +44,8 @@ class State:
         stock: The one being cut, or the last.
         recent: The last decisions.
         waiting: The messages that are accepted but not yet in force, as they were sent.
+        scrap: Recent scrap beside the usual.
+        counted_from: What `counts` gave when the journal was last restored from a backup.
         fed: When this process last received new stock, on the clock of `time.monotonic`.
     """
 
@@ -69,6 +73,7 @@ class State:
         counts = snapshot["tally"] if snapshot else {"broken": [0] * len(saved["made"])}
         self.tally = Tally.restore(counts, saved["made"], former.problem)
         self.waiting = snapshot.get("waiting", []) if snapshot else []
+        self.scrap = ScrapGauge(**snapshot.get("scrap", {})) if snapshot else ScrapGauge()
         first = journal.state("first job") or (edit.book if edit else opening.book).record
         self._first_names = dict(enumerate(first["products"]))
         self.recent = deque(self.entries(self.tally.seq - _RECENT_CUTS), maxlen=_RECENT_CUTS)
@@ -77,6 +82,22 @@ class State:
         else:
             self.line.restore(saved)
         self._later(journal.set_state, "job", opening.book.record)
+        since = self.counts() if journal.restored else journal.state("counted from")
+        self.counted_from: Mapping[str, Any] = since or {}
+
+    def counts(self) -> dict[str, Any]:
+        """The totals that only ever rise, unless the journal is restored from a backup."""
+        line, tally = self.line, self.tally
+        names = [product.name for product in line.problem.products]
+        return {
+            "cuts": tally.seq,
+            "decisions": line.decided,
+            "fall_backs": tally.fall_backs,
+            "cut_length": line.used,
+            "unscanned_length": tally.unscanned,
+            "pieces": dict(zip(names, (line.made + tally.broken).tolist(), strict=True)),
+            "broken_pieces": dict(zip(names, tally.broken, strict=True)),
+        }
 
     def _accept(self, edit: Edit, book: Book, saved: Any, first: Mapping[str, Any]) -> None:
         try:
@@ -99,7 +120,7 @@ class State:
 
     def begin(self, edit: Edit | None) -> None:
         """Store what the start has changed. Until now the journal has only been read."""
-        self._journal.begin_writing()
+        self._journal.begin_writing(self.counted_from if self._journal.restored else None)
         self.commit(None)
         if edit:
             log.info("From cut %d on, these changes hold:", self.tally.seq + 1)
@@ -127,6 +148,9 @@ class State:
         line, grid, stock = self.line, self.job.grid, advance.stock
         if stock.number > line.opened:
             line.open(stock.name, stock.cells(grid), first_cell(self.job, stock))
+        if advance.unscanned:
+            line.mark_unscanned(*advance.unscanned)
+            self._later(self._journal.add_unscanned, stock.number, advance.unscanned)
         line.scan(grid.down(stock.scanned), advance.defects)
         if stock.closed:
             line.close()
@@ -174,6 +198,7 @@ class State:
             announced = bool(self.stock and self.stock.announced)
             entry = Entry.of(self.tally.seq + 1, decision, announced, self.job.problem)
             self.tally.count(decision)
+            self._count_scrap(decision)
             self._later(journal.add_decision, self.tally.seq, entry.save())
             self.recent.append(entry)
         with journal.transaction():
@@ -183,6 +208,22 @@ class State:
         self._unsaved.clear()
         return entry
 
+    def _count_scrap(self, decision: Decision) -> None:
+        """The gauge leaves out unscanned stock, and stock of which nothing is wanted.
+
+        Each of those has an alert of its own, and neither says how well the line cuts.
+        """
+        line, first, last = self.line, decision.cuts[0], decision.cuts[-1]
+        assert line.track is not None
+        end = last.x + last.length
+        unscanned = total(within(line.track.unscanned, first.x, end))
+        self.tally.unscanned += unscanned
+        seen = end - first.x - unscanned
+        sound = sum(int(p.length) * int(p.width) for cut in decision.cuts for p in cut.pieces)
+        if seen and (sound or line.can_cut):
+            window = line.problem.rules.look_ahead or STOCKS_PER_WINDOW * (line.track.length or end)
+            self.scrap.add(seen / window, sound / (seen * line.problem.width))
+
     def _snapshot(self) -> dict[str, Any]:
         """The state, less the open stock's defects: they are its bulk, and have their own table."""
         saved, track, reach = self.line.save(), self.line.track, None
@@ -191,4 +232,10 @@ class State:
             if len(track.defects):
                 reach = int((far_edges(track.defects)).min())
         tally = attrs.asdict(self.tally, recurse=False)
-        return {"line": saved, "reach": reach, "tally": tally, "waiting": self.waiting}
+        return {
+            "line": saved,
+            "reach": reach,
+            "tally": tally,
+            "waiting": self.waiting,
+            "scrap": attrs.asdict(self.scrap, recurse=False),
+        }

@@ -18,6 +18,7 @@ from cutline.live.alerts import Alert, Watch
 from cutline.live.records import Entry, Intake, Tally
 from cutline.live.service import Service
 from cutline.loop.orders import Forecast
+from cutline.loop.unscanned import Stretch
 from cutline.model import Cut, Ints, Product, defect_array
 from cutline.model.stock import far_edges
 from cutline.report.page import colour
@@ -59,6 +60,8 @@ class Status:
     preparing: list[str]
     stackers: tuple[list[tuple[str | None, int]], list[str]]
     stackers_out: list[int]
+    unscanned: list[Stretch]
+    counted_from: Mapping[str, Any]
 
     @classmethod
     def of(
@@ -96,6 +99,8 @@ class Status:
             preparing=service.preparing,
             stackers=line.stackers(),
             stackers_out=line.stackers_out(),
+            unscanned=track.unscanned if track else [],
+            counted_from=state.counted_from,
         )
 
     @property
@@ -221,6 +226,7 @@ class Status:
             ],
             "planned": [drawn(cut, names) for cut in self.planned],
             "defects": [[*map(size, defect[:4]), defect[4]] for defect in defects.tolist()],
+            "unscanned": [[size(near), size(far)] for near, far in self.unscanned if far > start],
             "products": self._product_rows(),
             "more_products": max(0, len(self.products) - _PRODUCTS_SHOWN),
         }

@@ -3,19 +3,27 @@
 import contextlib
 import ctypes
 import errno
+import io
+import logging
 import os
+import select
 import signal
+import stat
 import sys
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
 from types import TracebackType
-from typing import IO, Any, Self, TypeVar
+from typing import IO, Any, Self, TypeVar, cast
 
 T = TypeVar("T")
 
 MAX_LINE_BYTES = 4 * 2**20
 _GRACE_SECONDS = 2.0
+STALL_SECONDS = 10.0
+"""A controller that takes none of our output for this long has stopped reading."""
+
+log = logging.getLogger(__name__)
 
 
 class _Stop(KeyboardInterrupt):
@@ -118,6 +126,38 @@ def write_all(sink: IO[bytes], data: bytes) -> None:
         if isinstance(error, ConnectionError) or error.errno == errno.EINVAL:
             raise _Stop from None
         raise
+
+
+def watched(sink: IO[bytes]) -> IO[bytes]:
+    """`sink`, which says so if it is a pipe or a socket whose reader has stopped reading."""
+    try:
+        mode = os.fstat(sink.fileno()).st_mode
+    except (OSError, AttributeError):  # a stream in memory
+        return sink
+    if sys.platform == "win32" or not (stat.S_ISFIFO(mode) or stat.S_ISSOCK(mode)):
+        return sink
+    return cast(IO[bytes], _Watched(sink, drops=stat.S_ISSOCK(mode)))
+
+
+class _Watched(io.RawIOBase):
+    """The reader of a socket is dropped, since it can connect again. That of a pipe cannot."""
+
+    def __init__(self, sink: IO[bytes], drops: bool) -> None:
+        self._sink, self._drops = sink, drops
+        self._room = select.poll()
+        self._room.register(sink, select.POLLOUT)
+
+    def write(self, data: Any) -> int:
+        if not self._room.poll(1000 * STALL_SECONDS):
+            fate = "it is dropped" if self._drops else "nothing is cut until it does"
+            log.warning("the controller has read nothing for %g s; %s", STALL_SECONDS, fate)
+            if self._drops:
+                raise ConnectionAbortedError
+            self._room.poll()
+            log.info("The controller is reading again")
+        written = self._sink.write(data[: select.PIPE_BUF])  # more than this could block
+        self._sink.flush()
+        return written
 
 
 @contextlib.contextmanager

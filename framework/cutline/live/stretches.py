@@ -2,13 +2,13 @@
 
 import bisect
 import itertools
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import attrs
 import numpy as np
 from attrs import frozen
 
-from cutline.files import Grid
+from cutline.errors import show
 from cutline.jobs import limits
 from cutline.jobs.job import Job
 from cutline.jobs.stocks import on_grid
@@ -16,7 +16,8 @@ from cutline.live.history import Period
 from cutline.live.journal import Journal
 from cutline.live.records import Intake
 from cutline.loop.decision import Decision
-from cutline.model import UNLIMITED, Cut, Defect, Ints, Stock
+from cutline.loop.unscanned import Stretch, as_defects, merged, within
+from cutline.model import UNLIMITED, Cut, Defect, Ints, Stock, defect_array
 from cutline.model.stock import LENGTH, X, far_edges
 from cutline.runs.result import Result
 
@@ -26,14 +27,16 @@ class Scanned:
     """A stock as the journal holds it.
 
     Attributes:
-        defects: In order of x.
+        defects: In order of x. Each unscanned stretch is among them, as the line saw it.
         reached: For each defect, the farthest edge of it and those before it.
         length: None while that is unknown.
+        unscanned: In order of x.
     """
 
     defects: Ints
     reached: Ints
     length: int | None
+    unscanned: list[Stretch]
 
     def near(self, start: int, end: int) -> Ints:
         """The defects that touch [start, end)."""
@@ -45,14 +48,16 @@ class Scanned:
         return defects[far_edges(defects) > start]
 
 
-def scanned_stocks(journal: Journal, names: Iterable[str], grid: Grid) -> dict[str, Scanned]:
-    found = {}
+def scanned_stocks(journal: Journal, names: Iterable[str], job: Job) -> dict[str, Scanned]:
+    found, grid = {}, job.grid
     for name in names:
         intake = Intake.restore(journal.stock(name))
         rows = (Defect(*defect) for defect in journal.defects(intake.number))
         length = grid.down(intake.scanned) if intake.closed else intake.cells(grid)
         defects = on_grid(rows, length, limits.STOCK_CELLS)
-        found[name] = Scanned(defects, np.maximum.accumulate(far_edges(defects)), length)
+        unscanned = within(merged(journal.unscanned(intake.number)), 0, length or UNLIMITED)
+        defects = defect_array(np.concatenate((defects, as_defects(unscanned, job.problem.width))))
+        found[name] = Scanned(defects, np.maximum.accumulate(far_edges(defects)), length, unscanned)
     return found
 
 
@@ -126,10 +131,22 @@ def period_faults(period: Period, scanned: Mapping[str, Scanned]) -> list[str]:
     most, grid = rules.max_cut or UNLIMITED, period.job.grid
     long = (cut.x for cut in period.cuts if cut.length > most)
     faults = [f"the cut at {grid.text(x)} is longer than {grid.text(most)}" for x in long]
+    faults += _pieces_on_unscanned(period, scanned)
     rules = attrs.evolve(rules, max_cut=None)
     products = tuple(attrs.evolve(p, target=None, active=True) for p in problem.products)
     problem = attrs.evolve(problem, products=products, rules=rules, stackers=None)
     return faults + Result(period.job, tuple(stocks), (Decision(tuple(cuts)),), problem).verify()
+
+
+def _pieces_on_unscanned(period: Period, scanned: Mapping[str, Scanned]) -> Iterator[str]:
+    """It is checked here too, because an adapter that searches answers for its own defects."""
+    for cut in period.cuts:
+        stretches = scanned[cut.stock].unscanned
+        for piece in cut.pieces:
+            place = bisect.bisect(stretches, piece.x, key=lambda stretch: stretch[1])
+            if place < len(stretches) and stretches[place][0] < piece.x + piece.length:
+                name = show(period.job.problem.products[piece.product].name)
+                yield f"a piece of {name} at {period.job.grid.text(piece.x)} is of unscanned stock"
 
 
 def gaps(periods: Sequence[Period]) -> list[str]:

@@ -118,9 +118,11 @@ class Line:
                 raise ValueError(f"stock {self.track.name!r} is not cut to its end")
             last = self.track.recent(self.problem, self.track.x, self._kept, 0)
             endless = self.problem.rules.look_ahead is not None
-            if last.length:
+            if last.length and (endless or not self.track.unscanned):
                 self._earlier = (*self._earlier, last)[-1 if endless else -_HISTORY_WINDOWS :]
         self.opened += 1
+        if self._announced.after(self.opened) is None:
+            self._book.forget_end()
         self.track = Track(name, length, self.problem.rules.max_cuts, start, start, start=start)
 
     def scan(self, to: int, defects: Ints) -> None:
@@ -132,6 +134,19 @@ class Line:
             if fault := self.reaches_back(defects):
                 raise InputError(fault)
         track.scan(to, defects, self._kept + self.problem.margin[0])
+
+    def mark_unscanned(self, start: int, end: int) -> None:
+        """The scanner did not see [start, end) of the open stock, so no piece is cut from it.
+
+        Call it before the `scan` that passes over that stretch.
+        """
+        track = self._track
+        check_cells("an unscanned stretch", 0, start=start, end=end)
+        if start < track.made_to:
+            place = self.job.grid.text(track.made_to)
+            raise InputError(f"pieces are cut up to {place}, so the stock before it was scanned")
+        if start < end:
+            track.unscanned = [*track.unscanned, (start, end)]
 
     def reaches_back(self, defects: Ints) -> str | None:
         """Why the open stock can no longer take `defects`, or None if it can."""
@@ -146,7 +161,11 @@ class Line:
 
     def close(self) -> None:
         """The stock ends where the scans stop. Take the decisions that are due first."""
-        self._track.length = self._track.scanned = max(self._track.scanned, self._track.x)
+        track, end = self._track, max(self._track.scanned, self._track.x)
+        if self.problem.rules.look_ahead is not None and end != track.length:
+            track.cut_short = True
+            self._book.forget_end()
+        track.length = track.scanned = end
 
     def change(self, index: int, product: Product) -> None:
         """From the next decision on, the product at `index` has the terms of `product`.
@@ -215,7 +234,7 @@ class Line:
             return None
         start = max(track.x, rules.trim)
         end = math.inf if track.length is None else track.length - rules.trim
-        idle = rules.halts and not self._can_cut
+        idle = rules.halts and not self.can_cut
         if start >= end or idle:
             if track.length is None or track.scanned < track.length:
                 return None
@@ -231,7 +250,8 @@ class Line:
                 return self._unplanned(self._scrap_to(start) + self._scrap_to(start + pause))
         outcome = self._decider.decide(scene, self._memory, self._stacking)
         window, plan, self._memory = outcome.window, outcome.plan, outcome.quote.memory
-        self._book.expect(scene, outcome.quote)
+        if not track.cut_short:  # or the plan would take a ribbon break for the end of all stock
+            self._book.expect(scene, outcome.quote)
         steps = within_max_cut(plan.steps, rules)
         count = plan.commit or (self.job.settings.commit if rules.look_ahead else len(steps))
         if self._stacking:
@@ -345,7 +365,8 @@ class Line:
         return np.asarray(left * (left >= self._least))
 
     @property
-    def _can_cut(self) -> bool:
+    def can_cut(self) -> bool:
+        """Whether any product is wanted that has a stacker, or will get one."""
         if self._stacking and not self._stacking.in_service:
             return False
         blockers = self.blockers()

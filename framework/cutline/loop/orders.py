@@ -50,6 +50,7 @@ class Forecast:
         earliest: With `latest`, the range in which it is completed at least four times in five.
             Both are None if the pricing rule gives no range.
         latest: The other end of that range.
+        due_is_end: `due` is the end of the stock, and no due point of the order's own.
     """
 
     name: str
@@ -59,6 +60,7 @@ class Forecast:
     at_risk: bool
     earliest: float | None = None
     latest: float | None = None
+    due_is_end: bool = False
 
 
 class Position(NamedTuple):
@@ -172,6 +174,10 @@ class OrderBook:
             positions = [scene.used + math.floor(each) for each in own if each < _NEVER]
             self._expected[products[index].name] = positions if own[0] < _NEVER else []
 
+    def forget_end(self) -> None:
+        """The stock does not end where it was expected to, so that end is no order's limit."""
+        self._supply_end = None
+
     def forecast(self, problem: Problem, made: Ints, at: Position) -> list[Forecast]:
         found = []
         end = None if self._supply_end is None else self._measure(self._supply_end, at)
@@ -179,8 +185,8 @@ class OrderBook:
         for product, count, first in zip(problem.products, made.tolist(), soonest, strict=True):
             if product.target is None or count >= product.target:
                 continue
-            dues = self._due(product.due, self._placed.get(product.name)), end
-            due = min((each for each in dues if each is not None), default=None)
+            own = self._due(product.due, self._placed.get(product.name))
+            due = min((each for each in (own, end) if each is not None), default=None)
             # Before its first decision, nothing is known of an order.
             positions = self._expected.get(product.name) if product.active else []
             # It cannot be complete before one more cut is made.
@@ -189,7 +195,10 @@ class OrderBook:
             late = positions is not None and due is not None and (not ahead or ahead[0] > due)
             span = ahead[1:] if len(ahead) == 3 else (None, None)
             left = product.target - count
-            found.append(Forecast(product.name, left, complete_at, due, late, *span))
+            earliest, latest = span
+            found.append(
+                Forecast(product.name, left, complete_at, due, late, earliest, latest, due != own)
+            )
         return found
 
     def _measure(self, position: int, at: Position) -> float:

@@ -8,8 +8,9 @@ from jinja2.utils import htmlsafe_json_dumps
 
 from cutline.checks.verify import flush_pieces
 from cutline.industry.adapter import declared
-from cutline.model import UNGRADED
-from cutline.model.stock import GRADE, X
+from cutline.loop.unscanned import total
+from cutline.model import UNGRADED, Ints, Stock
+from cutline.model.stock import GRADE, LENGTH, WIDTH, X
 from cutline.report import words
 from cutline.report.course import Course
 from cutline.report.measures import Measures, counted
@@ -25,6 +26,8 @@ _INCIDENTS_SHOWN = 100
 _GRADE_INKS = ("#14467d", "#0b6b45", "#6b2fa0", "#a85400", "#c2181b", "#1c2733", "#a3125f")
 _GRADE_MARKS = "●◆▲■▼"
 """The viewer draws the same shapes, so that grades differ by more than colour."""
+_UNSCANNED = -2
+"""The grade under which an unscanned stretch is drawn."""
 
 
 class _Grade(NamedTuple):
@@ -61,9 +64,11 @@ def run_page(result: Result) -> str:
         area=width * length,
         scrap=summary["scrap_area"] / grid.area(1),
         cut_off=width * sum(cut.length for cut in result.cuts if cut.configuration is None),
+        unscanned=sum(map(total, result.unscanned.values())),
         bound=bound,
         scrap_counts=not adapter.headline(result),
         grades=[grade for grade in grades if grade.defects],
+        defects=sum(grade.defects for grade in grades) - grades[_UNSCANNED].defects,
         drawing=drawing,
         view=None if drawing is not None else _script(_view(result, course, measures, grades)),
         used=summary["used_area"] / grid.area(1),
@@ -96,14 +101,31 @@ def _flush(result: Result) -> int | None:
 
 
 def _grades(result: Result) -> list[_Grade]:
-    """By index. The ungraded come last, where their index of -1 finds them."""
-    counts = Counter(grade for stock in result.stocks for grade in stock.defects[:, GRADE].tolist())
+    """By index. The unscanned and the ungraded come last, where -2 and -1 find them."""
+    counts = Counter(
+        grade for stock in result.stocks for grade in _drawn(result, stock)[:, GRADE].tolist()
+    )
     inks, marks = _GRADE_INKS, _GRADE_MARKS
     graded = [
         _Grade(name, inks[index % len(inks)], marks[index % len(marks)], counts[index])
         for index, name in enumerate(result.problem.grades)
     ]
-    return [*graded, _Grade("ungraded" if graded else "defect", "#c2181b", "✖", counts[UNGRADED])]
+    return [
+        *graded,
+        _Grade("unscanned stretch", "#5b6570", "■", counts[_UNSCANNED]),
+        _Grade("ungraded" if graded else "defect", "#c2181b", "✖", counts[UNGRADED]),
+    ]
+
+
+def _drawn(result: Result, stock: Stock) -> Ints:
+    """A copy of the stock's defects, in which those that stand for unscanned stock say so."""
+    defects = stock.defects.copy()
+    if stretches := set(result.unscanned.get(stock.name, ())):
+        for row in np.flatnonzero(defects[:, WIDTH] == result.problem.width):
+            x, length = defects[row, [X, LENGTH]].tolist()
+            if (x, x + length) in stretches:
+                defects[row, GRADE] = _UNSCANNED
+    return defects
 
 
 def _incidents(result: Result, course: Course, measures: Measures) -> list[_Incident]:
@@ -131,7 +153,7 @@ def _view(
         cuts[cut.stock] += cut.length, kinds.setdefault((cut.configuration, pieces), len(kinds))
     stocks = []
     for stock in result.stocks:
-        defects = stock.defects.copy()
+        defects = _drawn(result, stock)
         defects[:, X] = np.diff(defects[:, X], prepend=0)
         stocks.append([stock.name, stock.length, cuts[stock.name], defects.ravel().tolist()])
     return {

@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import Any, cast
@@ -82,6 +83,11 @@ class Result:
     def unmet(self) -> dict[str, float]:
         """By product name, the pieces short of a target, or the length short of `target_length`."""
         return dict(self.summary["unmet"])
+
+    @property
+    def unscanned(self) -> Mapping[str, Sequence[tuple[int, int]]]:
+        """By stock, the start and end in cells of each stretch that a live scanner missed."""
+        return {}
 
     @cached_property
     def made(self) -> dict[str, int]:

@@ -1,5 +1,6 @@
 """A line controller that keeps its service's cuts while that is killed again and again."""
 
+import itertools
 import random
 import shutil
 import signal
@@ -9,6 +10,7 @@ from pathlib import Path
 import cutline
 from cutline import live
 from tests.framework.live.lines import only, order, talk
+from tests.framework.live.upsets import failed, is_about_a_failed_scan, stacker_event
 
 EDITS = (
     {"stackers.count": 3, "stackers.change": 1500},
@@ -21,13 +23,21 @@ SYNC = {"type": "sync"}
 
 
 def script(job, seed):
-    """All of a job's scans, with orders, changes, breakage and demands for a cut in between."""
+    """All of a job's scans, some of which fail, with orders, changes and upsets in between."""
     chance, messages, orders = random.Random(seed), [], []
     for number, message in enumerate(live.simulate(job, step=1300)):
-        messages.append(message)
-        if message["type"] != "scan" or number <= 10 or chance.random() > 0.3:
+        if message["type"] != "scan" or number <= 10:
+            messages.append(message)
             continue
-        if chance.random() < 0.35:
+        if chance.random() < 0.03:
+            edge = {"x": message["from"], "y": 3200, "grade": "bubble"}
+            message["defects"].append(edge)
+        messages += failed(message, chance) if chance.random() < 0.03 else [message]
+        if chance.random() > 0.4:
+            continue
+        if chance.random() < 0.15:
+            event = stacker_event(chance, 3)
+        elif chance.random() < 0.35:
             if len(orders) > chance.randrange(4):
                 event = {"type": "product", "name": orders.pop(0), "retire": True}
             else:
@@ -53,7 +63,7 @@ def script(job, seed):
 
 def overrides(phase):
     # So long a deadline that no load on the machine can change a cut.
-    return {"run.deadline": 600, **EDITS[phase % len(EDITS)]}
+    return {"run.deadline": 600, "scanner.on_fault": "scrap", **EDITS[phase % len(EDITS)]}
 
 
 def unbroken_run(path, journal, phases, seed):
@@ -63,7 +73,9 @@ def unbroken_run(path, journal, phases, seed):
         part = offered[phase * len(offered) // phases : (phase + 1) * len(offered) // phases]
         job = cutline.load_job(path, overrides=overrides(phase))
         replies = talk(job, journal, part, accept_changes=True)
-        refused = {error["line"] for error in only("error", replies)}
+        refused = {
+            error["line"] for error in only("error", replies) if not is_about_a_failed_scan(error)
+        }
         messages += [each for line, each in enumerate(part, start=1) if line not in refused]
         cuts += only("cut", replies)
         ends.append(len(messages))
@@ -94,7 +106,7 @@ class Plant:
             self.live(kills)
 
     def keep(self, replies):
-        for cut in replies:
+        for cut in itertools.filterfalse(is_about_a_failed_scan, replies):
             assert cut["type"] == "cut", cut
             if cut["seq"] <= len(self.received):
                 assert cut == self.received[cut["seq"] - 1], "one seq stands for two cuts"

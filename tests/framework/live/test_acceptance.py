@@ -141,7 +141,7 @@ def test_a_journal_of_format_1_is_upgraded_and_goes_on_under_an_edited_job(relea
     cuts = talk(job, "line.db", rest, accept_changes=True, resend_after=0)[1:]
     assert [cut["pieces"] for cut in cuts[: len(sent)]] == [cut["pieces"] for cut in sent]
     with closing(sqlite3.connect("line.db")) as database:
-        assert database.execute("PRAGMA user_version").fetchone() == (2,)
+        assert database.execute("PRAGMA user_version").fetchone() == (3,)
     assert live.export(job, "line.db").made == {
         p.name: count(cuts, p.name) for p in job.problem.products
     }

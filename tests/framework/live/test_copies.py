@@ -1,5 +1,7 @@
 """Backups, and putting one in a journal's place."""
 
+import os
+import re
 import shutil
 import signal
 import sqlite3
@@ -12,6 +14,7 @@ from cutline import InputError, live
 from cutline.cli import main
 from cutline.live.journal import Journal
 from tests.framework.live.lines import cuts_of_run, talk
+from tests.framework.live.test_web import fetch
 
 
 @pytest.fixture
@@ -109,3 +112,68 @@ def test_nothing_is_restored_from_a_bad_copy_or_under_a_running_line(
     with pytest.raises(InputError, match=r"copy\.db.*corrupt"):
         live.restore(journal, copy)
     assert journal.read_bytes() == stored
+
+
+def test_a_running_line_is_known_without_its_lock_file(
+    launcher, job, job_path, journal, copy, scans
+):
+    with launcher.start("serve", job_path, "--journal", journal) as line:
+        work(line, scans[:6])
+        live.backup(journal, copy)
+        for attempt in (lambda: live.restore(journal, copy), lambda: talk(job, journal)):
+            Path(f"{journal}-lock").unlink()
+            with pytest.raises(InputError, match="in use"):
+                attempt()
+        assert work(line, scans[6:12]) == len(live.export(job, journal).cuts)
+
+
+def test_a_line_sends_no_cut_that_a_deleted_journal_would_lose(launcher, job_path, journal, scans):
+    with launcher.start("serve", job_path, "--journal", journal) as line:
+        work(line, scans[:6])
+        journal.unlink()
+        line.send(*scans[6:9])
+        code, messages = line.wait()
+        assert (code, line.rest()) == (1, [])
+    assert "deleted, moved or replaced" in messages
+
+
+@pytest.mark.parametrize("is_missing", [False, True])
+def test_the_owner_and_mode_are_kept(job, journal, copy, scans, is_missing):
+    def rights(path):
+        found = Path(path).stat()
+        return found.st_uid, found.st_gid, oct(found.st_mode)
+
+    talk(job, journal, scans[:4])
+    journal.chmod(0o640)
+    if os.geteuid() == 0:
+        os.chown(journal, 4321, 4322)
+    wanted = rights(journal)
+    live.backup(journal, copy)
+    assert rights(copy) == wanted
+    copy.chmod(0o440)
+    Path(f"{journal}-lock").unlink()
+    if is_missing:
+        journal.unlink()
+    live.restore(journal, copy)
+    assert rights(journal) == rights(f"{journal}-lock") == wanted
+
+
+@pytest.mark.parametrize("by_hand", [True, False])
+def test_counters_start_from_zero_after_a_restore(
+    launcher, job_path, journal, copy, scans, crashed, by_hand
+):
+    def counters(*messages):
+        with launcher.start("serve", job_path, "--journal", journal, "--http", 0) as line:
+            address, seq = line.address(), work(line, messages)
+            work(line, [])  # by now the page has the state after the last cut
+            text = fetch(address, "/metrics")[1]
+        return seq, dict(re.findall(r"^(cutline_\w+_total\S*) (\S+)", text, re.MULTILINE))
+
+    if by_hand:
+        shutil.copyfile(copy, journal)
+    else:
+        live.restore(journal, copy)
+    assert set(counters()[1].values()) == {"0.0"}
+    seq, later = counters(*scans[:9])
+    assert float(later["cutline_cuts_total"]) == seq - crashed > 0
+    assert counters()[1] == later

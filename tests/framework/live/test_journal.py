@@ -109,7 +109,7 @@ def test_a_journal_in_use_is_refused_under_any_name(job, journal, half, tmp_path
 @pytest.mark.parametrize(
     ("damage", "cause"),
     [
-        ("PRAGMA user_version = 3", "format 3 is newer"),
+        ("PRAGMA user_version = 4", "format 4 is newer"),
         ("PRAGMA application_id = 5", "not a Cutline journal"),
         ("UPDATE decisions SET body = replace(body, '1400', '1500')", "fails its checksum"),
         ("UPDATE defects SET body = '[1,1,1,1,0]' WHERE rowid = 9", "fails its checksum"),

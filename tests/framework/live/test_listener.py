@@ -11,6 +11,7 @@ import sys
 import pytest
 
 from cutline import InputError, live
+from cutline.live.listener import Connection
 from tests.framework.live.lines import ROOT, cuts_of_run, encoded, talk
 from tests.framework.live.test_web import fetch
 
@@ -126,3 +127,36 @@ def test_bad_options_are_refused_before_a_journal_is_made(job, journal, token, t
             with pytest.raises(InputError, match=cause):
                 talk(job, journal, listen=listen, token_file=file)
     assert not journal.exists()
+
+
+IMPATIENT = "import cutline.live.streams as streams; streams.STALL_SECONDS = 0.3"
+
+
+def test_a_controller_that_stops_reading_is_dropped(listening, scans):
+    with listening(prelude=IMPATIENT) as line, socket.socket() as channel:
+        channel.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 2**12)
+        channel.connect(line.place)
+        flood = [{"type": "resend", "after": 0}] * 2500
+        channel.sendall(encoded([{"token": TOKEN}, *scans, *flood]))
+        assert line.address("has read nothing") == "dropped"
+        assert line.address("connection has") == "ended"
+
+
+def test_a_pipe_that_is_not_read_is_reported_and_loses_nothing(launcher, job_path, journal, scans):
+    with launcher.start("serve", job_path, "--journal", journal, prelude=IMPATIENT) as line:
+        line.feed([*scans, *[{"type": "resend", "after": 0}] * 30], close=True)
+        line.address("has read nothing")
+        cuts = line.rest()[1:]
+    assert len(cuts) == 31 * cuts[-1]["seq"]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="the names of the options are Linux's")
+def test_a_dead_peer_is_noticed_within_a_minute():
+    with socket.socket() as channel, Connection(channel, "nobody"):
+        names = "TCP_KEEPIDLE", "TCP_KEEPINTVL", "TCP_KEEPCNT", "TCP_USER_TIMEOUT"
+        idle, interval, probes, milliseconds = (
+            channel.getsockopt(socket.IPPROTO_TCP, getattr(socket, name)) for name in names
+        )
+        assert channel.getsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE)
+    assert idle + interval * probes < 60
+    assert 0 < milliseconds < 60_000

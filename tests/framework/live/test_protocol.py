@@ -165,7 +165,7 @@ BAD_LINES = [
     (scan(12_001, 30_000), "leaves a gap; send the scans again from 12000"),
     (next_scan({"x": 13_000}), "defect 1: y is missing"),
     (next_scan({"x": 13_000, "y": True}), "y must be a number, not true"),
-    (next_scan({"x": 13_000, "y": 3200}), "off the ribbon"),
+    (next_scan({"x": 13_000, "y": 3201}), "off the ribbon"),
     (next_scan({"x": 13_000, "y": 5, "length": -1}), "length must be 0 or more"),
     (next_scan({"x": 13_000, "y": 5, "lenght": 9}), "did you mean 'length'?"),
     (next_scan({"x": 13_000, "y": 5}, {"x": 13_001, "y": 5, "grade": "sed"}), "2: unknown grade"),

@@ -1,0 +1,54 @@
+"""Bring a defect that the scanner puts on the stock's edge, or just beyond it, onto the stock."""
+
+from fractions import Fraction
+from typing import Any
+
+from cutline.files.grid import Number
+from cutline.industry.adapter import Adapter, Blank, Row
+
+_HAIR = Fraction(1, 2**20)
+"""Of a cell. An edge is the first place off the stock, so the last one on it is a hair before."""
+
+
+def clipped(adapter: Adapter[Any], row: Row, blank: Blank, margin: tuple[int, int]) -> Row | None:
+    """A row that the adapter refused, moved so that it takes it. None if the margin cannot do it.
+
+    `margin` is in cells, along x and along y.
+    """
+    cell = adapter.grid.resolution
+    along, across = (cells * cell for cells in margin)
+    row = _from_zero(_from_zero(row, "x", "length", along), "y", "width", across)
+    x, end = row.get("x"), blank.length
+    if x is not None and end is not None and end <= x <= end + along:
+        row = {**row, "x": end - _HAIR * cell}
+    if _takes(adapter, row, blank):
+        return row
+    if (y := row.get("y")) is None or y <= 0:
+        return None
+    # Only the adapter knows where the far edge is, as on one face of a board. So bisect for it.
+    inside, outside = max(0, y - across - _HAIR * cell), y
+    if not _takes(adapter, {**row, "y": inside}, blank):
+        return None
+    while outside - inside > cell / 4:
+        middle = Fraction(inside + outside, 2)
+        if _takes(adapter, {**row, "y": middle}, blank):
+            inside = middle
+        else:
+            outside = middle
+    return {**row, "y": inside}
+
+
+def _from_zero(row: Row, start: str, extent: str, margin: Number) -> Row:
+    """Less the part before 0, if the defect comes within `margin` of that edge."""
+    near, size = row.get(start), row.get(extent)
+    if near is None or near >= 0 or (size or 0) < 0 or near + (size or 0) < -margin:
+        return row
+    return {**row, start: 0} | ({extent: max(0, near + size)} if size else {})
+
+
+def _takes(adapter: Adapter[Any], row: Row, blank: Blank) -> bool:
+    try:
+        list(adapter.defects(row, blank))
+    except Exception:  # the caller reports what the adapter said of the row as it was sent
+        return False
+    return True
