@@ -4,6 +4,7 @@ from cutline.files.columns import Column, TableFile
 from cutline.files.folder import check_folder, csv_text, write_results
 from cutline.files.grid import Grid, conversion, exact, plain, unit_symbol
 from cutline.files.jobfile import JobFile
+from cutline.files.materials import MaterialGroup, by_material
 from cutline.files.packingsolver import (
     PackingSolverInstance,
     packingsolver_header,
@@ -12,18 +13,29 @@ from cutline.files.packingsolver import (
 )
 from cutline.files.sizes import Rounding, Size, on_exact_grid, sizes_of
 from cutline.files.table import Table, read_table
-from cutline.model.schema import Record, key, non_negative, not_empty, positive
+from cutline.model.schema import (
+    OfMaterial,
+    Record,
+    key,
+    non_negative,
+    not_empty,
+    notices_of,
+    positive,
+)
 
 __all__ = [
     "Column",
     "Grid",
     "JobFile",
+    "MaterialGroup",
+    "OfMaterial",
     "PackingSolverInstance",
     "Record",
     "Rounding",
     "Size",
     "Table",
     "TableFile",
+    "by_material",
     "check_folder",
     "conversion",
     "csv_text",
@@ -31,6 +43,7 @@ __all__ = [
     "key",
     "non_negative",
     "not_empty",
+    "notices_of",
     "on_exact_grid",
     "packingsolver_header",
     "plain",

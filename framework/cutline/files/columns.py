@@ -10,7 +10,7 @@ from typing import Literal
 from attrs import field, frozen
 
 from cutline.errors import show, suggest
-from cutline.files import words
+from cutline.files import notes, words
 from cutline.files.grid import unit_symbol
 from cutline.files.words import fold
 from cutline.model.schema import TableOf
@@ -20,6 +20,14 @@ Kind = Literal["text", "length", "number", "count", "flag", "due"]
 
 _BRACKETED = re.compile(r"(.+?)[(\[]\s*(?:in\s+)?([^()\[\]]+?)\s*[)\]]")
 _SUFFIXED = re.compile(r"(.+?)(?:\s+in\s+|[\s_/,-]+)(\S+)")
+_SIDE_LETTERS = frozenset("lwhbdxy")
+"""In brackets, as in `Length (L)`, these name a side and not a unit."""
+_NOT_THE_SIZE = notes.word_set(
+    "total sum overall all min minimum max maximum edge band banding tolerance allowance extra "
+    "waste offcut remaining used trim kerf per"
+)
+_NOT_OF_A_PART = notes.word_set("stock sheet raw source supplied available purchase")
+"""Beside one of these words or those above, a length is not that of the row's own part."""
 
 
 @frozen
@@ -35,6 +43,7 @@ class TableFile:
         columns: Our column names mapped to the file's own.
         ignore: The file's columns to pass over without a word.
         only: Read just the rows that hold these values, by column.
+        written: The path as the job gives it, for messages.
     """
 
     path: Path
@@ -45,6 +54,7 @@ class TableFile:
     columns: dict[str, str] = field(factory=dict)
     ignore: tuple[str, ...] = ()
     only: dict[str, str] = field(factory=dict)
+    written: str = field(default="", init=False, eq=False, repr=False)
 
 
 @frozen
@@ -91,6 +101,11 @@ def label(cell: str) -> tuple[str, str | None]:
     """A header cell's folded name and its unit."""
     cell = " ".join(cell[:200].split())
     if (match := _BRACKETED.fullmatch(cell)) and fold(match[2]) not in words.RAW + words.FINISHED:
+        name, inside = fold(match[1]), fold(match[2])
+        if inside in _SIDE_LETTERS:
+            return label(match[1])
+        if name in _SIDE_LETTERS and inside in ("length", "width", "height"):
+            return inside, None
         return label(match[1])[0] if unit_symbol(match[2]) else fold(match[1]), match[2]
     if (match := _SUFFIXED.fullmatch(cell)) and unit_symbol(match[2]):
         return fold(match[1]), match[2]
@@ -144,6 +159,35 @@ class _Matching:
         if not self.hits(_synonyms(column, "parts")):
             self.assign(column.name, finished)
 
+    def assign_lone(self, name: str, side: str, table_of: TableOf | None) -> bool:
+        """Give the column `name` the only cell that calls itself a `side`, as `Bar length` does."""
+        misleading = _NOT_THE_SIZE | (_NOT_OF_A_PART if table_of == "parts" else frozenset())
+        worded = {at: set(notes.words_of(self.cells[at])) for at in self.free}
+        hits = [at for at, own in worded.items() if side in own and not own & misleading]
+        if name in self.places or len(hits) != 1:
+            return False
+        self.places[name] = hits[0]
+        del self.free[hits[0]]
+        self.notes.append(f"{self.shown(name)} is read as the {side}")
+        return True
+
+    def read_width_and_height(self, table_of: TableOf | None) -> None:
+        """A rectangle without a length is given as in a picture: its width runs along x."""
+        if "length" in self.places or "width" not in self.places:
+            return
+        sides = ("height", "h")
+        spellings = [
+            words.qualified(sides, words.RAW),
+            sides,
+            words.qualified(sides, words.FINISHED),
+        ]
+        found = any(self.assign("height", each) for each in spellings)
+        if found or self.assign_lone("height", "height", table_of):
+            self.places["length"] = self.places["width"]
+            self.places["width"] = self.places.pop("height")
+            along, across = self.shown("length"), self.shown("width")
+            self.notes.append(f"{along} is read as the length, and {across} as the width")
+
     def read_as_picture(self, names: Sequence[str], mapped: Mapping[str, str]) -> None:
         """In ROADEF's and PackingSolver's defects, `WIDTH` runs along x and `HEIGHT` along y."""
         if "width" in mapped or not {"length", "width"} <= set(names):
@@ -183,6 +227,13 @@ def match_header(
         found.assign(column.name, [column.name])
     for column in others:
         found.assign(column.name, _synonyms(column, table_of))
+    if table_of in ("parts", "stocks"):
+        needed = [c for c in others if c.required and c.stand_in not in found.places]
+        sides = [column.name for column in needed if column.kind == "length"]
+        for side in sides:
+            found.assign_lone(side, side, table_of)
+        if {"length", "width"} <= set(sides):
+            found.read_width_and_height(table_of)
     if table_of == "defects":
         found.read_as_picture(names, file.columns)
     units = {name: label(cells[place])[1] for name, place in found.places.items()}

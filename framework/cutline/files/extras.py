@@ -1,18 +1,19 @@
 """The columns of a table that no field takes: each is honoured, refused or named as unused."""
 
 import contextlib
-import json
 import logging
 import unicodedata
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from cutline.errors import InputError, show, suggest
-from cutline.files import words
+from cutline.files import notes, unread, words
 from cutline.files.columns import Column, Header, TableFile, label
-from cutline.files.grid import Number
+from cutline.files.grid import Number, conversion, unit_symbol
+from cutline.files.materials import MEASURED, SEPARATOR
 from cutline.files.numbers import parse_number
 from cutline.files.rows import Body
+from cutline.files.unread import settings_line
 from cutline.files.words import Role
 from cutline.files.workbook import FAILED, NO_VALUE, Cell, text_of
 from cutline.model.schema import TableOf
@@ -20,8 +21,8 @@ from cutline.model.schema import TableOf
 MAPPABLE: tuple[Role, ...] = ("enabled", "grain", "material", "thickness")
 """What a table's `columns` may name besides its own columns."""
 
-_MEASURED = 1.1
-"""Sizes of stock that differ by less than this factor are measurements of one size."""
+_OF_MATERIAL = ("material", "profile", "thickness", "diameter")
+"""In the order in which they make up the name of a material."""
 
 log = logging.getLogger(__name__)
 
@@ -36,6 +37,9 @@ class Extras:
     """Takes a table through its steps, in the order of the methods.
 
     Without a `job_format` it only chooses rows by `only`, and names the unused columns.
+
+    Attributes:
+        notices: What was left unread, for the user to see beside the result.
     """
 
     def __init__(
@@ -50,7 +54,13 @@ class Extras:
     ) -> None:
         self._file, self._header, self._table_of, self._unit = file, header, table_of, unit
         self._where, self._careful = f"{file.path}, row {top}", (job_format or 1) > 1
+        self._format = job_format or 1
+        self.is_list = job_format is not None and table_of in ("parts", "stocks")
+        self.notices: list[str] = []
         self._unused = dict(header.unused)
+        self._passed_over: list[str] = []
+        amounts = (c.name for c in columns if c.kind == "count" and c.name in words.AMOUNTS)
+        self._quantity = next(amounts, None)
         self._roles: dict[int, Role] = {}
         absent = {column.name for column in columns} - header.places.keys()
         for place, cell in header.unused.items() if job_format else ():
@@ -72,7 +82,8 @@ class Extras:
     @property
     def places(self) -> set[int]:
         """Of the columns whose cells are needed."""
-        return {*self._roles, *(place for places, _ in self._only for place in places)}
+        chosen_by = (place for places, _ in self._only for place in places)
+        return {*self._roles, *chosen_by, *(self._unused if self.is_list else ())}
 
     def select(self, body: Body) -> None:
         """Leave out the rows that are disabled, and those that `only` does not choose."""
@@ -127,12 +138,45 @@ class Extras:
         what = "dates" if dated else f"such values as {show(text_of(filled[0]))}"
         name = self._name(self._header.places[column.name])
         log.warning("%s: column %s is not used, as it holds %s", self._file.path, name, what)
+        self._passed_over.append(name)
         return True
+
+    def row_materials(self, body: Body) -> list[str]:
+        """Each row's material, put together from all the columns that tell materials apart."""
+        places = [*self._of("material"), *self._of("profile"), *self._thickness()]
+        columns = {place: self._terms(body, place) for place in places + self._of("diameter")}
+        plain = all(len(set(terms) - {""}) < 2 for terms in columns.values())
+        for place, terms in columns.items():
+            # A list of one material may name it only once. A blank coating is no coating.
+            if plain and self._table_of == "parts" and self._roles[place] != "profile":
+                terms[:] = [max(terms, default="")] * len(terms)
+        for place in self._of(*_OF_MATERIAL):
+            self._settle(place)
+        rows = zip(*columns.values(), strict=True) if columns else [()] * len(body.rows)
+        return [SEPARATOR.join(dict.fromkeys(filter(None, terms))) for terms in rows]
+
+    def _terms(self, body: Body, place: int) -> list[str]:
+        """A column's cells, each in the first spelling of its value. A size gets its unit."""
+        is_size = self._roles[place] in ("thickness", "diameter") and self._folded(place) != "gauge"
+        written = unit_symbol(label(self._header.cells[place])[1] or "") or self._unit
+        spellings: dict[str | Number, str] = {}
+        terms = {}
+        for text in dict.fromkeys(texts := self._texts(body, place)):
+            value = self._value(text, written)
+            if is_size and not isinstance(value, str):
+                terms[text] = f"{float(value * conversion(written, self._unit)):g} {self._unit}"
+            else:
+                terms[text] = spellings.setdefault(value, " ".join(text.split()))
+        return [terms[text] for text in texts]
+
+    def _thickness(self) -> list[int]:
+        """The raw thickness goes before the finished one."""
+        raw = [at for at in self._of("thickness") if self._folded(at) in words.RAW_THICKNESS]
+        return raw or self._of("thickness")
 
     def materials(self, body: Body) -> frozenset[str]:
         """Those that the rows name. Refuses parts that differ in material or thickness."""
-        raw = [at for at in self._of("thickness") if self._folded(at) in words.RAW_THICKNESS]
-        places = self._of("material") + (raw or self._of("thickness"))
+        places = self._of("material") + self._thickness()
         named = (text for place in self._of("material") for text in self._texts(body, place))
         found = frozenset(text.casefold() for text in named if text)
         mixed = [place for place in places if self._varies(body, place)]
@@ -154,11 +198,11 @@ class Extras:
             for index in (one, other)
         ]
         pairs = ((self._header.cells[at], text_of(body.cells[at][one])) for at in places)
-        only = ", ".join(f"{_quoted(name)} = {_quoted(text)}" for name, text in pairs if text)
+        only = {name: text for name, text in pairs if text}
         return InputError(
             f"{self._file.path}: {self._name(places[0])} is {told[0]} but {told[1]}, and parts of "
             "different material or thickness cannot share stock; plan each apart, as in "
-            f"{{ path = {_quoted(self._file.path.name)}, only = {{ {only} }} }}"
+            + settings_line(self._file, only=only)
         )
 
     def keep_grain(self, body: Body, values: dict[str, list[Any]]) -> None:
@@ -189,18 +233,21 @@ class Extras:
                 *(self._file.path, body.rows[min(swapped)], len(swapped)),
             )
 
-    def check_rest(self, body: Body) -> None:
-        """Name the columns that are left. In format 2, refuse one that could change the answer."""
-        for place in self._roles:
-            if not self._matters(body, place):
-                continue
-            header = self._header.cells[place]
-            del self._unused[place]
+    def check_rest(self, body: Body, offline: bool) -> None:
+        """Name the columns that are left, or refuse those that could change the answer.
+
+        Format 2 refuses those that look like a quantity or a restriction. Format 3 also refuses
+        any of a list whose meaning is not known.
+        """
+        doubtful = [place for place in self._roles if self._matters(body, place)]
+        if self.is_list:
+            self._check_list(body, doubtful, offline)
+        for place in doubtful:
+            header = self._unused.pop(place)
             doubt = (
                 f"{self._where}: column {show(header)} looks like a quantity or a restriction, and "
                 "is not honoured. Map it with the table's `columns`, choose rows with `only`, or "
-                f"if it does not matter write {{ path = {_quoted(self._file.path.name)}, "
-                f"ignore = [{_quoted(header)}] }}"
+                f"if it does not matter write {settings_line(self._file, ignore=[header])}"
             )
             if self._careful:
                 raise InputError(doubt)
@@ -208,20 +255,73 @@ class Extras:
         if unused := ", ".join(map(show, self._unused.values())):
             log.warning("%s: columns not used: %s", self._file.path, unused)
 
+    def _check_list(self, body: Body, doubtful: list[int], offline: bool) -> None:
+        headers = self._header.cells
+        counted = self._quantity is None or self._quantity in self._header.places
+        cells = {place: [*map(text_of, body.cells[place])] for place in self._unused}
+        left = {place: texts for place, texts in cells.items() if any(texts)}
+        for place in left if self._careful and self._table_of == "parts" and not counted else ():
+            certain = self._format > 2 or offline or notes.is_ordered(headers[place])
+            if certain and notes.is_weight(headers[place]):
+                raise unread.weight_error(self._where, self._file, headers[place])
+        self._check_strays(body, counted)
+        if self._format > 2:
+            left = {
+                place: texts
+                for place, texts in left.items()
+                if not notes.holds_notes(headers[place], texts, counted)
+                or (place in doubtful and self._roles[place] != "rule")
+            }
+            doubtful[:] = [place for place in doubtful if place in left]
+            if unknown := {
+                headers[place]: texts
+                for place, texts in left.items()
+                if place in doubtful or not unread.holds_one_value(texts)
+            }:
+                lacking = None if counted else self._quantity
+                raise unread.unknown_error(self._where, self._file, unknown, lacking)
+        if names := [*(show(headers[place]) for place in left), *self._passed_over]:
+            columns = "the columns {} are" if names[1:] else "the column {} is"
+            self.notices.append(f"{columns.format(', '.join(names))} not read")
+
+    def _check_strays(self, body: Body, counted: bool) -> None:
+        """Cells under no header are scribbles, unless most rows have one in the same place."""
+        width = max(place + 1 for place, cell in enumerate(self._header.cells) if cell)
+        strays = []
+        for place, cells in body.strays.items():
+            texts = [text_of(cell) for _, cell in cells]
+            beside_rows = len({row for row, _ in cells}.intersection(body.rows))
+            is_column = beside_rows > max(1, len(body.rows) / 2)
+            if is_column and place == 0 and notes.holds_notes("", texts, counted):
+                continue
+            if is_column and (self._format > 2 or place >= width):
+                raise InputError(
+                    f"{self._file.path}, row {cells[0][0]}: {show(texts[0])} stands under no "
+                    "header, like a cell in most other rows; give the column a header"
+                )
+            strays += [(row, text) for (row, _), text in zip(cells, texts, strict=True)]
+        if strays:
+            row, text = min(strays)
+            more = f" ({len(strays):,} such cells in all)" * (len(strays) > 1)
+            notice = f"{show(text)} in row {row} stands under no header, and is not read{more}"
+            log.warning("%s: %s", self._file.path, notice)
+            self.notices.append(notice)
+
     def _matters(self, body: Body, place: int) -> bool:
         role, texts = self._roles[place], {text_of(cell) for cell in body.cells[place]} - {""}
         if place not in self._unused or all(map(words.is_date, texts)):
             return False
         if role == "status":
             return any(words.fold(text) in words.STOPPED for text in texts)
-        return role not in ("kind", "size", "material", "thickness") or self._varies(body, place)
+        return role not in ("kind", "size", *_OF_MATERIAL) or self._varies(body, place)
 
     def _varies(self, body: Body, place: int) -> bool:
         values = {self._value(text_of(cell)) for cell in set(body.cells[place])} - {""}
         numbers = [value for value in values if not isinstance(value, str)]
-        measured = self._table_of != "parts" and self._roles[place] in ("size", "thickness")
+        is_size = self._roles[place] in ("size", "thickness", "diameter")
+        measured = self._table_of != "parts" and is_size
         if measured and numbers and len(numbers) == len(values):
-            return max(numbers) > _MEASURED * min(numbers)
+            return max(numbers) > MEASURED * min(numbers)
         return len(values) > 1
 
     def _read(
@@ -247,11 +347,11 @@ class Extras:
             raise InputError(f"{self._file.path}, row {row}: {self._name(place)}: {FAILED}")
         return texts
 
-    def _value(self, text: str) -> str | Number:
+    def _value(self, text: str, unit: str | None = None) -> str | Number:
         """What a cell is compared by: `18 mm` is `18,0`, and `MDF` is `mdf`."""
         for mark in ".,":
             with contextlib.suppress(ValueError):
-                return parse_number(text, mark, self._unit)
+                return parse_number(text, mark, unit or self._unit)
         return " ".join(unicodedata.normalize("NFKC", text).casefold().split()).removesuffix(".")
 
     def _of(self, *roles: str) -> list[int]:
@@ -272,8 +372,3 @@ class Extras:
 
     def _folded(self, place: int) -> str:
         return label(self._header.cells[place])[0]
-
-
-def _quoted(text: str) -> str:
-    """As a TOML string."""
-    return json.dumps(text[:80], ensure_ascii=False)

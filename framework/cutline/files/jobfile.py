@@ -81,8 +81,27 @@ class JobFile:
         units = structure(given, _Units, self.path, str(given.get("unit", "mm")))
         return Grid(units.unit, units.resolution)
 
-    def parse(self, schema: type[T], *, without: tuple[str, ...] = ()) -> T:
-        """The job as the attrs class `schema`, which owns every key not named in `without`."""
+    def parse(
+        self,
+        schema: type[T],
+        *,
+        without: tuple[str, ...] = (),
+        materials: bool = False,
+        offline: bool = False,
+    ) -> T:
+        """The job as the attrs class `schema`.
+
+        Args:
+            schema: It owns every key that is not named in `without`.
+            without: Keys that are read elsewhere.
+            materials: The caller plans each material apart. So a list of `OfMaterial` entries may
+                mix them, and each row of a table gets its `material`.
+            offline: The job is planned in offline mode. From format 3 on, a table of parts
+                without quantities then means one of each.
+
+        Returns:
+            An instance of `schema`.
+        """
         from cutline.files.structure import structure
 
         shared = ("format", "unit", "resolution", *without)
@@ -95,6 +114,8 @@ class JobFile:
             self.grid.unit,
             siblings=shared,
             job_format=self.format,
+            materials=materials,
+            offline=offline,
             timed=self.format >= 3 or (isinstance(run, Mapping) and "speed" in run),
         )
 

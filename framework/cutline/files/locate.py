@@ -71,22 +71,35 @@ def _best_header(
     return best
 
 
-def read_body(file: TableFile, layout: Layout, top: int, header: Header, more: set[int]) -> Body:
-    """The cells under the header's columns, and at the places `more`."""
+def read_body(
+    file: TableFile, layout: Layout, top: int, header: Header, more: set[int], *, is_list: bool
+) -> Body:
+    """The cells under the header's columns, and at the places `more`.
+
+    People scribble beside a list of parts or stock, so its stray cells are set apart.
+    """
     width = max((place + 1 for place, cell in enumerate(header.cells) if cell), default=0)
+    gaps = [place for place in range(width) if not header.cells[place]] if is_list else []
     body = Body([], {place: [] for place in {*header.places.values(), *more}})
     for row, cells in layout.rows():
         if row <= top or cells.count("") == len(cells) or cells == header.cells:
             continue
-        if extra := [cell for cell in cells[width:] if cell != ""]:
+        beyond = [place for place in range(width, len(cells)) if cells[place] != ""]
+        # A separator too many pushes the last cell to just beyond the table.
+        may_be_pushed = layout.sheet is None and width in beyond and len(cells) != len(header.cells)
+        if beyond and (may_be_pushed or not is_list):
             raise InputError(
-                f"{file.path}, row {row}: {show(extra[0])} stands under no header; "
+                f"{file.path}, row {row}: {show(cells[beyond[0]])} stands under no header; "
                 "if a cell contains the separator or a decimal comma, put it in quotes"
             )
+        strays = [place for place in gaps if place < len(cells) and cells[place] != ""] + beyond
+        for place in strays:
+            body.strays.setdefault(place, []).append((row, cells[place]))
+        if len(strays) == len(cells) - cells.count(""):
+            continue
         if layout.sheet is not None and _continues(cells, header):
             continue
         body.rows.append(row)
-        body.last = cells
         for place, column in body.cells.items():
             column.append(cells[place] if place < len(cells) else "")
     return body

@@ -7,7 +7,7 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 
-from attrs import define, frozen
+from attrs import define, field, frozen
 
 from cutline.errors import InputError
 from cutline.files.columns import TableFile
@@ -38,8 +38,8 @@ class Body:
     """Their numbers in the file."""
     cells: dict[int, list[Cell]]
     """Of some columns, by their places."""
-    last: Sequence[Cell] = ()
-    """All cells of the file's last row."""
+    strays: dict[int, list[tuple[int, Cell]]] = field(factory=dict)
+    """By place, the cells that stand under no header, each with its row."""
 
     def keep(self, wanted: Sequence[bool]) -> None:
         """Drop each row that is not `wanted`."""

@@ -4,6 +4,7 @@ A field typed `Fraction` is a length. A tuple of `Record`s may be given as the p
 """
 
 import contextlib
+import itertools
 import logging
 import math
 import numbers
@@ -20,11 +21,13 @@ import attrs
 import cattrs
 
 from cutline.errors import InputError, show, suggest
+from cutline.files import words
 from cutline.files.columns import Column, Kind, TableFile
+from cutline.files.materials import by_material
 from cutline.files.numbers import parse_number, within_limit
 from cutline.files.table import Table, read_table
 from cutline.files.text import normal
-from cutline.model.schema import Record, key_of
+from cutline.model.schema import OfMaterial, Origin, Record, key_of
 from cutline.model.times import Time
 
 T = TypeVar("T")
@@ -56,13 +59,18 @@ def structure(
     siblings: tuple[str, ...] = (),
     job_format: int = 1,
     timed: bool = False,
+    materials: bool = False,
+    offline: bool = False,
 ) -> T:
     """`data` from the file `path`, under the key `where` and beside `siblings`, as `schema`.
 
     With `timed`, times in a table's column of due points are read, and not passed over.
+    `JobFile.parse` explains `materials` and `offline`.
     """
     reader = _Reader(path, unit, siblings, job_format)
     reader.timed = timed
+    reader.materials = materials
+    reader.offline = offline
     with reader.under(where):
         return reader.converter.structure(data, schema)
 
@@ -119,6 +127,8 @@ class _Reader:
         self.path, self.unit, self.siblings = path, unit, siblings
         self.job_format = job_format
         self.timed = False
+        self.materials = False
+        self.offline = False
         self.tables: dict[str | None, Table] = {}
         self.keys: list[str] = []
         self.converter = converter = cattrs.BaseConverter(detailed_validation=False)
@@ -192,7 +202,10 @@ class _Reader:
                 arguments[field.alias] = self.child(f".{name}", value[name], field.type)
             elif field.default is attrs.NOTHING:
                 raise ValueError(f"the key {show(name)} is missing")
-        return schema(**arguments)
+        section = schema(**arguments)
+        if schema is TableFile:
+            object.__setattr__(section, "written", str(value["path"]))
+        return section
 
     def mapping(self, value: Any, kind: Any) -> dict[str, Any]:
         _expect(value, Mapping, "a section of keys")
@@ -206,6 +219,8 @@ class _Reader:
             entries = self.table(self.section(value, TableFile), kinds[0])
         else:
             _expect(value, list | tuple, "a list")
+            if records:
+                value = _named(value, kinds[0])
             if kinds[-1] is Ellipsis:
                 kinds = kinds[:1] * len(value)
             elif len(value) != len(kinds):
@@ -214,6 +229,8 @@ class _Reader:
             entries = [self.child(f"[{number}]", *pair) for number, pair in pairs]
         if records and entries:
             _check_unique(entries)
+            if not self.materials and kinds[0].table_of == "parts":
+                _check_one_material(entries)
         return tuple(entries)
 
     def _due_column(self, column: Column) -> Column:
@@ -223,12 +240,22 @@ class _Reader:
 
     def table(self, file: TableFile, schema: Any) -> list[Any]:
         fields = _fields(schema)
+        # The material is no one column: it is put together from several.
+        has_material = issubclass(schema, OfMaterial) and schema.has_material()
+        if has_material:
+            del fields["material"]
         stand_ins = _stand_ins(fields)
         columns = [_column(name, field, stand_ins.get(name)) for name, field in fields.items()]
         columns = [self._due_column(each) if each.kind == "due" else each for each in columns]
         try:
             table = self.tables[schema.table_of] = read_table(
-                file, columns, self.unit, table_of=schema.table_of, job_format=self.job_format
+                file,
+                columns,
+                self.unit,
+                table_of=schema.table_of,
+                job_format=self.job_format,
+                materials=self.materials and has_material,
+                offline=self.offline,
             )
             if {"parts", "stocks"} <= self.tables.keys():
                 _check_materials(self.tables["parts"], self.tables["stocks"], self.job_format)
@@ -238,9 +265,13 @@ class _Reader:
             if type(default := fields[name].default) is int and None in table[name]:
                 where = table.origin(table[name].index(None))
                 log.warning("%s: %s is blank, and each blank is read as %d", where, name, default)
+        if self.offline and schema.table_of == "parts":
+            _supply_quantities(table, fields, self.job_format)
         records = []
         for index, row in enumerate(table):
-            arguments = {}
+            arguments = {"material": table.row_materials[index]} if table.row_materials else {}
+            origin = Origin(table.origin(index))
+            origin.notices = table.notices
             for name, value in _stood_in(fields, row).items():
                 try:
                     if value is None and name in stand_ins:
@@ -251,11 +282,47 @@ class _Reader:
                 except ValueError as error:
                     raise _LocatedError(table.error(index, f"{name}: {error}")) from None
             try:
-                records.append(schema(**arguments, origin=table.origin(index)))
+                records.append(schema(**arguments, origin=origin))
             except ValueError as error:
                 cause = str(error).removeprefix(f"{table.origin(index)}: ")
                 raise _LocatedError(table.error(index, cause)) from None
         return records
+
+
+def _named(entries: Sequence[Any], schema: Any) -> list[Any]:
+    """The entries of a list of parts or stock, with those that have no name numbered."""
+    name = _fields(schema).get("name")
+    if schema.table_of not in ("parts", "stocks") or not name or name.default is not attrs.NOTHING:
+        return list(entries)
+    taken = {str(entry.get("name")) for entry in entries if isinstance(entry, Mapping)}
+    style = "part ({})" if schema.table_of == "parts" else "{}"
+    free = itertools.filterfalse(taken.__contains__, map(style.format, itertools.count(1)))
+    return [
+        {"name": next(free), **entry}
+        if isinstance(entry, Mapping) and "name" not in entry
+        else entry
+        for entry in entries
+    ]
+
+
+def _supply_quantities(table: Table, fields: Mapping[str, Any], job_format: int) -> None:
+    """From format 3 on, each row of a table without quantities is one piece."""
+    name = next((name for name in fields if name in words.AMOUNTS), None)
+    if job_format > 2 and name and name not in table.present and fields[name].default is None:
+        table[name][:] = [1] * len(table)
+        table.notices.append(f"{table.path.name} has no quantities, so each row is one piece.")
+
+
+def _check_one_material(parts: Sequence[Record]) -> None:
+    if len(groups := [group for group in by_material(parts, ()) if group.name]) > 1:
+        raise _LocatedError(
+            groups[1]
+            .parts[0]
+            .error(
+                f"the part is of {show(groups[1].name)} and another of {show(groups[0].name)}; "
+                "several materials can be planned only by `cutline sheets` and in offline mode"
+            )
+        )
 
 
 def _stand_ins(fields: Mapping[str, Any]) -> dict[str, str]:

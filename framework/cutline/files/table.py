@@ -3,7 +3,6 @@
 import contextlib
 import itertools
 import logging
-import math
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
@@ -11,7 +10,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from attrs import evolve, frozen
+from attrs import evolve, field, frozen
 
 from cutline.errors import InputError, show, suggest
 from cutline.files import words
@@ -22,6 +21,7 @@ from cutline.files.grid import conversion, unit_symbol
 from cutline.files.locate import find_header, read_body, takes_labels
 from cutline.files.numbers import decimal_mark, parse_number
 from cutline.files.rows import Body, Layout
+from cutline.files.totals import skip_totals
 from cutline.files.words import is_note
 from cutline.files.workbook import FAILED, NO_VALUE, Cell, Continued, Covered, text_of
 from cutline.model.schema import TableOf
@@ -31,7 +31,6 @@ _NUMERAL = re.compile(r"[-+]?\d[\d.,]*")
 _COMPACT_DATE = re.compile(r"20[2-9]\d(?:0[1-9]|1[0-2])(?:0[1-9]|[12]\d|3[01])")
 _UNIT_NOTE = re.compile(r"\b(?:units?\W+(?:in\s+)?|in\s+)(\w+)", re.IGNORECASE)
 _MEASURE = re.compile(r"\b(?:[cm]?m|ft|in)\^?[23\u00b2\u00b3]|\b(?:[cm]?m|ft|sqm|sqft|kg|t)\b")
-_TOTALS = ("total", "totals", "grand total", "sum", "summe", "gesamt", "totale", "totaal")
 
 log = logging.getLogger(__name__)
 
@@ -49,6 +48,8 @@ class Table:
         columns: The cells, by Cutline's name for their column.
         present: The names of the columns that the file has.
         materials: Those that its rows name, in small letters.
+        row_materials: Each row's material, if these were asked for.
+        notices: What was left unread, for the user to see beside the result.
     """
 
     path: Path
@@ -56,6 +57,8 @@ class Table:
     columns: dict[str, list[Any]]
     present: frozenset[str]
     materials: frozenset[str] = frozenset()
+    row_materials: list[str] = field(factory=list)
+    notices: list[str] = field(factory=list)
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -84,6 +87,8 @@ def read_table(
     strict: bool = False,
     table_of: TableOf | None = None,
     job_format: int | None = None,
+    materials: bool = False,
+    offline: bool = False,
 ) -> Table:
     """Read `columns` from a CSV file or a workbook.
 
@@ -95,7 +100,10 @@ def read_table(
         table_of: What the rows are, if that is known. It decides how headers are understood.
         job_format: For a table of a job. Its other columns are then looked into: disabled rows
             are left out, a grain is kept and mixed materials are refused. From format 2 on, so is
-            any other that looks like a quantity or a restriction.
+            any other that looks like a quantity or a restriction. From format 3 on, so is any
+            column of parts or stock whose meaning is not known.
+        materials: Mixed materials are not refused, and each row's is returned.
+        offline: Parts need quantities here, so weights in their place are refused.
 
     Returns:
         The table.
@@ -119,8 +127,9 @@ def read_table(
     columns = [evolve(c, required=False) if c.stand_in in header.places else c for c in columns]
     _check_titles(file, layout, top, unit)
     extras = Extras(file, header, top, columns, table_of, job_format, unit)
-    body = read_body(file, layout, top, header, extras.places)
+    body = read_body(file, layout, top, header, extras.places, is_list=extras.is_list)
     units = header.units | _take_units_row(columns, header, body)
+    totals = skip_totals(file.path, columns, header, body, is_list=extras.is_list)
     extras.select(body)
     cells = {name: body.cells[place] for name, place in header.places.items()}
     for column in columns:
@@ -134,7 +143,8 @@ def read_table(
         or decimal_mark(cell for cell in itertools.chain(*numeric) if isinstance(cell, str))
         or _implied_mark(layout, cells)
     )
-    table = Table(file.path, body.rows, {}, frozenset(cells), extras.materials(body))
+    row_materials = extras.row_materials(body) if materials else []
+    table = Table(file.path, body.rows, {}, frozenset(cells), extras.materials(body), row_materials)
     for column in columns:
         try:
             parse_cell = _parser(column, mark, units.get(column.name), unit)
@@ -142,10 +152,10 @@ def read_table(
             raise InputError(f"{file.path}, row {top}: {column.name}: {error}") from None
         written = cells.get(column.name, [""] * len(table))
         table.columns[column.name] = _values(table, column, written, parse_cell, table_of)
-    _refuse_total_row(table, columns, body.last)
     extras.keep_grain(body, table.columns)
-    extras.check_rest(body)
-    for note in header.notes:
+    extras.check_rest(body, offline)
+    table.notices.extend(f"In {file.path.name}, {each}." for each in (*extras.notices, *totals))
+    for note in (*header.notes, *totals):
         log.warning("%s: %s", file.path, note)
     if takes_labels(columns, table_of):
         _label_rows(table, header, table_of)
@@ -233,18 +243,6 @@ def _take_units_row(columns: Sequence[Column], header: Header, body: Body) -> di
         return {}
     body.keep([index > 0 for index in range(len(body.rows))])
     return {name: unit for name, unit in units.items() if unit}
-
-
-def _refuse_total_row(table: Table, columns: Sequence[Column], last: Sequence[Cell]) -> None:
-    """A spreadsheet's closing total would otherwise be read as one more order."""
-    if len(table) < 3:
-        return
-    numeric = [table[c.name] for c in columns if c.kind not in ("text", "flag", "due")]
-    sums = [math.isclose(n[-1], sum(filter(None, n[:-1]))) for n in numeric if n[-1]]
-    called = any(text_of(cell).casefold().rstrip(":") in _TOTALS for cell in last)
-    *above, name = table.columns.get("name", [""])
-    if any(sums) and (called or (name is None and all(above) and all(sums))):
-        raise table.error(-1, "this is a total of the rows above; delete it")
 
 
 def _implied_mark(layout: Layout, cells: dict[str, list[Cell]]) -> str | None:

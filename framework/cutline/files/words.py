@@ -8,10 +8,21 @@ from typing import Literal
 from cutline.model.schema import TableOf
 
 Role = Literal[
-    "enabled", "disabled", "grain", "material", "thickness", "kind", "size", "status", "rule"
+    "enabled",
+    "disabled",
+    "grain",
+    "material",
+    "thickness",
+    "profile",
+    "diameter",
+    "kind",
+    "size",
+    "status",
+    "rule",
 ]
 """What a column that no field takes seems to hold. A `kind` or `size` matters where it varies, a
-`status` where it stops a row, and a `rule` always."""
+`status` where it stops a row, and a `rule` always. A `profile` or `diameter` is part of the
+material where several can be planned, and otherwise matters where it varies."""
 
 
 def _words(text: str) -> tuple[str, ...]:
@@ -122,8 +133,15 @@ _ROLES: dict[Role, frozenset[str]] = {
     ),
     "thickness": RAW_THICKNESS
     | frozenset(map(fold, [*_THICKNESS, *qualified(_THICKNESS, (*FINISHED, "material"))])),
-    "kind": _folded("colour, color, coating, tint, finish, gsm, grammage, basis weight, core"),
-    "size": _folded("length, width, height, depth, diameter, t"),
+    "profile": _folded(
+        "profile, profile name, profile type, profile code, profile size, profil, profilo, perfil, "
+        "section, section size, section type, section name, cross section, querschnitt, "
+        "steel grade, alloy, paper grade, board type, sheet type, panel type, "
+        "glass code, glass make-up, glass composition, coating, tint, gsm, grammage, basis weight"
+    ),
+    "diameter": _folded("diameter, dia, diam, bar diameter, bar dia, ø, durchmesser, diamètre"),
+    "kind": _folded("colour, color, finish, core"),
+    "size": _folded("length, width, height, depth, t"),
     "status": _folded("status, state, order status"),
     "rule": _folded("number, num, cut, selected, units, sets, available, in stock, on hand"),
 }
@@ -191,4 +209,6 @@ def role_of(name: str, header: str, table_of: TableOf | None, absent: set[str]) 
         return "rule"
     rules = _PART_RULES if table_of == "parts" else _RULES
     counted = name in ("count", "amount") or re.match(r"(?:number|no|nr|#)\W+of\b", spaced)
-    return "rule" if (words & rules or counted) and not words & _NOTES else None
+    # `Ordered by` and `Required on` are notes, but `Qty on order` is none.
+    is_remark = words & _NOTES - {"by", "on"} or re.search(r"(?:^|[\W_])(?:by|on)\W*$", spaced)
+    return "rule" if (words & rules or counted) and not is_remark else None

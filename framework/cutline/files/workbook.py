@@ -17,7 +17,10 @@ Cell = str | float
 
 NO_VALUE = "#FORMULA!"
 """Stands for a formula that failed or was never worked out. The reader would call it blank."""
-FAILED = "its formula failed or has no result; mend it and save again"
+FAILED = (
+    "its formula failed or was never calculated; open the workbook, mend or recalculate it, and "
+    "save it again"
+)
 
 _MAX_BYTES = 100_000_000
 _MAX_CELLS = 5_000_000
@@ -50,7 +53,8 @@ class Covered(str):
 class _Survey:
     """What the reader of values does not tell of a sheet: its extent, faults and merged cells."""
 
-    def __init__(self, xml: IO[bytes]) -> None:
+    def __init__(self, xml: IO[bytes], uncalculated: bool) -> None:
+        self._uncalculated = uncalculated
         self.rows = self.columns = 0
         self.valueless: list[Place] = []
         self.merged: list[tuple[Place, Place]] = []
@@ -80,7 +84,7 @@ class _Survey:
 
     def _text(self, text: str) -> None:
         if self._inside == "v" and text.strip():
-            self._seen.add("value")
+            self._seen.add("zero" if self._uncalculated and text.strip() == "0" else "value")
 
     def _end(self, tag: str) -> None:
         self._inside = ""
@@ -88,7 +92,8 @@ class _Survey:
             return
         self.rows, self.columns = max(self.rows, self._row + 1), max(self.columns, self._column + 1)
         # The result of a formula may be an empty text.
-        results = {"value", "is", "v"} if self._kind == "str" else {"value", "is"}
+        is_text = self._kind == "str" and not self._uncalculated
+        results = {"value", "is", "v"} if is_text else {"value", "is"}
         if self._kind == "e" or ("f" in self._seen and not results & self._seen):
             self.valueless.append((self._row, self._column))
 
@@ -161,6 +166,20 @@ def _sheet_parts(archive: zipfile.ZipFile) -> Iterator[tuple[str, str]]:
             yield sheet.get("name", ""), target[1:] if target.startswith("/") else f"xl/{target}"
 
 
+def _is_uncalculated(archive: zipfile.ZipFile) -> bool:
+    """Whether the workbook says that its formulas are yet to be calculated.
+
+    A program that writes formulas without calculating them stores 0 as the result of each.
+    """
+    settings = ElementTree.fromstring(archive.read("xl/workbook.xml")).find("{*}calcPr")
+    if settings is None:
+        return False
+    pending = settings.get("fullCalcOnLoad") in ("1", "true")
+    return pending or any(
+        settings.get(n) in ("0", "false") for n in ("calcOnSave", "calcCompleted")
+    )
+
+
 def _inspect(data: bytes, file: TableFile) -> dict[str, _Survey]:
     """The sheets to read.
 
@@ -178,7 +197,7 @@ def _inspect(data: bytes, file: TableFile) -> dict[str, _Survey]:
         surveys = {}
         for name in parts if file.sheet is None else [file.sheet]:
             with archive.open(parts[name]) as xml:
-                surveys[name] = _Survey(xml)
+                surveys[name] = _Survey(xml, _is_uncalculated(archive))
             if sum(survey.cells for survey in surveys.values()) > _MAX_CELLS:
                 raise InputError(
                     f"{file.path}: spans more than the limit of {_MAX_CELLS:,} cells; {_ADVICE}"

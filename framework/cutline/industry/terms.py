@@ -6,7 +6,7 @@ from typing import Any
 import attrs
 from attrs import field, frozen
 
-from cutline.files import Record, key, positive
+from cutline.files import OfMaterial, key, positive
 from cutline.model import Product
 from cutline.model.times import Time
 
@@ -19,7 +19,7 @@ def _time_or_positive(entry: object, attribute: "attrs.Attribute[Any]", due: obj
 
 
 @frozen(kw_only=True)
-class Terms(Record):
+class Terms(OfMaterial):
     """Subclass it for the products of an adapter, and pass each through `on_terms`.
 
     Attributes:

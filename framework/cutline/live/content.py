@@ -17,7 +17,7 @@ from attrs import field, frozen
 
 from cutline.files.text import normal
 from cutline.jobs.job import Job
-from cutline.model.schema import key_of
+from cutline.model.schema import Record, key_of
 
 Data = dict[str, Any]
 
@@ -60,6 +60,13 @@ def _with_tables(given: Any, read: Any) -> Any:
     """`given` as the user wrote it, but with the rows that were `read` in place of a table."""
     if isinstance(read, tuple) and not isinstance(given, list | tuple):
         return as_data(read)
+    if isinstance(read, tuple) and read and isinstance(read[0], Record):
+        # An entry without a name was given one.
+        pairs = zip(as_data(given), as_data(read), strict=True)
+        return [
+            entry | {"name": row["name"]} if "name" in row.keys() - entry.keys() else entry
+            for entry, row in pairs
+        ]
     if isinstance(given, Mapping) and attrs.has(type(read)):
         parts = {key: value for key, value, _ in _keyed(read)}
         return {str(key): _with_tables(value, parts.get(key)) for key, value in given.items()}

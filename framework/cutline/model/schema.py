@@ -1,6 +1,6 @@
 """The pieces from which a job file's schema is declared, as attrs classes."""
 
-from collections.abc import Callable, Sized
+from collections.abc import Callable, Iterator, Sequence, Sized
 from fractions import Fraction
 from typing import Any, ClassVar, Literal
 
@@ -9,6 +9,16 @@ import attrs
 from cutline.errors import InputError
 
 TableOf = Literal["parts", "stocks", "defects"]
+
+
+class Origin(str):
+    """The file and row of a table's entry.
+
+    Attributes:
+        notices: What the user should know about how that table was read.
+    """
+
+    notices: Sequence[str] = ()
 
 
 @attrs.frozen
@@ -27,6 +37,50 @@ class Record:
     def error(self, message: str, kind: type[InputError] = InputError) -> InputError:
         """An error that names the file and the row or key this entry came from."""
         return kind(f"{self.origin}: {message}" if self.origin else message)
+
+
+@attrs.frozen
+class OfMaterial(Record):
+    """A part or a stock that may name its material.
+
+    Attributes:
+        material: Such as `MDF / 18 mm`. In a table it is put together from all the columns that
+            tell materials apart. Parts of different materials never share a stock.
+    """
+
+    material: str = attrs.field(default="", repr=False, kw_only=True, metadata={"material": True})
+
+    @classmethod
+    def has_material(cls) -> bool:
+        """False if a subclass defines `material` anew, for a purpose of its own."""
+        return "material" in attrs.fields(cls).material.metadata
+
+
+def records_of(keys: Any, table_of: TableOf) -> Iterator[Record]:
+    """The parts, stocks or defects anywhere in `keys`, which is a job's schema or a part of it."""
+    if isinstance(keys, Record) and keys.table_of is not None:
+        if keys.table_of == table_of:
+            yield keys
+    elif isinstance(keys, tuple | list):
+        for item in keys:
+            yield from records_of(item, table_of)
+    elif attrs.has(type(keys)):
+        for each in attrs.fields(type(keys)):
+            yield from records_of(getattr(keys, each.name), table_of)
+
+
+def notices_of(keys: object) -> list[str]:
+    """What should stand beside the headline of a result, about how its tables were read.
+
+    Args:
+        keys: A job's schema, as it was read.
+
+    Returns:
+        A sentence for each thing that was left unread or taken for granted.
+    """
+    records = (*records_of(keys, "parts"), *records_of(keys, "stocks"))
+    origins = (record.origin for record in records if isinstance(record.origin, Origin))
+    return list(dict.fromkeys(notice for origin in origins for notice in origin.notices))
 
 
 def key(
