@@ -7,7 +7,7 @@ from attrs import frozen
 from numpy.typing import NDArray
 
 from cutline.engine.window import Scene
-from cutline.model import UNLIMITED, Floats, Problem
+from cutline.model import UNLIMITED, Floats, Ints, Problem
 
 Mask = NDArray[np.bool_]
 
@@ -24,6 +24,7 @@ class Demand:
     Attributes:
         window: The unit of length, in cells.
         size: The amount that one piece is, or one cell of a product of any length.
+        least: The least that one cut makes of each product: one piece, or its shortest length.
         top_worth: The worth, in the job's own terms, of an amount of 1 at a price of 1.
         worth: The price that the job's objective gives each product.
         orders: The products with a target that is not met yet.
@@ -39,6 +40,7 @@ class Demand:
 
     window: int
     size: Floats
+    least: Ints
     top_worth: float
     worth: Floats
     orders: Mask
@@ -67,6 +69,7 @@ class Demand:
         return cls(
             window=window,
             size=size,
+            least=np.array([product.min_length or 1 for product in problem.products]),
             top_worth=top_worth,
             worth=worth,
             orders=orders,

@@ -1,5 +1,7 @@
 """Where the solution of the linear programme completes each order."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from cutline.model import Floats
@@ -43,3 +45,18 @@ def with_range(expected: Floats, others: list[Floats], margin: float) -> Floats:
     """
     futures = np.array([expected, *others])
     return np.array([futures.min(0) * (1 - margin), expected, futures.max(0) * (1 + margin)])
+
+
+def with_stackers(ranges: Floats, behind: Mapping[int, float], deadlines: Floats) -> Floats:
+    """`ranges` as `with_range` gives them, for a line with stackers.
+
+    A later schedule may put any order off until its deadline or the end of the book, so every range
+    reaches that far. Each order `behind` the scheduled ones takes the given multiple of their stock.
+    """
+    ranges = ranges.copy()
+    finite = np.where(np.isfinite(ranges), ranges, 0.0)
+    ends = finite.max(axis=1, keepdims=True)
+    ranges[:, list(behind)] = ends * np.array(list(behind.values()))
+    last = ends[-1, 0] * max(behind.values(), default=1.0)
+    ranges[-1] = np.maximum(ranges[-1], np.minimum(deadlines, last))
+    return ranges

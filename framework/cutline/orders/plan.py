@@ -26,6 +26,7 @@ class OrderPlan:
         open: With stackers, the products that the plan takes to have one now.
         queue: The priority list for the stackers.
         hurried: The products that the schedule cuts first.
+        stalled: The orders that get a stacker only after all others, as the stock is too bad.
         finishing: The product that is next to give its stacker up to another.
         sample: The sample on which schedules are compared. It changes seldom, so that the rates
             found for one plan serve the next.
@@ -43,6 +44,7 @@ class OrderPlan:
     open: list[str] = field(factory=list)
     queue: list[str] = field(factory=list)
     hurried: list[str] = field(factory=list)
+    stalled: list[str] = field(factory=list)
     finishing: str | None = None
     sample: list[Any] | None = None
     sampled_at: int = 0

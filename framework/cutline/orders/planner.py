@@ -95,6 +95,7 @@ def _quote_from(plan: OrderPlan, scene: Scene, demand: Demand, settings: OrderSe
     for name, positions in plan.completions.items():
         completions[index[name]] = positions or unknown
     completions -= scene.used
+    queue = sorted(plan.queue, key=plan.stalled.__contains__)
     return Quote(
         _on_the_scale_of_worth(prices, demand) * demand.size * demand.top_worth,
         readings=_readings(scene, prices, demand),
@@ -102,7 +103,7 @@ def _quote_from(plan: OrderPlan, scene: Scene, demand: Demand, settings: OrderSe
         urgent=tuple(sorted(urgent)),
         completion_ranges=completions[:, ::2],
         pace=shares / demand.size / demand.window if scene.catalogue and shares.any() else None,
-        queue=tuple(index[name] for name in plan.queue) if scene.problem.stackers else None,
+        queue=tuple(index[name] for name in queue) if scene.problem.stackers else None,
         method=ESTIMATED if scene.catalogue is None else SAMPLED,
     )
 

@@ -11,6 +11,7 @@ import numpy as np
 from cutline.engine.catalogue import Catalogue
 from cutline.engine.window import Scene
 from cutline.model import UNLIMITED, Floats
+from cutline.orders import forecast
 from cutline.orders.demand import Demand
 from cutline.orders.plan import OrderPlan
 from cutline.orders.sample import Sample
@@ -22,8 +23,8 @@ from cutline.orders.solving import Solved, solved
 from cutline.orders.stages import by_due_points, by_schedule
 from cutline.orders.yields import EstimatedYields, SampledYields, Yields
 
-_BLOCKS = 32
-"""The size of a sample. It is the whole history of a ribbon."""
+_BLOCKS = 24
+"""The size of a sample, in blocks."""
 _SCHEDULE_BLOCKS = 12
 """The size of the sample on which schedules are compared, thousands of times."""
 _SCHEDULE_SAMPLE_LIFE = 32
@@ -44,7 +45,7 @@ def new_plan(scene: Scene, last: OrderPlan, settings: OrderSettings) -> OrderPla
     demand = Demand.of(scene, settings.shortage_cost)
     names = [product.name for product in scene.problem.products]
     yields = _yields(scene, demand)
-    scenarios = scenarios_for(demand, yields, settings)
+    scenarios = scenarios_for(demand, yields, settings, stackers=bool(scene.problem.stackers))
     stages = by_due_points(demand, yields.alone(np.flatnonzero(demand.orders)))
     plan = OrderPlan(revision=scene.revision)
     columns: list[tuple[int, Floats]] = []
@@ -64,6 +65,7 @@ def new_plan(scene: Scene, last: OrderPlan, settings: OrderSettings) -> OrderPla
             open=[names[index] for index in np.flatnonzero(stages.open[0] | (scene.wanted > 0))],
             queue=[names[index] for index in stackers.schedule.queue],
             hurried=[names[index] for index in sorted(stackers.schedule.hurried)],
+            stalled=[names[index] for index in stackers.stalled],
             finishing=names[stages.needs[0].product] if _hands_over(stages.open) else None,
         )
 
@@ -72,7 +74,7 @@ def new_plan(scene: Scene, last: OrderPlan, settings: OrderSettings) -> OrderPla
     found = solved(stages, columns, demand, yields, scenarios, centre, settings, random)
     orders = np.flatnonzero(demand.orders).tolist()
     hopeless = demand.firm & (yields.alone(np.array(orders, dtype=int)) == 0)
-    positions = scene.used + demand.window * _completions(found, stackers)
+    positions = scene.used + demand.window * _completions(found, stackers, demand)
     return attrs.evolve(
         plan,
         until=scene.used + demand.window * _interval(demand, found, yields, settings),
@@ -137,15 +139,13 @@ def _hands_over(is_open: Any) -> bool:
     return len(is_open) > 1 and bool((is_open[1] & ~is_open[0]).any())
 
 
-def _completions(found: Solved, stackers: Scheduled | None) -> Floats:
-    """With the orders that wait behind the scheduled ones."""
-    completions = found.completions.copy()
-    if stackers and stackers.behind:
-        last = np.nanmax(completions, axis=1, keepdims=True)
-        completions[:, list(stackers.behind)] = last * (
-            1 + np.array(list(stackers.behind.values())) / sum(p.length for p in stackers.phases)
-        )
-    return completions
+def _completions(found: Solved, stackers: Scheduled | None, demand: Demand) -> Floats:
+    """Rows of the earliest, the expected and the latest completion of each order."""
+    if stackers is None or not stackers.phases:
+        return found.completions
+    scheduled_length = sum(phase.length for phase in stackers.phases) or 1.0
+    behind = {order: 1 + taken / scheduled_length for order, taken in stackers.behind.items()}
+    return forecast.with_stackers(found.completions, behind, demand.deadlines)
 
 
 def _interval(demand: Demand, found: Solved, yields: Yields, settings: OrderSettings) -> float:

@@ -28,6 +28,9 @@ _BLOCK_ROWS = 16
 """The most rows for the first stage. A longer sample has several blocks to a row."""
 _TOLERANCE = 1e-6
 """A column must improve the objective by more than this for each window of stock."""
+_FROM_SCRATCH = "change_status_to_imprecise: false"
+"""GLOP's parameters. Its check of precision is absolute, and so fails where penalties are large."""
+_FROM_THE_LAST_BASIS = f"{_FROM_SCRATCH} use_preprocessing: false"
 
 
 class Solution(NamedTuple):
@@ -63,8 +66,7 @@ class Programme:
         self._yields = yields
         self._filler_worth = demand.worth * demand.fillers
         self._solver = solver = pywraplp.Solver.CreateSolver("GLOP")
-        # Without presolve, each solve goes on from the last one.
-        solver.SetSolverSpecificParametersAsString("use_preprocessing: false")
+        solver.SetSolverSpecificParametersAsString(_FROM_THE_LAST_BASIS)
         self._objective = solver.Objective()
         self._infinity = solver.infinity()
 
@@ -153,8 +155,11 @@ class Programme:
             row.SetUb(max(0.0, limit.length - scenario.delay))
 
     def solve(self) -> Solution:
-        if self._solver.Solve() != self._solver.OPTIMAL:
-            raise SolverError("the linear programme of the orders could not be solved")
+        solver = self._solver
+        if solver.Solve() != solver.OPTIMAL:
+            solver.SetSolverSpecificParametersAsString(_FROM_SCRATCH)
+            if solver.Solve() != solver.OPTIMAL:
+                raise SolverError("the linear programme of the orders could not be solved")
         duals = np.maximum([row.dual_value() for row in self._need_rows], 0.0)
         self._stage_rents = -np.array([row.dual_value() for row in self._stage_rows])
         self._block_rents = -np.array([row.dual_value() for row in self._block_rows])

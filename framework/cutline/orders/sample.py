@@ -54,6 +54,12 @@ class Sample:
             return cls(*_whole_stocks(scene, history, blocks))
         return cls(*_continuous(scene, history, blocks))
 
+    def flawless(self) -> Self:
+        """The longest block of this sample, without its defects."""
+        longest = int(self.lengths.argmax())
+        length = int(np.diff(self.ends, prepend=0)[longest])
+        return type(self)(defect_array(), np.array([length]), self.lengths[[longest]], self.seen)
+
     def save(self) -> list[Any]:
         """The sample as plain data, which is small enough to store with every decision."""
         steps = self.defects.astype("<i8")

@@ -54,7 +54,9 @@ _MOST_SIGMA = 0.7
 """An order that is hardly ever sound would otherwise need astronomical amounts."""
 
 
-def scenarios_for(demand: Demand, yields: Yields, settings: OrderSettings) -> Scenarios:
+def scenarios_for(
+    demand: Demand, yields: Yields, settings: OrderSettings, *, stackers: bool
+) -> Scenarios:
     orders = np.flatnonzero(demand.orders)
     shares = yields.alone_by_block(orders)
     means = np.maximum(shares @ yields.weights, 1e-9)
@@ -77,7 +79,8 @@ def scenarios_for(demand: Demand, yields: Yields, settings: OrderSettings) -> Sc
     def scenario(luck: float, probability: float) -> Scenario:
         factors = np.ones(len(demand.left))
         factors[orders] = np.exp(luck * sigma) / trend
-        return Scenario(probability, factors, max(0.0, luck) * settings.reserve)
+        delay = max(0.0, luck) * settings.reserve + stackers * settings.stacker_reserve
+        return Scenario(probability, factors, delay)
 
     return Scenarios(*map(scenario, _DEVIATIONS, _PROBABILITIES))
 

@@ -10,6 +10,7 @@ real pace.
 import itertools
 import math
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -109,6 +110,10 @@ class Rates:
         self._awkwardness = awkwardness
         self._prices = np.zeros(products)
         self._known: dict[tuple[frozenset[int], int | None], dict[int, float]] = {}
+
+    @cached_property
+    def flawless(self) -> Yields:
+        return self.yields.flawless()
 
     def of(self, products: frozenset[int], hurried: int | None) -> Mapping[int, float]:
         if (rates := self._known.get((products, hurried))) is None:

@@ -11,10 +11,11 @@ from cutline.model import Floats
 from cutline.orders import annealing
 from cutline.orders.demand import Demand, Mask
 from cutline.orders.scenarios import Scenarios
-from cutline.orders.schedule import Phase, Rates, Risk, Schedule, Workload, play
+from cutline.orders.schedule import Phase, Rates, Risk, Schedule, Workload, completions, play
 from cutline.orders.settings import OrderSettings
 from cutline.orders.stackers import plain_queue
 from cutline.orders.stages import lateness_cost
+from cutline.orders.stalling import stalled
 from cutline.orders.yields import Yields
 
 _MOST_ORDERS = 32
@@ -32,12 +33,14 @@ class Scheduled(NamedTuple):
         workload: The part of the book that is scheduled.
         phases: Those of the fluid model.
         behind: For each order that follows the scheduled ones, the stock that they take up to it.
+        stalled: The orders that the stock cannot yield just now.
     """
 
     schedule: Schedule
     workload: Workload
     phases: list[Phase]
     behind: dict[int, float]
+    stalled: list[int]
 
 
 def scheduled(
@@ -78,7 +81,7 @@ def scheduled(
     schedule = Schedule(tuple(product for product in queue if product in members), hurried)
     if not orders or workload.stackers < 1:
         queue = plain if listed else [*fillers, *(p for p in plain if p not in fillers)]
-        return Scheduled(Schedule(tuple(queue)), workload, [], {})
+        return Scheduled(Schedule(tuple(queue)), workload, [], {}, [])
 
     work = len(orders) * workload.stackers**2
     moves = settings.moves * settings.effort * len(orders) * min(1.0, _USUAL_WORK / work)
@@ -87,11 +90,14 @@ def scheduled(
     if not listed:
         schedule = _with_fillers_in_order(schedule, fillers, workload)
     rest = dict.fromkeys([*schedule.queue, *later.tolist(), *hopeless, *plain])
+    phases = play(workload, schedule, rates)
+    done = {} if listed else completions(workload, phases)
     return Scheduled(
         Schedule(tuple(plain if listed else rest), schedule.hurried),
         workload,
-        play(workload, schedule, rates),
+        phases,
         dict(zip(later.tolist(), taken.tolist(), strict=True)),
+        stalled(demand, yields, rates.flawless, done, settings.least_yield) if done else [],
     )
 
 

@@ -18,6 +18,10 @@ _VARIATIONS = 4
 """The columns of the first stage that begin a plan, at prices that are varied from the last."""
 _ROUNDS = 5
 """The most rounds of column generation for the expected future."""
+_NEAR_STAGES = 2
+"""So many stages get a new column in every round."""
+_TURNS = 3
+"""Each later stage gets a new column in one of so many rounds."""
 _LEAST_IDLE_WORTH = 1e-3
 """Stock is never quite free, or the programme would have no reason to waste little."""
 
@@ -79,9 +83,11 @@ def solved(
         """Each round prices halfway between the last trial and the duals, which else swing."""
         programme.assume(scenario)
         solution = programme.solve()
-        for _ in range(rounds):
+        for turn in range(rounds):
             trial = (trial + solution.prices) / 2
-            if programme.generate(every, trial, solution.prices):
+            # Far stages only shape the near ones, so they take turns.
+            priced = every[(every < _NEAR_STAGES) | (every % _TURNS == turn % _TURNS)]
+            if programme.generate(priced, trial[priced], solution.prices):
                 solution = programme.solve()
         return solution, trial
 

@@ -46,6 +46,10 @@ class Yields(ABC):
     def by_block(self, prices: Floats) -> Floats:
         """For each row of `prices` and each block, the share that becomes each product."""
 
+    def flawless(self) -> "Yields":
+        """The yields of such stock without its defects, as far as they can be known."""
+        return self
+
     def overall(self, prices: Floats) -> Floats:
         """For each row of `prices`, the share of the whole sample that becomes each product."""
         return np.asarray(self.weights @ self.by_block(prices))
@@ -94,6 +98,8 @@ class SampledYields(Yields):
         self._areas = np.array([product.area for product in problem.products], dtype=float)
         self._block_areas = sample.lengths[:, np.newaxis] * float(problem.width)
         self._most = most
+        self._problem = problem
+        self._sample = sample
         self._grid = _grid(problem, catalogue, sample.ends, coarse)
 
     def by_block(self, prices: Floats) -> Floats:
@@ -109,6 +115,10 @@ class SampledYields(Yields):
         if self._most is not None:
             counts = np.minimum(counts, self._most)
         return counts * self._areas / self._block_areas
+
+    def flawless(self) -> Yields:
+        sample = self._sample.flawless()
+        return SampledYields(self._problem, self._fits.catalogue, sample, coarse=True)
 
 
 class EstimatedYields(Yields):
