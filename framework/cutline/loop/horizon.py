@@ -7,7 +7,7 @@ import copy
 import math
 import time
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import attrs
 import numpy as np
@@ -19,7 +19,7 @@ from cutline.errors import InputError, show
 from cutline.jobs.job import Job, with_due
 from cutline.loop.calls import AdapterCalls
 from cutline.loop.carry import on_terms, terms_of
-from cutline.loop.decider import Decider
+from cutline.loop.decider import Decider, Outcome
 from cutline.loop.decision import Decision
 from cutline.loop.faults import Faults
 from cutline.loop.offer import offer_of
@@ -62,6 +62,8 @@ class Line:
         decided: The number of decisions so far.
     """
 
+    _decider_type: ClassVar[type[Decider]] = Decider
+
     def __init__(
         self,
         job: Job,
@@ -95,7 +97,9 @@ class Line:
         scene = self._scene(rehearsal, self._span, math.inf, self._book_at(rehearsal, True))
         self._faults = Faults(job)
         self._calls = AdapterCalls(job, self._faults, journalled)
-        self._decider = Decider(job, self._offer, self._calls, self._faults, scene, fixed)
+        self._decider = self._decider_type(
+            job, self._offer, self._calls, self._faults, scene, fixed
+        )
 
     def __enter__(self) -> Self:
         return self
@@ -229,7 +233,16 @@ class Line:
 
         With `now` it is taken on what has been scanned, if that is at least one minimum cut.
         """
-        started, track, rules = time.perf_counter(), self.track, self.problem.rules
+        started = time.perf_counter()
+        scene = self._next_scene(now=now)
+        if not isinstance(scene, Scene):
+            return scene
+        outcome = self._decider.decide(scene, self._memory, self._stacking)
+        return self._carry_out(scene, outcome, started)
+
+    def _next_scene(self, *, now: bool) -> Scene | Decision | None:
+        """What is to be planned; or a decision that needed no plan; or None if none is due."""
+        track, rules = self.track, self.problem.rules
         if track is None or track.finished:
             return None
         start = max(track.x, rules.trim)
@@ -248,7 +261,10 @@ class Line:
             if not scene.wanted.any() and (pause := self._stacking.pause(self.used)):
                 self._planned, pause = None, min(length, max(pause, rules.min_cut))
                 return self._unplanned(self._scrap_to(start) + self._scrap_to(start + pause))
-        outcome = self._decider.decide(scene, self._memory, self._stacking)
+        return scene
+
+    def _carry_out(self, scene: Scene, outcome: Outcome, started: float) -> Decision:
+        track, rules = self._track, self.problem.rules
         window, plan, self._memory = outcome.window, outcome.plan, outcome.quote.memory
         if not track.cut_short:  # or the plan would take a ribbon break for the end of all stock
             self._book.expect(scene, outcome.quote)
@@ -256,8 +272,8 @@ class Line:
         count = plan.commit or (self.job.settings.commit if rules.look_ahead else len(steps))
         if self._stacking:
             count = self._stacking.until_a_rack_is_full(window, steps[:count])
-        cuts = self._scrap_to(start) + self._commit(window, steps[:count])
-        if track.length is not None and track.x >= end:
+        cuts = self._scrap_to(scene.x) + self._commit(window, steps[:count])
+        if track.length is not None and track.x >= track.length - rules.trim:
             cuts += self._scrap_to(track.length)
         self._planned = window, steps[count:]
         self.decided += 1

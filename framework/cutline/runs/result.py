@@ -21,6 +21,7 @@ from cutline.model.problem import amounts_of
 from cutline.runs.bounds import Bounds
 from cutline.runs.costs import least_cost, stock_cost
 from cutline.runs.delivery import Delivery
+from cutline.runs.records import fields_of
 from cutline.runs.tables import Tables, tables_of
 
 FILES = ("cuts.csv", "pieces.csv", "report.html")
@@ -223,11 +224,11 @@ class Result:
             "look_ahead": look_ahead and job.grid.length(look_ahead),
             "margin": dict(zip("xy", map(job.grid.length, self.problem.margin), strict=True)),
             "stackers": stackers
-            and _fields(stackers) | {"change": job.grid.length(stackers.change)},
-            "objective": _fields(job.objective),
-            "planner_settings": _fields(job.planner),
-            "pricing_settings": _fields(job.pricing),
-            "generate": job.recipe and _fields(job.recipe),
+            and fields_of(stackers) | {"change": job.grid.length(stackers.change)},
+            "objective": fields_of(job.objective),
+            "planner_settings": fields_of(job.planner),
+            "pricing_settings": fields_of(job.pricing),
+            "generate": job.recipe and fields_of(job.recipe),
         }
 
     def verify(self) -> list[str]:
@@ -272,12 +273,3 @@ class Result:
 def _above(bound: float | None, reached: float) -> float | None:
     """The bound, or the value reached where the two differ only by rounding."""
     return reached if bound is not None and math.isclose(bound, reached, rel_tol=1e-12) else bound
-
-
-def _fields(settings: Any) -> dict[str, Any]:
-    """Settings as JSON data. A third party's may be of any type."""
-    fields = attrs.asdict(settings) if attrs.has(type(settings)) else {}
-    plain = (str, int, float, dict, list, tuple, type(None))
-    return {
-        name: value if isinstance(value, plain) else str(value) for name, value in fields.items()
-    }
