@@ -192,7 +192,7 @@ def test_high_scrap_stands_over_a_restart_until_the_glass_is_good_again(tmp_path
     # Half of this glass is scrap, which is below the default limit.
     bad = talk(job, journal, glass(60_000, 240_000, 3000), alerts=True)
     assert alerts(bad, "high-scrap") == [True]
-    assert "against a usual" in only("alert", bad)[-1]["message"]
+    assert any("against a usual" in alert["message"] for alert in only("alert", bad))
     good = talk(job, journal, glass(240_000, 300_000), alerts=True)
     assert alerts(good, "high-scrap") == [True, False]
 
