@@ -29,7 +29,7 @@ from cutline.errors import TooFineError, show
 from cutline.files import Grid, Size, TableFile, csv_text, sizes_of
 from cutline_adapters.blinds import generator
 from cutline_adapters.blinds.book import Book, open_book
-from cutline_adapters.blinds.costs import Costs, fabric_costs
+from cutline_adapters.blinds.costs import Costs, fabric_costs, precedence
 from cutline_adapters.blinds.drawing import drawing
 from cutline_adapters.blinds.schema import MAX_ORDERS, MAX_QUANTITY, BlindsJob
 from cutline_adapters.blinds.verification import faults
@@ -168,9 +168,11 @@ class Blinds(SearchingAdapter[BlindsJob]):
         share = np.divide(prices, scene.worth, out=np.ones(len(prices)), where=scene.worth > 0)
         top = share[scene.wanted > 0].max(initial=0)
         supply = math.inf if scene.supply is None else _USUAL_YIELD * scene.supply
-        costs = self._costs(np.minimum(scene.wanted, MAX_QUANTITY), scene.worth, supply)
+        wanted = np.minimum(scene.wanted, MAX_QUANTITY)
+        costs = self._costs(wanted, scene.worth, supply)
         lengths = _with_flaw_premium(scene, costs.lengths)
         worth = lengths * self._cell_worth(scene) * (share / top if top else 1)
+        worth *= precedence(costs, wanted, scene.worth, supply)
         return np.asarray(np.maximum(worth, sys.float_info.min))  # no order is ruled out
 
     def score(self, scene: Scene, prices: Floats) -> Fits:

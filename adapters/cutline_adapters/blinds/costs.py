@@ -21,6 +21,11 @@ _FIRST_STEP, _LAST_STEP = 0.03, 0.001
 """As shares of a blind's plain cost: its area over the fabric's width."""
 _MOMENTUM = 0.85
 _STEEPEST = 6.0
+_WEIGHT_OF_VALUE = 0.2
+"""The exponent in `precedence`. At 0 a blind's value has no say, and at 1 its partners have none.
+
+`bench_wide` loses value on blinds at either end.
+"""
 
 
 class Costs(NamedTuple):
@@ -56,6 +61,24 @@ def fabric_costs(book: Book, wanted: Ints, worth: Floats, supply: float, rounds:
         heading += (1 - _MOMENTUM) * (np.maximum((demand - covered) * each, -_STEEPEST) - heading)
         costs = np.maximum(costs + step * plain * heading, 0)
     return Costs(np.maximum(settled, 0.1 * plain), least, most)
+
+
+def precedence(costs: Costs, wanted: Ints, worth: Floats, supply: float) -> Floats:
+    """By order, a factor on its price that puts dear blinds first where the fabric is too short.
+
+    At their costs alone, all orders that the supply can hold are equally good to cut next. But the
+    supply is an estimate, and the blinds left for last are lost if it falls short. So a price grows
+    with the order's worth per length, relative to that of the last order which the supply reaches.
+    """
+    factors = np.ones(len(wanted))
+    orders = np.flatnonzero((wanted > 0) & (costs.lengths > 0) & (worth > 0))
+    if costs.least_length <= supply or not len(orders):
+        return factors
+    lengths = costs.lengths[orders]
+    yields = worth[orders] / lengths
+    reached = _affordable(lengths, wanted[orders].astype(float), worth[orders], supply) > 0
+    factors[orders] = (yields / yields[reached].min(initial=yields.max())) ** _WEIGHT_OF_VALUE
+    return factors
 
 
 def _affordable(costs: Floats, quantity: Floats, worth: Floats, budget: float) -> Floats:

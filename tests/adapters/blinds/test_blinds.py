@@ -53,6 +53,19 @@ def test_less_fabric_than_shelves_without_sliding():
     assert result.summary["length_used"] < plain_length(job, result.stocks)
 
 
+@pytest.mark.parametrize("dear", [0, 1])
+def test_dear_blinds_go_first_where_the_roll_is_too_short_for_all(dear):
+    """The last half of the roll is ruined, but that is out of sight at first."""
+    orders = [
+        order(f"B{index}", 10, drop, quantity=count, value=drop * (5 if index == dear else 1))
+        for index, (drop, count) in enumerate([(10, 6), (12, 5)])
+    ]
+    filler = order("cheap", 10, 11, quantity=10, value=1)
+    job = keys(*orders, filler, length=140, cutter={"look_ahead": 24})
+    result = cut(job, Defect(70, 0, 70, 10))
+    assert result.made[f"B{dear}"] == orders[dear]["quantity"]
+
+
 @settings(max_examples=30)
 @given(
     st.lists(
