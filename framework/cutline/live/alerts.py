@@ -9,6 +9,7 @@ from typing import Literal, get_args
 from attrs import frozen
 
 from cutline.errors import show
+from cutline.live import dues
 from cutline.live.replies import Reply
 from cutline.live.state import State
 from cutline.loop.orders import Forecast, firm_orders
@@ -124,7 +125,10 @@ class Watch:
         flowing = orders and not self._ended and not blockers
         if flowing and (left := self._orders_last(orders, filler)) is not None:
             then = "only fillers are" if filler else "nothing is"
-            message = f"The orders will run out in about {self._text(left)}. Then {then} wanted."
+            clock, when = dues.clock_of(line), f"in about {self._text(left)}"
+            if moment := clock.time_at(clock.position + left):
+                when += f", at {clock.text(moment)}"
+            message = f"The orders will run out {when}. Then {then} wanted."
             yield Alert("orders-running-out", message)
         # A target that only limits is no promise, and cannot be late.
         firm = firm_orders(line.job, line.problem)
@@ -133,7 +137,7 @@ class Watch:
                 continue
             if blockers and product.active:
                 yield _shut_out(product, blockers)
-            elif alert := self._late(self.forecasts[product.name]):
+            elif alert := self._late(product, self.forecasts[product.name]):
                 yield alert
         yield from self._unscanned()
         yield from self._scrap()
@@ -165,17 +169,29 @@ class Watch:
             return None  # beside a filler, orders are paced to run out near the stock's end
         return max(0, left) if left <= self._notice else None
 
-    def _late(self, forecast: Forecast) -> Alert | None:
-        if not forecast.at_risk or forecast.due is None:
+    def _late(self, product: Product, forecast: Forecast) -> Alert | None:
+        clock = dues.clock_of(self._state.line)
+        behind = not self._ended and dues.misses_its_time(product, forecast, clock)
+        if not (forecast.at_risk or behind) or forecast.due is None:
             return None
+
+        def when(position: float) -> str:
+            moment = clock.time_at(position)
+            return clock.text(moment) if moment else self._text(position)
+
         expected = "none of it is being made"
         if forecast.complete_at is not None:
-            expected = f"it should be complete at {self._text(forecast.complete_at)}"
+            expected = f"it should be complete at {when(forecast.complete_at)}"
         if forecast.earliest is not None and forecast.latest is not None:
-            expected += f" ({self._text(forecast.earliest)} to {self._text(forecast.latest)})"
-        limit = f"is due at {self._text(forecast.due)}"
+            expected += f" ({when(forecast.earliest)} to {when(forecast.latest)})"
+        due = self._text(forecast.due)
+        if moment := dues.promised_time(product, forecast.due, clock) or clock.time_at(
+            forecast.due
+        ):
+            due = f"{clock.text(moment)} ({due})"
+        limit = f"is due at {due}"
         if forecast.due_is_end:
-            limit = f"is wanted before the stock ends at {self._text(forecast.due)}"
+            limit = f"is wanted before the stock ends at {due}"
         message = f"{show(forecast.name)} {limit}, but {expected}."
         return Alert("order-late", message, forecast.name)
 

@@ -87,6 +87,8 @@ class History:
         for saved in journal.decisions():
             entry = Entry.restore(saved, self._first_names)
             while inputs and inputs[0]["after_seq"] < entry.first_seq:
+                if entry.first_seq >= seqs.stop and "book" in inputs[0]:
+                    break  # the next day's orders are no part of this day
                 self._apply(inputs.popleft(), shown=entry.first_seq >= seqs.start)
             if entry.first_seq >= seqs.stop:
                 break
@@ -114,7 +116,10 @@ class History:
     def _apply(self, given: Mapping[str, Any], shown: bool) -> None:
         change: dict[str, Any] = {}
         if "job" in given:
-            self._renew(self._book.under(given["job"]))
+            if "book" in given:  # new orders
+                self._renew(Book(given["job"], **given["book"]))
+            else:
+                self._renew(self._book.under(given["job"]))
             self._terms = dict(given["terms"])
             self._any_length.update(given["job"]["any_length"])
             change = {"job": given["job"]["file"], "changes": given["changes"]}
@@ -142,7 +147,8 @@ class History:
             elif fields:
                 self._terms[name] = self._terms.get(name, {}) | fields
                 if name in self._any_length:  # as it was sent, and not by the cell
-                    fields = {k: v for k, v in given["message"].items() if k not in ("type", "id")}
+                    sent = given["message"] | given["message"].get("meta", {})
+                    fields = {k: v for k, v in sent.items() if k not in ("type", "id", "meta")}
                 change = {"name": name, **fields}
         if change and shown:
             self.changes.append({"after_seq": given["after_seq"], **change})

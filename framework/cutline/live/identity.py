@@ -11,6 +11,7 @@ import attrs
 
 from cutline.errors import InputError
 from cutline.files import TableFile
+from cutline.jobs.clock import started_at
 from cutline.jobs.job import Job
 from cutline.live.book import on_resolution
 from cutline.live.content import as_data, content_of, listing_of
@@ -115,6 +116,7 @@ def for_line(job: Job, record: JobRecord | None) -> Job:
     """`job`, with what it leaves open settled for a live line, and as the journal has it."""
     if job.settings.strict:
         raise InputError(f"{job.file.path}: a live line cannot stop, so remove run.strict")
+    job = started_at(job, None)  # a live line goes by its clock
     if record and "resolution" in record:
         job = on_resolution(job, Fraction(record["resolution"]))
     if _names_pricing(job):

@@ -19,6 +19,7 @@ from cutline.files.numbers import MAX_NUMBER
 from cutline.files.text import normal
 from cutline.industry.adapter import Row
 from cutline.live.streams import MAX_LINE_BYTES
+from cutline.model.times import EXAMPLES, Time
 
 MAX_DEFECTS = 50_000
 MAX_TEXT = 1_000
@@ -62,6 +63,10 @@ class Change:
     """The terms that are given, such as `target`."""
     keys: Mapping[str, Any]
     """All else that is given, which only the adapter can read."""
+    more: Number | None = None
+    """By how much the target rises."""
+    due_in: float | None = None
+    """The due point, counted from where the line is."""
 
 
 @frozen
@@ -184,6 +189,15 @@ def _list(value: object) -> list[Any]:
     return value
 
 
+def _due(value: object) -> float | Time:
+    if not isinstance(value, str):
+        return float(_above_zero(_exact, value))
+    try:
+        return Time.read(_text(value))
+    except ValueError:
+        raise _expected(f"a number, or a time like {EXAMPLES}", value) from None
+
+
 _Reader = Callable[[object], Any]
 _CELLS: dict[str, _Reader] = {
     "text": lambda value: _text(value).strip() or None,
@@ -197,9 +211,16 @@ _TERMS: dict[str, _Reader] = {
     "value": lambda value: float(_non_negative(value)),
     "active": _flag,
     "priority": _whole,
-    "due": partial(_above_zero, _CELLS["number"]),
+    "due": _due,
     "pack": partial(_above_zero, _whole),
 }
+_FROM_NOW: dict[str, _Reader] = {
+    "more": partial(_above_zero, _exact),
+    "due_in": partial(_above_zero, _CELLS["number"]),
+}
+_INSTEAD_OF = {"more": ("target", "quantity", "target_length"), "due_in": ("due",)}
+CHANGES = (*_TERMS, *_FROM_NOW)
+"""The keys of a `product` message that every adapter takes."""
 _KEYS: dict[str, tuple[dict[str, _Reader], tuple[str, ...]]] = {
     "scan": (
         {
@@ -214,7 +235,7 @@ _KEYS: dict[str, tuple[dict[str, _Reader], tuple[str, ...]]] = {
     "stock": ({"name": _name, "length": _non_negative, "defects": _list}, ("name",)),
     "end": ({"stock": _name}, ()),
     "cut-now": ({"x": _non_negative, "stock": _name}, ()),
-    "product": ({"name": _name, **_TERMS, "retire": _flag}, ("name",)),
+    "product": ({"name": _name, **_TERMS, **_FROM_NOW, "retire": _flag}, ("name",)),
     "broken": ({"product": _name, "count": _count, "length": _non_negative}, ("product",)),
     "stacker": ({"number": _count, "active": _flag, "close": _flag}, ("number",)),
     "resend": ({"after": _count, "count": _count}, ("after",)),
@@ -295,17 +316,21 @@ def _product(data: Mapping[str, Any]) -> Change | Retire:
     changed = {key: fields[key] for key in _TERMS if key in data}
     keys = {key: value for key, value in data.items() if key not in readers}
     name = normal(fields["name"]).strip()
+    relative = {key: fields[key] for key in _FROM_NOW if fields[key] is not None}
+    for key in relative:
+        if other := next((other for other in _INSTEAD_OF[key] if other in data), None):
+            raise InputError(f"give {key} or {other}, not both")
     if fields["retire"]:
-        if other := next(iter(changed | keys), None):
+        if other := next(iter(changed | relative | keys), None):
             raise InputError(f"retire goes with the name alone, not with {show(other)}")
         return Retire(name)
-    if not changed and not keys:
-        raise InputError(f"give at least one of {', '.join(_TERMS)} and retire")
+    if not (changed or relative or keys):
+        raise InputError(f"give at least one of {', '.join(CHANGES)} and retire")
     if changed.get("active", True) is None:
         raise InputError(f"active {_expected('true or false', None)}")
     if changed.get("priority", 0) is None:
         changed["priority"] = 0
-    return Change(name, changed, keys)
+    return Change(name, changed, keys, **relative)
 
 
 def _message(kind: str, data: Mapping[str, Any], columns: Sequence[Column]) -> Message:

@@ -3,11 +3,13 @@
 Nothing is written here, so a journal that is refused stays as it was.
 """
 
+import logging
 import math
 from collections.abc import Mapping
 from typing import Any
 
-from attrs import frozen
+import attrs
+from attrs import field, frozen
 
 from cutline.errors import InputError
 from cutline.files.grid import Number, exact, plain
@@ -24,7 +26,10 @@ from cutline.live.identity import (
     stored_record,
 )
 from cutline.live.journal import Journal
+from cutline.live.new_orders import Origin, cleared, running_products, table_digest
 from cutline.live.records import Intake, checked_snapshot
+
+log = logging.getLogger(__name__)
 
 
 @frozen(eq=False)
@@ -35,11 +40,13 @@ class Edit:
         book: The one that held until now.
         job: That book's.
         changes: A line for each.
+        new_orders: The job's targets and due points count from now.
     """
 
     book: Book
     job: Job
     changes: list[str]
+    new_orders: bool = False
 
 
 @frozen(eq=False)
@@ -53,6 +60,7 @@ class Opening:
         snapshot: The journal's last, with its defects. None for a new journal.
         stock: The journal's last.
         edit: Set if the snapshot is of another job.
+        origin: From where the job's orders count. An edit with new orders has yet to move it.
     """
 
     book: Book
@@ -61,6 +69,7 @@ class Opening:
     snapshot: Mapping[str, Any] | None = None
     stock: Intake | None = None
     edit: Edit | None = None
+    origin: Origin = field(factory=Origin)
 
 
 def checked_start(job: Job, start: float) -> Number:
@@ -76,13 +85,17 @@ def checked_start(job: Job, start: float) -> Number:
     return exact(start)
 
 
-def opening(journal: Journal, job: Job, start: Number | None, accept_changes: bool) -> Opening:
+def opening(
+    journal: Journal, job: Job, start: Number | None, accept_changes: bool, new_orders: bool = False
+) -> Opening:
     """Raises `InputError` unless `journal` can go on with `job`."""
     stored = stored_record(journal)
     job = for_line(job, stored)
     record = job_record(job)
+    table = table_digest(job)
     if stored is None:
-        return Opening(Book(record), job, start or 0)
+        origin = Origin(table=table if new_orders else None)
+        return Opening(Book(record), job, start or 0, origin=origin)
     snapshot, stock = _snapshot(journal)
     begun = Intake.restore(first).start if (first := next(journal.stocks(), None)) else 0
     if start not in (None, begun):
@@ -91,17 +104,29 @@ def opening(journal: Journal, job: Job, start: Number | None, accept_changes: bo
             "leave out --start to resume it, or name a new journal"
         )
     amendments = journal.state("book") or {}
-    if not differing_parts(job, stored):
+    origin = Origin.of(journal)
+    if origin.table != table:
+        origin = attrs.evolve(origin, table=table if new_orders else None)
+    elif new_orders:
+        new_orders = False
+        log.warning(
+            "these very orders were already taken as new, so they go on and do not start again; "
+            "to repeat them, send `more` or load the table on the operator's page"
+        )
+    if not new_orders and not differing_parts(job, stored):
         book = Book(record, **amendments)
-        return Opening(book, book.job(like=job) if book.amended else job, 0, snapshot, stock)
+        resumed = book.job(like=job) if book.amended else job
+        return Opening(book, resumed, 0, snapshot, stock, None, origin)
     if not accept_changes:
         remedy = "Give --accept-changes to go on with this job, or name a new journal"
         raise another_job(journal, job, stored, remedy)
     try:
         acceptance.check_kind(job, stored)
         former = Book(acceptance.full_record(stored, job), **amendments)
-        book = former.under(record)
-        before, after = former.job(), book.job(like=job) if book.amended else job
+        before, book = former.job(), former.under(record)
+        if new_orders:
+            book = cleared(book, running_products(before, snapshot["line"]))
+        after = book.job(like=job) if book.amended else job
         track = snapshot["line"]["track"]
         cutting = stock if track and track["x"] != track["length"] else None
         acceptance.check_fit(before, after, stock_open=cutting is not None)
@@ -110,8 +135,11 @@ def opening(journal: Journal, job: Job, start: Number | None, accept_changes: bo
     except InputError as error:
         raise unacceptable(journal, error) from None
     changes = list(differences(former.record["content"], record["content"]))
-    edit = Edit(former, before, changes or [f"{p}: changed" for p in differing_parts(job, stored)])
-    return Opening(book, after, 0, snapshot, stock, edit)
+    changes = changes or [f"{part}: changed" for part in differing_parts(job, stored)]
+    if new_orders:
+        changes.insert(0, "new orders: the table's targets and due points count from here")
+    edit = Edit(former, before, changes, new_orders)
+    return Opening(book, after, 0, snapshot, stock, edit, origin)
 
 
 def unacceptable(journal: Journal, cause: object) -> InputError:

@@ -14,19 +14,20 @@ from pathlib import Path
 from typing import Any
 
 import attrs
-from attrs import define, frozen
+from attrs import define, field, frozen
 
 from cutline.errors import InputError, show, suggest
-from cutline.files import JobFile
+from cutline.files import JobFile, plain
+from cutline.files.grid import Number
 from cutline.jobs.job import Job
 from cutline.live.acceptance import check_fit
 from cutline.live.admission import RefusedError
 from cutline.live.book import Book
 from cutline.live.content import Data, listing_of
+from cutline.live.inbox import Answer
 from cutline.live.journal import Journal
-from cutline.live.messages import Broken, Change, Input, Retire
+from cutline.live.messages import CHANGES, Broken, Change, Input, Retire
 from cutline.live.streams import in_background
-from cutline.loop.carry import TERMS
 from cutline.loop.horizon import Line
 from cutline.model import Problem
 from cutline.model.schema import key_of
@@ -67,6 +68,8 @@ class Waiting:
     """Of the input; 0 once that input has closed."""
     amendment: Amendment | None = None
     preparation: "futures.Future[Line] | None" = None
+    answers: list[Answer] = field(factory=list)
+    """For a message from the operator's page. They get its refusal, and the controller does not."""
 
 
 class Desk:
@@ -110,6 +113,7 @@ class Desk:
         if not order.keys or self._journal.retired(name) is not None:
             self.index(name)
         naming, own = self._check_listed()
+        order = _as_first_order(order)
         given = {**order.keys, **{k: v for k, v in order.fields.items() if k in own}}
         entry = {key: value for key, value in given.items() if value is not None}
         entry |= {naming: name} if naming else {}
@@ -117,8 +121,14 @@ class Desk:
         terms = {key: value for key, value in order.fields.items() if key not in own}
         return Amendment(name, entry, terms, self.book.adding(name, entry))
 
-    def terms(self, order: Change) -> dict[str, Any]:
-        """What a message changes in a product on the line. Its other keys must be as they are."""
+    def terms(self, order: Change, line: Line) -> dict[str, Any]:
+        """What a message changes in a product on `line`. Its other keys must be as they are."""
+        terms = self._given_terms(order)
+        if order.more is not None:
+            terms["target"] = _raised_target(line, self._places[order.product], order.more)
+        return terms
+
+    def _given_terms(self, order: Change) -> dict[str, Any]:
         name, terms = order.product, dict(order.fields)
         any_length = self._job.problem.products[self._places[name]].any_length
         for key, term in BY_LENGTH.items():
@@ -128,7 +138,7 @@ class Desk:
             return terms
         if not self._entry_class:
             key = next(iter(order.keys))
-            raise RefusedError(f"product: unknown key {show(key)}; {suggest(key, TERMS)}")
+            raise RefusedError(f"product: unknown key {show(key)}; {suggest(key, CHANGES)}")
         entry = self.book.entries()[name]
         given = {key: value for key, value in order.keys.items() if value is not None}
         held, sent = self._read(name, entry), self._read(name, entry | given)
@@ -174,13 +184,37 @@ class Desk:
         return in_background(partial(_prepared, amendment, self._job))
 
 
+def _as_first_order(order: Change) -> Change:
+    """For a product that is not on the line yet, `more` is the whole target."""
+    if order.more is None:
+        return order
+    if order.keys.get("min_length") is not None:
+        return attrs.evolve(order, keys={**order.keys, "target_length": plain(order.more)})
+    return attrs.evolve(order, fields={**order.fields, "target": _pieces(order.more)})
+
+
+def _raised_target(line: Line, index: int, more: Number) -> int:
+    """A target that was lowered below what is made rises from what is made."""
+    product = line.problem.products[index]
+    if product.target is None:
+        raise RefusedError(f"{show(product.name)} is a filler, so it has no target to raise")
+    amount = line.job.grid.up(more) if product.any_length else _pieces(more)
+    return max(product.target, int(line.made[index])) + amount
+
+
+def _pieces(more: Number) -> int:
+    if more % 1:
+        raise RefusedError(f"product: more must be a whole number of pieces, not {plain(more)}")
+    return int(more)
+
+
 def _prepared(amendment: Amendment, running: Job) -> Line:
     name, usual = amendment.product, sys.getswitchinterval()
     sys.setswitchinterval(_TURN_SECONDS)
     try:
         job = amendment.book.job(like=running)
         if amendment.entry is not None:
-            _check_cuttable(job.problem, name, paused=amendment.entry.get("active") is False)
+            check_cuttable(job.problem, name, paused=amendment.entry.get("active") is False)
         check_fit(running, job, stock_open=True)
         line = Line(job, journalled=True)
         if amendment.terms:
@@ -196,7 +230,8 @@ def _prepared(amendment: Amendment, running: Job) -> Line:
         sys.setswitchinterval(usual)
 
 
-def _check_cuttable(problem: Problem, name: str, paused: bool) -> None:
+def check_cuttable(problem: Problem, name: str, paused: bool) -> None:
+    """Raise `InputError` unless `problem` has a way to cut the product `name`."""
     names = [product.name for product in problem.products]
     index = names.index(name) if name in names else None
     slots = (slot for each in problem.configurations or () for slot in each.slots)
@@ -222,6 +257,8 @@ def broken_amount(line: Line, index: int, order: Broken) -> int:
 
 def change_terms(line: Line, index: int, terms: Mapping[str, Any]) -> None:
     """Give a product on `line` these terms, or raise `RefusedError` and change nothing."""
+    if "due" in terms:
+        terms = {"due_time": None, **terms}
     try:
         line.change(index, attrs.evolve(line.problem.products[index], **terms))
     except InputError as error:

@@ -58,6 +58,13 @@ def serve(
     token_file: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Holds the token for --listen.")
     ] = None,
+    new_orders: Annotated[
+        bool, typer.Option("--new-orders", help="Count the job's targets and due points from now.")
+    ] = False,
+    operator_token_file: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Holds the token for the controls on the page."),
+    ] = None,
 ) -> None:
     """Cut a live line: scans in and cuts out, on the standard streams or over TCP."""
     with Shutdown(), protocol_output() as sink:
@@ -76,6 +83,8 @@ def serve(
             warn_within=warn_within,
             listen=listen,
             token_file=token_file,
+            new_orders=new_orders,
+            operator_token_file=operator_token_file,
         )
 
 

@@ -2,6 +2,7 @@
 
 import contextlib
 import gc
+import io
 import json
 import logging
 import math
@@ -16,7 +17,7 @@ from cutline.jobs.job import Job
 from cutline.jobs.loading import load_job
 from cutline.live.alerts import HIGH_SCRAP, Watch
 from cutline.live.journal import Journal
-from cutline.live.listener import Listener
+from cutline.live.listener import Listener, read_token
 from cutline.live.opening import checked_start, opening
 from cutline.live.replies import Reply
 from cutline.live.service import Service, Steps
@@ -55,6 +56,8 @@ def serve(
     listen: int | str | None = None,
     token_file: Path | str | None = None,
     high_scrap: float = HIGH_SCRAP,
+    new_orders: bool = False,
+    operator_token_file: Path | str | None = None,
 ) -> None:
     """Speak the live protocol until `source` ends, `sink` closes, or SIGTERM or Ctrl-C arrives.
 
@@ -76,6 +79,10 @@ def serve(
             signal then ends the service.
         token_file: Holds the token that a controller must give on that port.
         high_scrap: Alert when recent scrap is above this share, whatever the usual scrap is.
+        new_orders: With `accept_changes`, the job's targets and due points count from now, and
+            replace the open orders.
+        operator_token_file: Holds the token that unlocks the page's controls. Without it the page
+            is read-only.
 
     Raises:
         InputError: For a journal that is another job's, in use or corrupt, or a bad option.
@@ -88,6 +95,11 @@ def serve(
         raise InputError(f"--high-scrap must be a share above 0 and up to 1, not {high_scrap:g}")
     if (listen is None) != (token_file is None):
         raise InputError("--listen and --token-file go together; give both or neither")
+    if new_orders and not accept_changes:
+        raise InputError("--new-orders changes the journal's orders; give --accept-changes too")
+    if operator_token_file is not None and http is None:
+        raise InputError("--operator-token-file is for the operator's page; give --http too")
+    token = None if operator_token_file is None else read_token(Path(operator_token_file))
     with Shutdown() as shutdown, contextlib.ExitStack() as stack:
         output = watched(sink or stack.enter_context(protocol_output()))
         job = job if isinstance(job, Job) else load_job(job)
@@ -103,10 +115,14 @@ def serve(
         if listen is not None and token_file is not None:
             listener = stack.enter_context(Listener(listen, token_file))
         store = stack.enter_context(Journal(journal, write=True))
-        opened = opening(store, job, first, accept_changes)
+        opened = opening(store, job, first, accept_changes, new_orders)
         if resend_after is not None and resend_after > store.last_seq():
             raise _ahead(journal, resend_after, store.last_seq())
-        site = None if http is None else stack.enter_context(_site(job, host, http, stale_after))
+        site = (
+            None
+            if http is None
+            else stack.enter_context(_site(job, host, http, stale_after, token))
+        )
         service = Service(stack.enter_context(State(opened, store)), opened, store)
         watch = Watch(service.state, warn_within, high_scrap)
         started = time.monotonic()
@@ -132,6 +148,7 @@ class _Relay:
     ) -> None:
         self._service, self._watch, self._alerts = service, watch, alerts
         self._site, self._shutdown = site, shutdown
+        self._inbox = site.inbox if site else None
         watch.check()
         if site:
             site.start(service, watch)
@@ -143,6 +160,9 @@ class _Relay:
         log.info("Listening for the controller on %s", listener.address)
         while True:
             if (connection := listener.next_controller()) is None:
+                if self._inbox:
+                    # The journal keeps any cuts that come of this, for the controller's `resend`.
+                    self._serve_operator(io.BytesIO())
                 continue
             log.info("The controller connected from %s", connection.peer)
             self._show_connected(True)
@@ -166,15 +186,23 @@ class _Relay:
             self.send(self._service.handle(text), sink, time.perf_counter())
 
     def _next_line(self, lines: Iterator[bytes], sink: IO[bytes]) -> bytes | None:
-        """While we wait for it, a product whose preparation ends is put in force."""
-        if self._service.preparation is None:
+        """While we wait for it, prepared products and the operator's messages are put in force."""
+        if self._service.preparation is None and self._inbox is None:
             return next(lines, None)
         coming = in_background(lambda: next(lines, None))
-        while (preparation := self._service.preparation) and not coming.done():
-            either: list[futures.Future[Any]] = [coming, preparation]
-            futures.wait(either, return_when=futures.FIRST_COMPLETED)
-            self.send(self._service.settle(), sink)
-        return coming.result()
+        while True:
+            awaited: list[futures.Future[Any] | None] = [coming, self._service.preparation]
+            awaited.append(self._inbox and self._inbox.filled)
+            futures.wait(list(filter(None, awaited)), return_when=futures.FIRST_COMPLETED)
+            self._serve_operator(sink)
+            if coming.done():
+                return coming.result()
+
+    def _serve_operator(self, sink: IO[bytes]) -> None:
+        """Put in force what is prepared, and then one of the operator's messages."""
+        self.send(self._service.settle(), sink)
+        if self._inbox and (taken := self._inbox.take()):
+            self.send(self._service.handle_operator(*taken), sink)
 
     def send(self, steps: Steps, sink: IO[bytes], received: float | None = None) -> None:
         state = self._service.state
@@ -205,11 +233,11 @@ def _ahead(journal: Path | str, resend_after: int, seq: int) -> InputError:
     )
 
 
-def _site(job: Job, host: str, port: int, stale_after: float) -> "Site":
+def _site(job: Job, host: str, port: int, stale_after: float, token: bytes | None) -> "Site":
     try:
         from cutline.live.web import Site
     except ModuleNotFoundError as error:
         raise InputError(
             f"--http needs the package {error.name}; install it with: pip install 'cutline[http]'"
         ) from None
-    return Site(job, host, port, stale_after)
+    return Site(job, host, port, stale_after, token)

@@ -5,14 +5,16 @@ import logging
 import math
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from concurrent import futures
 from typing import Any
 
 from cutline.errors import InputError, show
 from cutline.files.grid import plain
-from cutline.live import replies
+from cutline.live import dues, replies
 from cutline.live.admission import Admission, Advance, RefusedError
+from cutline.live.book import Book
+from cutline.live.inbox import Answer
 from cutline.live.journal import Journal
 from cutline.live.messages import (
     Arrival,
@@ -66,11 +68,17 @@ class Service:
         """The last, with its time on the clock of `time.monotonic`."""
         for data in state.waiting:
             given = self._parse(json.dumps(data).encode())
+            if "meta" in data:
+                given = dues.with_due(given, data["meta"])
             assert isinstance(given.message, Order)
             self._desk.waiting.append(Waiting(given, given.message, 0))
         if opening.start:
             state.advance(Advance(self._admission.begin_at(opening.start)))
         state.begin(opening.edit)
+
+    @property
+    def book(self) -> Book:
+        return self._desk.book
 
     @property
     def preparing(self) -> list[str]:
@@ -144,6 +152,25 @@ class Service:
         yield [self._refuse(self.lines, fault), *cuts] if fault else cuts
         yield from self._cut_while_due()
 
+    def handle_operator(self, data: Mapping[str, Any], answer: Answer) -> Steps:
+        """Take a message from the operator's page. It is no line of the controller's input."""
+        yield from self.settle()
+        log.info("From the operator's page: %s", json.dumps(data))
+        try:
+            given = self._parse(json.dumps(data).encode())
+            yield from self._take(given, answer)
+        except RefusedError as error:
+            answer.set_result(str(error))
+            return
+        for each in self._desk.waiting:
+            if answer in each.answers:
+                return
+            if given.id is not None and each.given.id == given.id:  # it was sent again
+                each.answers.append(answer)
+                return
+        if not answer.done():
+            answer.set_result(None)
+
     def _refuse(self, line: int, error: RefusedError | str) -> Reply:
         self._refusal_log.warn(f"line {line}: {error}" if line else str(error))
         self.refusals += 1
@@ -156,7 +183,7 @@ class Service:
         except InputError as error:
             raise RefusedError(str(error)) from None
 
-    def _take(self, given: Input) -> Steps:
+    def _take(self, given: Input, answer: Answer | None = None) -> Steps:
         """Apply an input to the line, unless it is held already or refused."""
         state, message = self.state, given.message
         if isinstance(message, Resend):
@@ -172,11 +199,8 @@ class Service:
             yield from self._commit_and_cut()
         elif not isinstance(message, Order):
             yield from self._take_stock(given, message)
-        elif self._desk.must_wait(message):
-            yield from self._enqueue(Waiting(given, message, self.lines))
         else:
-            state.note(given, **self._apply(message))
-            yield from self._commit_and_cut()
+            yield from self._take_order(dues.placed_input(given, state.line), answer)
 
     def _is_held(self, given: Input) -> bool:
         waiting = (each.given.id for each in self._desk.waiting)
@@ -241,6 +265,16 @@ class Service:
 
     # Products
 
+    def _take_order(self, given: Input, answer: Answer | None) -> Steps:
+        order = given.message
+        assert isinstance(order, Order)
+        if self._desk.must_wait(order):
+            answers = [answer] if answer else []
+            yield from self._enqueue(Waiting(given, order, self.lines, answers=answers))
+        else:
+            self.state.note(given, **self._apply(order))
+            yield from self._commit_and_cut()
+
     def _apply(self, order: Order) -> dict[str, Any]:
         """Carry out one that adds and retires nothing; return what the journal keeps of it."""
         state, name = self.state, order.product
@@ -248,7 +282,7 @@ class Service:
             return {}
         index, fields = self._desk.index(name), {}
         if isinstance(order, Change):
-            fields = self._desk.terms(order)
+            fields = self._desk.terms(order, state.line)
             if fields.get("active") and not self._desk.can_cut(name):
                 raise RefusedError(f"{show(name)} cannot be cut on this line")
             change_terms(state.line, index, fields)
@@ -280,16 +314,21 @@ class Service:
         queue, due = self._desk.waiting, time.monotonic() + patience
         while queue:
             first, refusal = queue[0], []
+            cause = None
             try:
                 if not self._is_ready(first, due):
                     return
                 effects = self._amend(first) if first.amendment else self._apply(first.order)
                 self.state.note(first.given, **effects)
             except RefusedError as error:
-                refusal = [self._refuse(first.line, error)]
+                cause = str(error)
+                if not first.answers:
+                    refusal = [self._refuse(first.line, error)]
             queue.popleft()
             del self.state.waiting[0]
             yield from self._commit_and_cut()
+            for answer in first.answers:
+                answer.set_result(cause)
             yield refusal
 
     def _is_ready(self, waiting: Waiting, due: float) -> bool:

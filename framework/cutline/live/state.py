@@ -15,7 +15,8 @@ from typing import Any, Self
 import attrs
 
 from cutline.errors import InputError, show
-from cutline.jobs.job import Job
+from cutline.jobs.job import Job, naming
+from cutline.live import new_orders
 from cutline.live.admission import Advance, first_cell
 from cutline.live.book import Book
 from cutline.live.journal import Journal
@@ -47,6 +48,8 @@ class State:
         scrap: Recent scrap beside the usual.
         counted_from: What `counts` gave when the journal was last restored from a backup.
         fed: When this process last received new stock, on the clock of `time.monotonic`.
+        origin: From where the job's targets and due points count.
+        warnings: What this process found wrong with an edited job, or dropped for it.
     """
 
     def __init__(self, opening: Opening, journal: Journal) -> None:
@@ -55,6 +58,8 @@ class State:
         self.line = Line(opening.job, journalled=True)
         self.fed: float | None = None
         self.waiting: list[Mapping[str, Any]] = []
+        self.origin = opening.origin
+        self.warnings: list[str] = []
         with contextlib.ExitStack() as stack:
             stack.enter_context(self)
             self._load(opening)
@@ -81,7 +86,10 @@ class State:
             self._accept(edit, opening.book, saved, first)
         else:
             self.line.restore(saved)
+        if not snapshot:
+            self._place_times()
         self._later(journal.set_state, "job", opening.book.record)
+        self._later(journal.set_state, "origin", attrs.asdict(self.origin))
         since = self.counts() if journal.restored else journal.state("counted from")
         self.counted_from: Mapping[str, Any] = since or {}
 
@@ -99,9 +107,20 @@ class State:
             "broken_pieces": dict(zip(names, tally.broken, strict=True)),
         }
 
+    def _place_times(self) -> None:
+        """The times in a new journal's table are kept as if messages had set them."""
+        with naming(self.job.file.path):
+            placed = new_orders.place_times(self.line)
+        for index, product in placed.items():
+            terms = {"due": product.due, "due_time": product.due_time}
+            message = {"type": "product", "name": product.name, **terms}
+            body = {"message": message, "effect": (index, terms), "name": product.name}
+            self._later(self._journal.add_input, None, "product", self._stamp() | body)
+
     def _accept(self, edit: Edit, book: Book, saved: Any, first: Mapping[str, Any]) -> None:
         try:
             self._take_over(self.line, saved, edit.job)
+            self._take_orders(edit, book, saved)
         except InputError as error:
             raise unacceptable(self._journal, error) from None
         stackers = len(self.line.stackers()[0])
@@ -114,9 +133,20 @@ class State:
         pairs = zip(self.line.problem.products, self.job.problem.products, strict=True)
         terms = {now.name: kept for now, own in pairs if (kept := differing_terms(now, own))}
         body = self._stamp() | {"job": book.record, "changes": edit.changes, "terms": terms}
+        if edit.new_orders:
+            dropped = new_orders.dropped(edit.job, saved)
+            body |= {"book": book.save(), "changes": [*edit.changes, *dropped]}
         self._later(self._journal.add_input, None, "job", body)
         self._later(self._journal.set_state, "first job", first)
         self._later(self._journal.set_state, "book", book.save())
+
+    def _take_orders(self, edit: Edit, book: Book, saved: Any) -> None:
+        if not edit.new_orders:
+            self.warnings = new_orders.take_edit(self.line, self.origin, edit.job)
+            return
+        self.origin = new_orders.Origin.here(self.line, self.origin.table)
+        self.warnings = list(new_orders.dropped(edit.job, saved))
+        self.warnings += new_orders.take_new_orders(self.line, self.origin, book.added)
 
     def begin(self, edit: Edit | None) -> None:
         """Store what the start has changed. Until now the journal has only been read."""
@@ -128,6 +158,8 @@ class State:
                 log.info("  %s", change)
             if (more := len(edit.changes) - _CHANGES_SHOWN) > 0:
                 log.info("  and %d more", more)
+        for warning in self.warnings:
+            log.warning("%s", warning)
 
     @property
     def job(self) -> Job:

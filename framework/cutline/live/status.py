@@ -12,9 +12,13 @@ import attrs
 from attrs import frozen
 
 from cutline.files import plain
+from cutline.jobs.clock import Clock
 from cutline.jobs.job import Job
-from cutline.live import replies
+from cutline.live import dues, replies
 from cutline.live.alerts import Alert, Watch
+from cutline.live.book import Book
+from cutline.live.new_orders import Origin
+from cutline.live.order_rows import OrderRow
 from cutline.live.records import Entry, Intake, Tally
 from cutline.live.service import Service
 from cutline.loop.orders import Forecast
@@ -23,7 +27,7 @@ from cutline.model import Cut, Ints, Product, defect_array
 from cutline.model.stock import far_edges
 from cutline.report.page import colour
 
-_PRODUCTS_SHOWN = 100
+_PRODUCTS_SHOWN = 500
 _DEFECTS_SHOWN = 3_000
 _WINDOWS_SHOWN = 3
 _QUEUE_SHOWN = 8
@@ -60,6 +64,10 @@ class Status:
     preparing: list[str]
     stackers: tuple[list[tuple[str | None, int]], list[str]]
     stackers_out: list[int]
+    book: Book
+    origin: Origin
+    position: float
+    warnings: list[str]
     unscanned: list[Stretch]
     counted_from: Mapping[str, Any]
 
@@ -99,9 +107,18 @@ class Status:
             preparing=service.preparing,
             stackers=line.stackers(),
             stackers_out=line.stackers_out(),
+            book=service.book,
+            origin=state.origin,
+            position=dues.position_of(line),
+            warnings=state.warnings,
             unscanned=track.unscanned if track else [],
             counted_from=state.counted_from,
         )
+
+    @property
+    def clock(self) -> Clock:
+        """As of now, so that times move on while the line stands still."""
+        return Clock(self.job, dues.now(), self.position)
 
     @property
     def feed_age(self) -> float:
@@ -212,6 +229,8 @@ class Status:
             "recent_length": size(recent_length),
             "look_ahead": look_ahead and size(look_ahead),
             "preparing": self.preparing,
+            "time": f"{dues.now():%H:%M}" if job.settings.speed else None,
+            "warnings": self.warnings,
             **self._racks(colours),
             "decisions": self.decisions,
             "fall_backs": self.tally.fall_backs,
@@ -257,21 +276,19 @@ class Status:
         return min(last, product.pack or last)
 
     def _product_rows(self) -> list[dict[str, Any]]:
-        products, order = self.products, list(range(len(self.products)))
-        if len(order) > _PRODUCTS_SHOWN:
-            order.sort(key=lambda index: products[index].name not in self.forecasts)
-        return [self._product_row(index) for index in order[:_PRODUCTS_SHOWN]]
-
-    def _product_row(self, index: int) -> dict[str, Any]:
-        product, stated = self.products[index], self.job.stated
-        forecast = self.forecasts.get(product.name)
-        return {
-            "name": product.name,
-            "colour": colour(self.tally.colours[index]),
-            "target": product.target and stated(product, product.target),
-            "active": product.active,
-            "whole": stated(product, self.whole[index]),
-            "broken": stated(product, self.tally.broken[index]),
-            "any_length": product.any_length,
-            "forecast": forecast and attrs.asdict(forecast),
-        }
+        clock = self.clock
+        alerted = {alert.product for alert in self.alerts if alert.kind == "order-late"}
+        rows = [
+            OrderRow(
+                product=product,
+                colour=colour(self.tally.colours[index]),
+                whole=self.whole[index],
+                before=self.origin.made.get(product.name, 0),
+                broken=self.tally.broken[index],
+                forecast=self.forecasts.get(product.name),
+                alerted=product.name in alerted,
+                clock=clock,
+            )
+            for index, product in enumerate(self.products)
+        ]
+        return [row.facts() for row in sorted(rows, key=OrderRow.urgency)[:_PRODUCTS_SHOWN]]

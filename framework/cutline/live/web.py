@@ -1,4 +1,4 @@
-"""The read-only web server, on a thread of its own.
+"""The web server, on a thread of its own. It is read-only unless it is given a token.
 
 The cutting thread replaces `_status` and never waits for this one, so no browser can hold it up.
 """
@@ -8,7 +8,7 @@ import json
 import logging
 import threading
 import time
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Mapping
 from functools import partial
 from typing import Self
 
@@ -16,6 +16,8 @@ from aiohttp import web
 
 from cutline.jobs.job import Job
 from cutline.live.alerts import Watch
+from cutline.live.controls import MAX_TABLE_BYTES, Controls, product_keys
+from cutline.live.inbox import Inbox
 from cutline.live.listener import bind
 from cutline.live.metrics import Metrics
 from cutline.live.service import Service
@@ -29,8 +31,10 @@ _HEADERS = {
     "Cache-Control": "no-store",
     "X-Content-Type-Options": "nosniff",
     "Content-Security-Policy": "default-src 'none'; connect-src 'self'; img-src data:; "
-    "style-src 'unsafe-inline'; script-src 'unsafe-inline'",
+    "style-src 'unsafe-inline'; script-src 'unsafe-inline'; form-action 'none'",
 }
+_UNFRAMED = {"X-Frame-Options": "DENY"}
+"""No other site may put a page with controls under its own, and so steer the operator's taps."""
 _JSON, _PROMETHEUS = "application/json", "text/plain; version=0.0.4; charset=utf-8"
 
 log = logging.getLogger(__name__)
@@ -38,7 +42,7 @@ log = logging.getLogger(__name__)
 log.addFilter(lambda record: "Error handling request" not in str(record.msg))
 
 
-def _page(job: Job) -> str:
+def _page(job: Job, controls: bool) -> str:
     grid, look_ahead, measures = job.grid, job.problem.rules.look_ahead, Measures.of(job.grid)
     line = {
         "word": job.adapter.stock_word,
@@ -47,17 +51,33 @@ def _page(job: Job) -> str:
         "width": grid.length(job.problem.width),
         "look_ahead": look_ahead and grid.length(look_ahead),
         "grades": job.problem.grades,
+        "timed": job.settings.speed is not None,
+        "controls": controls,
+        "stackers": job.problem.stackers is not None,
+        "product_keys": product_keys(job) if controls else None,
+        "table_bytes": MAX_TABLE_BYTES,
     }
     return render_page("cutline.live", "operator.html", job=job, line=line)
 
 
 class Site:
-    """Takes the port at once, so that a clash shows before the kernels are compiled."""
+    """Takes the port at once, so that a clash shows before the kernels are compiled.
+
+    Attributes:
+        inbox: Holds the operator's messages. None for a page without controls.
+    """
 
     _status: Status
 
-    def __init__(self, job: Job, host: str, port: int, stale_after: float) -> None:
-        self._page, self._stale_after = _page(job).encode(), stale_after
+    def __init__(
+        self, job: Job, host: str, port: int, stale_after: float, token: bytes | None = None
+    ) -> None:
+        self._page, self._stale_after = _page(job, token is not None).encode(), stale_after
+        self.inbox: Inbox | None = None
+        self._controls: Controls | None = None
+        if token is not None:
+            self.inbox = Inbox()
+            self._controls = Controls(job, token, host, lambda: self._status, self.inbox)
         self._socket, place = bind(host, port, "serve the page", "choose another --http or --host")
         self.address = f"http://{place}/"
         self.connected: bool | None = None
@@ -96,10 +116,13 @@ class Site:
     async def _serve(self) -> None:
         app = web.Application()
         routes = app.router
-        routes.add_get("/", _cached(lambda: self._page, "text/html; charset=utf-8"))
+        framing = _UNFRAMED if self._controls else {}
+        routes.add_get("/", _cached(lambda: self._page, "text/html; charset=utf-8", framing))
         routes.add_get("/state", _cached(lambda: json.dumps(self._status.page()).encode(), _JSON))
         routes.add_get("/metrics", _cached(self._metrics.text, _PROMETHEUS))
         routes.add_get("/health", self._health)
+        if self._controls:
+            routes.add_routes(self._controls.routes(_HEADERS))
         runner = web.AppRunner(app, access_log=None, logger=log, shutdown_timeout=0.1)
         await runner.setup()
         await web.SockSite(runner, self._socket).start()
@@ -113,7 +136,7 @@ class Site:
 
 
 def _cached(
-    build: Callable[[], bytes], kind: str
+    build: Callable[[], bytes], kind: str, headers: Mapping[str, str] | None = None
 ) -> Callable[[web.Request], Awaitable[web.Response]]:
     body, expires = b"", -float("inf")
 
@@ -121,6 +144,8 @@ def _cached(
         nonlocal body, expires
         if time.monotonic() >= expires:
             body, expires = build(), time.monotonic() + _FRESH_SECONDS
-        return web.Response(body=body, headers={**_HEADERS, "Content-Type": kind})
+        return web.Response(
+            body=body, headers={**_HEADERS, **(headers or {}), "Content-Type": kind}
+        )
 
     return answer

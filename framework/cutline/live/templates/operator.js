@@ -1,7 +1,7 @@
 "use strict";
 // Polls the line's state and draws it. Users' text is only ever set as text.
 
-const POLL_MS = 400, PATIENCE_MS = 3000, REFUSAL_SECONDS = 300, SENT_ROWS = 3, ALERTS_SHOWN = 5;
+const POLL_MS = 400, PATIENCE_MS = 3000, REFUSAL_SECONDS = 300, SENT_ROWS = 3, LATE_SHOWN = 2;
 const INKS = ["#14467d", "#0b6b45", "#6b2fa0", "#a85400", "#c2181b", "#1c2733", "#a3125f"];
 const CONDITIONS = {
   waiting: "Waiting for scans", running: "Running", stale: "No scans", ended: "Ended",
@@ -48,27 +48,21 @@ function write(id, text) {
 function showCondition(condition, alarm, alerts = 0) {
   const beside = alerts && condition === "running" ? `, ${counted(alerts, "alert")}` : "";
   write("condition", CONDITIONS[condition] + beside);
-  byId("condition").className = document.body.className = condition + (alerts ? " alerted" : "");
+  byId("condition").className = condition + (alerts ? " alerted" : "");
+  document.body.classList.toggle("lost", condition === "lost");
   write("alarm", alarm);
 }
 
 function showAlerts() {
-  const rows = state.alerts.slice(0, ALERTS_SHOWN).map(({ alert, message }) => element("p", alert, message));
+  // Late orders also head their table, so they must not push it or any other alert out of sight.
+  const late = state.alerts.filter(({ alert }) => alert === "order-late");
+  const shown = state.alerts.filter((each) => late.indexOf(each) < LATE_SHOWN);
+  const rows = shown.map(({ alert, message }) => element("p", alert, message));
   const more = state.alerts.length - rows.length;
-  if (more) rows.push(element("p", "", `And ${counted(more, "more alert")}.`));
+  if (more) rows.push(element("p", "", `And ${counted(more, "more late order")}.`));
   if (rows.map((row) => row.textContent).join("") !== byId("alerts").textContent) {
     byId("alerts").replaceChildren(...rows);
   }
-}
-
-function forecastCells({ forecast, target }) {
-  const point = (at) => (line.look_ahead ? long(at) : `${line.word} ${number(at)}`);
-  if (!forecast) return [element("td", "num", target === null ? "" : "complete"), element("td", "")];
-  const { complete_at: at, due, at_risk: late } = forecast;
-  return [
-    element("td", late ? "num late" : "num", (at === null ? "–" : point(at)) + (late ? ", late" : "")),
-    element("td", "num", due === null ? "" : point(due)),
-  ];
 }
 
 function cutRow(cut) {
@@ -90,38 +84,6 @@ function bar(share, colour) {
   return element("div", "bar", fill);
 }
 
-function stackerTile({ name, colour, count, size }, index) {
-  const held = name === null ? [element("b", "", "free")] : [
-    element("b", "", swatch(colour), name),
-    size ? `${number(count)} of ${number(size)}` : counted(count, "piece"),
-    size ? bar(count / size, colour) : "",
-  ];
-  return element("div", "tile", `Stacker ${index + 1}`, ...held);
-}
-
-function showStackers() {
-  const more = state.waiting - state.queue.length;
-  byId("stacking").hidden = !state.stackers.length;
-  byId("stackers").replaceChildren(...state.stackers.map(stackerTile));
-  const next = `Next: ${state.queue.join(", ")}${more ? ` and ${number(more)} more` : ""}.`;
-  write("queue", state.waiting ? next : "No order waits for a stacker.");
-}
-
-function productRow(product) {
-  const share = product.target ? product.whole / product.target : 1;
-  const amount = product.any_length ? long : number;
-  const name = product.name + (product.active ? "" : " (paused)");
-  return element(
-    "tr", product.active ? "" : "paused",
-    element("td", "", swatch(product.colour), name),
-    element("td", "num", amount(product.whole)),
-    element("td", "num", product.target === null ? "none" : amount(product.target)),
-    element("td", "num", product.broken ? amount(product.broken) : ""),
-    element("td", "", product.target === null ? "" : bar(share, product.colour)),
-    ...forecastCells(product),
-  );
-}
-
 function show() {
   const { refusal } = state, age = duration(state.feed_age);
   const stale = `No new scan for ${age}. Nothing more can be cut until scans arrive: check the scanner.`;
@@ -129,12 +91,17 @@ function show() {
   showCondition(state.status, alone || (state.status === "stale" && stale), state.alerts.length);
   showAlerts();
   showStackers();
+  write("clock", state.time);
+  byId("warnings").hidden = !state.warnings.length;
+  const warnings = byId("warnings").lastChild, said = state.warnings.join("\n");
+  if (warnings.textContent !== said) warnings.textContent = said;
   write("preparing", state.preparing.length && `Being prepared: ${state.preparing.join(", ")}.`);
   write("place", state.stock !== null && `${line.word} ${state.stock}, scanned to ${long(state.scanned)}`);
   write("refusal", refusal && refusal.age < REFUSAL_SECONDS
     && `Input line ${refusal.line} was refused ${duration(refusal.age)} ago: ${refusal.message}`);
   write("fault", state.fault && `A recent cut needed the fall-back: ${state.fault}.`);
   write("recent-scrap", percent(state.recent_scrap));
+  byId("recent-scrap").className = state.alerts.some(({ alert }) => alert === "high-scrap") ? "bad" : "";
   write("recent-length", `over the last ${long(state.recent_length)}`);
   write("scrap", percent(state.scrap));
   write("used", `of ${long(state.used)} cut`);
@@ -147,7 +114,7 @@ function show() {
   write("refusals", `${counted(state.refusals, "line")} refused`);
   const sent = line.look_ahead ? state.cuts.slice(-SENT_ROWS) : state.cuts;
   byId("cuts").replaceChildren(...[...sent, ...state.planned].map(cutRow));
-  byId("products").replaceChildren(...state.products.map(productRow));
+  showOrders();
   write("more", state.more_products && `${counted(state.more_products, "more product")} not shown.`);
   const grades = [...new Set(state.defects.map((defect) => defect[4]))].sort((a, b) => a - b);
   byId("legend").replaceChildren(
@@ -262,6 +229,3 @@ async function poll() {
   setTimeout(poll, POLL_MS);
   if (next) receive(next);
 }
-
-poll();
-requestAnimationFrame(frame);
