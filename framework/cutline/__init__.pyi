@@ -37,6 +37,8 @@ from .model import Rules as Rules
 from .model import Stock as Stock
 from .model import Zone as Zone
 from .model import defect_array as defect_array
+from .model.quality import CustomRule as CustomRule
+from .model.quality import QualityRule as QualityRule
 from .planners.base import Planner as Planner
 from .plugins import hookimpl as hookimpl
 from .pricing.base import Pricing as Pricing

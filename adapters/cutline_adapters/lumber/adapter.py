@@ -52,6 +52,15 @@ class Lumber(Adapter[LumberJob]):
         return Grading(self.spec.defect_types, self.spec.classes)
 
     @cached_property
+    def grade_groups(self) -> Mapping[str, Sequence[str]]:  # type: ignore[override]
+        """A quality rule may name a type of defect, which stands for all its size bands."""
+        bands = list(zip(self._grading.names, self._grading.bands, strict=True))
+        return {
+            name: [grade for grade, (kind, _) in bands if kind == number]
+            for number, name in enumerate(self.spec.defect_types)
+        }
+
+    @cached_property
     def _faces(self) -> tuple[Fraction, ...]:
         return self.spec.timber.faces
 
@@ -115,7 +124,7 @@ class Lumber(Adapter[LumberJob]):
                 # go around the board the other way.
                 shown = ((turns - face if flipped else face - turns) % 4 for face in range(4))
                 zones = tuple(
-                    Zone(low, high - low, limits[own])
+                    Zone(low, high - low, limits[own], part.classes[own])
                     for own, (low, high) in zip(shown, itertools.pairwise(self._edges), strict=True)
                 )
                 if zones not in seen:

@@ -162,6 +162,7 @@ class PatternedPaper(Paper, SearchingAdapter[PaperJob]):
 
     # With the reels given, other prices could only make a roll lose more.
     default_pricing = "value"
+    follows_quality_rules = True
 
     @cached_property
     def _pattern(self) -> GivenPattern:

@@ -14,6 +14,7 @@ import numpy as np
 
 from cutline import (
     UNLIMITED,
+    Catalogue,
     Configuration,
     Fits,
     Floats,
@@ -91,7 +92,7 @@ class GivenPattern:
         """One configuration that spans the roll: the best order of the reels, or the given one."""
         if scene.length < self.width:
             return Fits.from_starts([Configuration("too narrow", scene.length, ())], {})
-        sound = self._sound(scene.defects, 0, scene.length)
+        sound = self._sound(scene.problem, scene.defects, 0, scene.length)
         layout = _Layout(0.0, 0, self._given)
         if search:
             layout = self._best(sound, scene.length, prices, scene.wanted)
@@ -111,12 +112,12 @@ class GivenPattern:
         caps = np.array([UNLIMITED if p.target is None else p.target for p in problem.products])
         for stock in stocks:
             if (usable := stock.length - 2 * trim) >= self.width:
-                sound = self._sound(stock.defects, trim, usable)
+                sound = self._sound(problem, stock.defects, trim, usable)
                 total += self._best(sound, usable, worth, caps).worth
         most = (worth[o] * min(caps[o], n * len(stocks)) for o, n in self._copies.items())
         return min(total, float(sum(most)))
 
-    def _sound(self, defects: Ints, origin: int, usable: int) -> dict[int, Flags]:
+    def _sound(self, problem: Problem, defects: Ints, origin: int, usable: int) -> dict[int, Flags]:
         """For each order in the pattern, whether its reel is sound at each x from `origin`."""
         x = origin + np.arange(usable)
         sound = {order: np.ones(usable, dtype=bool) for order in self._copies}
@@ -128,6 +129,13 @@ class GivenPattern:
                 reel = self._reels[order]
                 inside = np.searchsorted(np.sort(near[own]), x + reel.length) - passed
                 flags &= inside <= dict(enumerate(reel.zones[0].limits)).get(grade, 0)
+        if problem.quality_rules:
+            reels = [self._reels[order] for order in sound]
+            alone = [Configuration("reel", reel.length, (reel,)) for reel in reels]
+            starts, edges = Fits.from_defects(Catalogue.of(problem, alone), defects).edges
+            for piece, flags in enumerate(sound.values()):
+                turns = np.searchsorted(edges[starts[piece] : starts[piece + 1]], x, side="right")
+                flags &= turns % 2 == 1
         return sound
 
     def _places(self, x: int, orders: Sequence[int]) -> list[tuple[int, int]]:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import bisect
 import itertools
 import math
 from collections import Counter, defaultdict
@@ -11,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import attrs
 
+from cutline.checks.quality import DefectIndex, broken_rules, excess_defects, rule_text
 from cutline.checks.racks import RackReplay
 from cutline.errors import show
 from cutline.model import Configuration, Cut, Defect, Piece, Problem, Slot, Stock
@@ -36,16 +36,21 @@ def plan_faults(
     by_name: dict[str, list[Configuration]] = defaultdict(list)
     for configuration in problem.configurations or ():
         by_name[configuration.name.strip()].append(configuration)
-    stocks = [_with_margin(problem, stock) for stock in stocks]
+    stocks = [with_margin(problem, stock) for stock in stocks]
     for stock in stocks:
-        own, defects = by_stock.pop(stock.name, []), _DefectIndex(stock)
+        own, defects = by_stock.pop(stock.name, []), DefectIndex(stock)
         found = list(_sequence_faults(problem, grid, stock, own))
         for cut in own:
             found += ((cut.x, fault) for fault in _geometry_faults(problem, cut))
             if not problem.searched and cut.configuration is not None:
                 named = by_name.get(cut.configuration.strip(), [])
-                if fault := _configuration_fault(problem, cut, named, defects):
+                if fault := _configuration_fault(problem, grid, cut, named, defects):
                     found.append((cut.x, fault))
+            elif problem.quality_rules:
+                for piece in cut.pieces:
+                    if cause := _unsoundness(problem, grid, piece, piece.x, defects):
+                        name = show(problem.products[piece.product].name)
+                        found.append((cut.x, f"a piece of {name} {cause}"))
         where = f"{adapter.stock_word} {show(stock.name)}"
         faults += [f"{where} at {grid.text(x)}: {fault}" for x, fault in found]
     faults += [f"the job has no {adapter.stock_word} {show(name)}" for name in by_stock]
@@ -59,7 +64,8 @@ def plan_faults(
     return faults + list(adapter.verify(stocks, cuts, summary))
 
 
-def _with_margin(problem: Problem, stock: Stock) -> Stock:
+def with_margin(problem: Problem, stock: Stock) -> Stock:
+    """`stock` with each defect grown to cover wherever it may really lie."""
     (along, across), defects = problem.margin, []
     if not along and not across:
         return stock
@@ -78,7 +84,7 @@ def flush_pieces(problem: Problem, stocks: Sequence[Stock], cuts: Sequence[Cut])
     Where the adapter's own search knows the classes, each piece that a defect touches counts.
     """
     shaken = attrs.evolve(problem, margin=(1, 1))
-    indexes = {s.name: (_DefectIndex(s), _DefectIndex(_with_margin(shaken, s))) for s in stocks}
+    indexes = {s.name: (DefectIndex(s), DefectIndex(with_margin(shaken, s))) for s in stocks}
     options: dict[tuple[Any, ...], set[Piece]] = defaultdict(set)
     for each in problem.configurations or ():
         for p in itertools.chain(*each.slots):
@@ -86,10 +92,13 @@ def flush_pieces(problem: Problem, stocks: Sequence[Stock], cuts: Sequence[Cut])
 
     def fails(cut: Cut, piece: Piece) -> bool:
         (before, after), place = indexes[cut.stock], (piece.x, piece.y, piece.length, piece.width)
-        if len(after.inside(*place)) == len(before.inside(*place)):
+        held = len(after.inside(*place))
+        # Under a quality rule, the defects that it holds already may come too near each other.
+        if held == len(before.inside(*place)) and not (held and problem.quality_rules):
             return False
         own = options[str(cut.configuration).strip(), piece.product, piece.y]
-        return not any(_sound(attrs.evolve(p, length=piece.length), piece.x, after) for p in own)
+        grown = (attrs.evolve(option, length=piece.length) for option in own)
+        return not any(_sound(problem, option, piece.x, after) for option in grown)
 
     return sum(fails(cut, piece) for cut in cuts for piece in cut.pieces)
 
@@ -154,23 +163,8 @@ def _geometry_faults(problem: Problem, cut: Cut) -> Iterator[str]:
             yield "two pieces overlap"
 
 
-class _DefectIndex:
-    def __init__(self, stock: Stock) -> None:
-        self._defects = sorted(Defect(*row) for row in stock.defects.tolist())
-        self._starts = [defect.x for defect in self._defects]
-        self._reached = list(itertools.accumulate((d.x + d.length for d in self._defects), max))
-
-    def inside(self, x: int, y: int, length: int, width: int) -> list[Defect]:
-        first, last = bisect.bisect(self._reached, x), bisect.bisect_left(self._starts, x + length)
-        return [
-            defect
-            for defect in self._defects[first:last]
-            if defect.x + defect.length > x and defect.y < y + width and y < defect.y + defect.width
-        ]
-
-
 def _configuration_fault(
-    problem: Problem, cut: Cut, named: Sequence[Configuration], defects: _DefectIndex
+    problem: Problem, grid: Grid, cut: Cut, named: Sequence[Configuration], defects: DefectIndex
 ) -> str | None:
     """Configurations may share a name, and then one of them must account for the cut."""
     fault = f"the job has no configuration {show(cut.configuration)} of this length"
@@ -187,10 +181,11 @@ def _configuration_fault(
         for piece in cut.pieces:
             name = show(problem.products[piece.product].name)
             shaped = [_same_shape(slot, piece, cut.x, growth) for slot in configuration.slots]
-            sound = [any(_sound(p, piece.x, defects) for p in options) for options in shaped]
+            sound = [any(_sound(problem, p, piece.x, defects) for p in own) for own in shaped]
             if not any(sound):
-                cause = "holds more defects than its class allows"
-                fault = f"a piece of {name} {cause if any(shaped) else 'matches no slot'}"
+                options = itertools.chain(*shaped)
+                causes = (_unsoundness(problem, grid, p, piece.x, defects) for p in options)
+                fault = f"a piece of {name} {next(causes, 'matches no slot')}"
                 break
             hosts.append([slot for slot, fits in enumerate(sound) if fits])
         else:
@@ -207,13 +202,21 @@ def _same_shape(slot: Slot, piece: Piece, start: int, growth: int) -> list[Piece
     return [p for p in slot if (p.product, p.x, p.y, p.length, p.width) == shape]
 
 
-def _sound(option: Piece, x: int, defects: _DefectIndex) -> bool:
-    for zone in option.zones:
-        counts = Counter(d.grade for d in defects.inside(x, zone.y, option.length, zone.width))
-        allowed = dict(enumerate(zone.limits))
-        if any(count > allowed.get(grade, 0) for grade, count in counts.items()):
-            return False
-    return True
+def _sound(problem: Problem, option: Piece, x: int, defects: DefectIndex) -> bool:
+    if any(excess_defects(option, x, defects)):
+        return False
+    return not any(broken_rules(problem, option, x, defects))
+
+
+def _unsoundness(
+    problem: Problem, grid: Grid, option: Piece, x: int, defects: DefectIndex
+) -> str | None:
+    """Why `option` is not sound at `x`, as the end of a sentence. None if it is sound."""
+    if any(excess_defects(option, x, defects)):
+        return "holds more defects than its class allows"
+    for broken in broken_rules(problem, option, x, defects):
+        return f"breaks the quality rule {show(rule_text(broken.rule, grid))}"
+    return None
 
 
 def _total_faults(

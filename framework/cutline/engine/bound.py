@@ -64,7 +64,7 @@ def most_worth(
 def known_stocks(
     problem: Problem, stocks: Sequence[Stock], dues: Floats | None = None
 ) -> list[KnownStock]:
-    catalogue = Catalogue(problem.configurations or (), len(problem.grades))
+    catalogue = Catalogue.of(problem)
     starts = np.cumsum([0, *(stock.length for stock in stocks)]).tolist()
     return [
         KnownStock(catalogue, problem.rules, stock, None if dues is None else dues - start)

@@ -1,11 +1,12 @@
 """Configurations as flat arrays for the kernels, with shared pieces and slots held once."""
 
 from collections.abc import Hashable, Iterable, Sequence
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple, Self, TypeVar
 
 import numpy as np
 
-from cutline.model import Configuration, Ints
+from cutline.engine.criteria import PieceRules
+from cutline.model import Configuration, Ints, Problem
 
 T = TypeVar("T", bound=Hashable)
 
@@ -90,10 +91,12 @@ class Catalogue:
         shapes: The pieces' zones as flat arrays, for scoring.
         spans: The configurations that can grow, as flat arrays. None if there are none.
         terms: Of the recursion at each cell, which measure its work.
+        rules: The quality rules of its pieces. None if there are none.
     """
 
     def __init__(self, configurations: Iterable[Configuration], grades: int = 0) -> None:
         self.configurations = tuple(configurations)
+        self.rules: PieceRules | None = None
         slots = _number(slot for each in self.configurations for slot in each.slots)
         pieces = _number(piece for slot in slots for piece in slot)
         self.pieces = tuple(pieces)
@@ -132,6 +135,23 @@ class Catalogue:
             np.cumsum([0, *(len(piece.zones) for piece in pieces)], dtype=np.int64),
             np.array(zones, dtype=np.int64).reshape(-1, LIMITS + grades),
         )
+
+    @classmethod
+    def of(cls, problem: Problem, configurations: Iterable[Configuration] | None = None) -> Self:
+        """The catalogue that scores pieces by the grades and the quality rules of a problem.
+
+        Args:
+            problem: That of a loaded job.
+            configurations: In place of those that the problem lists.
+
+        Returns:
+            The catalogue.
+        """
+        listed = problem.configurations if configurations is None else configurations
+        catalogue = cls(listed or (), len(problem.grades))
+        if problem.quality_rules:
+            catalogue.rules = PieceRules(problem, catalogue.pieces)
+        return catalogue
 
     def _spans(self, families: Sequence[Sequence[int]], longest: Sequence[int]) -> Spans | None:
         spans: dict[tuple[int, int], list[int]] = {}

@@ -9,6 +9,8 @@ from attrs import frozen
 
 from cutline.engine.arrays import by_far_edge, first_above, grown
 from cutline.engine.catalogue import HIGH, LIMITS, LOW, Catalogue, Lists, Menu, Shapes, flatten
+from cutline.engine.custom import custom_breaches
+from cutline.engine.quality import edges_without, find_breaches, reaches_without
 from cutline.engine.ranges import Reaches, Tiers, price_tiers, reach_at, sound_reaches
 from cutline.jit import kernel
 from cutline.model import Configuration, Floats, Ints, Piece
@@ -101,6 +103,19 @@ class Fits:
                 starts.setdefault(piece, []).append((x, x + 1))
         return cls.from_starts(configurations, starts, 0.0, longest=longest)
 
+    @classmethod
+    def from_defects(cls, catalogue: Catalogue, defects: Ints) -> "Fits":
+        """Score pieces by their zones and quality rules, as the framework does for listed ones.
+
+        Args:
+            catalogue: From `Catalogue.of`, which takes in the problem's quality rules.
+            defects: Those of a scene or a stock.
+
+        Returns:
+            Where each piece of the catalogue is sound.
+        """
+        return score(catalogue, defects)
+
     def sound(self, piece: int, x: int, growth: int = 0) -> bool:
         """Whether `piece` is sound in a configuration that starts at `x` and grows by `growth`."""
         if growth:
@@ -134,11 +149,22 @@ def edges_of(ranges: Sequence[tuple[int, int]]) -> list[int]:
     return edges
 
 
-def score(catalogue: Catalogue, defects: Ints) -> Fits:
-    """Where each piece is within its limits, given `defects` sorted by x."""
+def score(catalogue: Catalogue, defects: Ints, *, ask_adapter: bool = True) -> Fits:
+    """Where each piece meets its class and its quality rules, given `defects` sorted by x.
+
+    Without `ask_adapter`, a piece that must meet a `CustomRule` is sound nowhere.
+    """
     shapes, spans = catalogue.shapes, catalogue.spans
     reaches = None if spans is None else sound_reaches(shapes, spans, defects)
-    return Fits(catalogue, sound_edges(shapes, defects), reaches=reaches)
+    edges, rules = sound_edges(shapes, defects), catalogue.rules
+    if rules is not None and len(rules.uses):
+        breaches = find_breaches(rules.criteria, defects)
+        edges = edges_without(edges, shapes, rules.uses, breaches)
+        reaches = None if reaches is None else reaches_without(reaches, rules.uses, breaches)
+    if rules is not None and rules.custom:
+        uses, breaches = custom_breaches(rules.custom, catalogue.pieces, defects, ask=ask_adapter)
+        edges = edges_without(edges, shapes, uses, breaches)
+    return Fits(catalogue, edges, reaches=reaches)
 
 
 @kernel

@@ -83,6 +83,9 @@ class Adapter(_Search, ABC, Generic[Spec]):
         refuses: `scanner`, with the reason, if a margin makes no sense in this trade.
         scales_widths: Its blanks may differ in width, because `defects` maps each onto
             `Problem.width` and a piece takes the width of its own stock, as with boards.
+        follows_quality_rules: Only for a `SearchingAdapter`. Its search keeps to the problem's
+            quality rules, as by `Fits.from_defects`. Otherwise a job with rules is refused.
+        grade_groups: Further names that a quality rule may use, each for several grades.
         spec: The job's keys, as an instance of `schema`.
         grid: Converts between the job's unit and cells.
     """
@@ -95,6 +98,8 @@ class Adapter(_Search, ABC, Generic[Spec]):
     reach_back: int = 0
     refuses: ClassVar[Mapping[str, str]] = {}
     scales_widths: ClassVar[bool] = False
+    follows_quality_rules: ClassVar[bool] = False
+    grade_groups: Mapping[str, Sequence[str]] = {}
 
     def __init__(self, spec: Spec, grid: Grid) -> None:
         self.spec = spec
@@ -232,6 +237,8 @@ _LATER_ATTRIBUTES: Mapping[str, type] = {
     "reach_back": Integral,
     "refuses": Mapping,
     "scales_widths": bool,
+    "follows_quality_rules": bool,
+    "grade_groups": Mapping,
 }
 
 

@@ -100,7 +100,7 @@ class Lengths(Terms):
 
 def with_any_lengths(problem: Problem, spec: object, grid: Grid) -> Problem:
     """`problem`, with the ranges of the entries in `spec` that its adapter has not dealt with."""
-    entries = {getattr(entry, "name", None): entry for entry in _entries(spec)}
+    entries = {getattr(entry, "name", None): entry for entry in entries_in(spec)}
     grown: dict[int, Product] = {}
     for index, product in enumerate(problem.products):
         if product.name not in entries or product.any_length:
@@ -131,14 +131,15 @@ def _longest(piece: Piece, grown: Mapping[int, Product]) -> int | None:
     return grown[piece.product].max_length if piece.product in grown else None
 
 
-def _entries(value: Any) -> Iterator[Lengths]:
+def entries_in(value: Any) -> Iterator[Lengths]:
+    """The entries of products, wherever they stand among a job's keys."""
     if isinstance(value, Lengths):
         yield value
     elif isinstance(value, tuple | list):
         for item in value:
-            yield from _entries(item)
+            yield from entries_in(item)
     elif attrs.has(type(value)) and not isinstance(value, Record | Problem):
-        yield from _entries([getattr(value, each.name) for each in attrs.fields(type(value))])
+        yield from entries_in([getattr(value, each.name) for each in attrs.fields(type(value))])
 
 
 def _growing(old: Configuration, grown: Mapping[int, Product]) -> Iterator[Configuration]:

@@ -15,6 +15,7 @@ from cutline.industry.adapter import Adapter, Blank, Row
 from cutline.industry.lengths import Lengths
 from cutline.industry.synthetic import Recipe
 from cutline.model import UNGRADED, Product
+from cutline.model.quality import Count
 
 _USUAL_MIX = (55, 33, 6, 4, 2)
 _MAX_GRADES = 100
@@ -47,7 +48,9 @@ class ProductEntry(Lengths):
 
     def product(self, area: int) -> Product:
         """The model's product, of `area` square cells."""
-        return self.on_terms(Product(self.name, area, self.value, self.target))
+        return self.on_terms(
+            Product(self.name, area, self.value, self.target, quality=self.quality)
+        )
 
 
 @frozen(kw_only=True)
@@ -58,7 +61,8 @@ class PlainJob:
         stock: Its size, and its table of defects.
         grades: Their names.
         size_bands: The largest defect size of each grade.
-        classes: For each class, the most defects of each grade in one piece.
+        classes: For each class, the most defects of each grade in one piece. A job file's
+            `"any"` is read as `UNLIMITED`.
     """
 
     stock: StockSection = field(metadata=key(rounds="down"))
@@ -66,7 +70,7 @@ class PlainJob:
     size_bands: dict[str, Fraction] = field(
         factory=dict, validator=positive, metadata=key(rounds="never")
     )
-    classes: dict[str, dict[str, int]] = field(factory=dict, validator=non_negative)
+    classes: dict[str, dict[str, Count]] = field(factory=dict, validator=non_negative)
 
     def __attrs_post_init__(self) -> None:
         if len(self.grades) > _MAX_GRADES:

@@ -18,6 +18,7 @@ from cutline.jobs.clock import started_at
 from cutline.jobs.job import Job, Settings, naming, with_due
 from cutline.jobs.offline import check_mode
 from cutline.jobs.plant import equipped
+from cutline.jobs.quality import with_quality_rules
 from cutline.model import Objective, Problem
 from cutline.planners.base import Planner
 from cutline.plugins import KINDS, Kind, registry
@@ -53,6 +54,7 @@ def assemble(
         check_cells("the adapter", 0, reach_back=declared(adapter, "reach_back"))
         limits.check_problem(problem, adapter.grid)
         check_problem(problem)
+        problem = with_quality_rules(file, adapter, problem)
         _warn_of_missing_values(file, adapter, problem)
         _warn_of_idle_terms(file, problem)
         if objective.targets is None:

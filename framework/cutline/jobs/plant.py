@@ -50,7 +50,7 @@ class _Stackers:
 def plant_sections(schema: type[Any]) -> tuple[str, ...]:
     """Those that the framework reads. An adapter that has a key of the same name keeps it."""
     own = {key_of(each) for each in attrs.fields(schema)}
-    return tuple(name for name in ("scanner", "stackers") if name not in own)
+    return tuple(name for name in ("scanner", "stackers", "quality") if name not in own)
 
 
 @frozen

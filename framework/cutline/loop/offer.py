@@ -15,12 +15,14 @@ class Listed:
     """The same configurations in every window."""
 
     def __init__(self, problem: Problem) -> None:
-        self.catalogue = Catalogue(problem.configurations or (), len(problem.grades))
+        self.catalogue = Catalogue.of(problem)
 
     def fits(self, scene: Scene, prices: Floats) -> Fits:
         return score(self.catalogue, scene.defects)
 
-    quick_fits = fits
+    def quick_fits(self, scene: Scene, prices: Floats) -> Fits:
+        """For the fall-back, which runs no code of the adapter, since that may be what failed."""
+        return score(self.catalogue, scene.defects, ask_adapter=False)
 
 
 class Searched:

@@ -9,6 +9,8 @@ from .problem import Rules as Rules
 from .problem import Slot as Slot
 from .problem import Stackers as Stackers
 from .problem import Zone as Zone
+from .quality import CustomRule as CustomRule
+from .quality import QualityRule as QualityRule
 from .stock import UNGRADED as UNGRADED
 from .stock import Defect as Defect
 from .stock import Floats as Floats

@@ -2,9 +2,12 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
+from fractions import Fraction
 from typing import Any, Literal, Self
 
 from attrs import field, frozen
+
+from cutline.model.quality import CustomRule, QualityRule
 
 UNLIMITED = 2**40
 """Stands for no limit, on the defects of a grade or on the pieces still wanted."""
@@ -32,6 +35,7 @@ class Product:
         max_length: Its longest piece.
         due_time: The time that `due` stands for, if it was given as one. `due` is None until a
             run's start, or a live line's clock, has placed it.
+        quality: Its class, by which a `QualityRule` finds its pieces.
     """
 
     name: str
@@ -45,6 +49,7 @@ class Product:
     min_length: int | None = None
     max_length: int | None = None
     due_time: str | None = None
+    quality: str | None = field(default=None, eq=False)
 
     @property
     def any_length(self) -> bool:
@@ -67,12 +72,14 @@ class Zone:
     Attributes:
         y: Its low edge, counted from the edge of the stock.
         width: Along y.
-        limits: By grade; grades beyond its end are not allowed.
+        limits: By grade; grades beyond its end are not allowed. `UNLIMITED` allows any number.
+        quality: Its class, where that differs between the faces of a piece.
     """
 
     y: int
     width: int
     limits: tuple[int, ...] = field(default=(), converter=tuple[int, ...])
+    quality: str | None = None
 
 
 @frozen(cache_hash=True)
@@ -251,10 +258,13 @@ class Problem:
         configurations: Every cross-pattern, or None from a `SearchingAdapter`.
         grades: The names of the grades of defects.
         seams: The rising y at which one face of the stock ends and the next begins. The margin
-            does not carry a defect over them.
+            does not carry a defect over them. For distances, the last face meets the first.
         margin: How far a defect may lie from where it was reported, along x and along y. A job
             file's `[scanner]` sets it.
         stackers: None for no limit on the products that are open. `[stackers]` sets them.
+        quality_rules: What pieces must meet beside the limits of their zones. A job file's
+            `[[quality]]` adds to them.
+        cell_metres: The side of a cell in metres. It is set when a job with such rules is loaded.
     """
 
     width: int
@@ -265,6 +275,10 @@ class Problem:
     seams: tuple[int, ...] = ()
     margin: tuple[int, int] = (0, 0)
     stackers: Stackers | None = None
+    quality_rules: tuple[QualityRule | CustomRule, ...] = field(
+        default=(), converter=tuple[Any, ...]
+    )
+    cell_metres: Fraction | None = None
 
     @property
     def searched(self) -> bool:

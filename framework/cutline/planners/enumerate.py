@@ -47,7 +47,7 @@ class Enumerate(Planner):
     def refusal(self, problem: Problem) -> str | None:
         if reason := only_fixed_lengths(problem):
             return reason
-        deepest = _deepest(Catalogue(problem.configurations or (), len(problem.grades)))
+        deepest = _deepest(Catalogue.of(problem))
         if self.depth > deepest:
             return (
                 f"there are too many sequences of {self.depth} to try; "

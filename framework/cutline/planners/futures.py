@@ -4,14 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cutline.engine.arrays import ORIGIN
-from cutline.engine.catalogue import Menu, Shapes, Spans
+from cutline.engine.arrays import ORIGIN, first_above
+from cutline.engine.catalogue import Lists, Menu, Spans
 from cutline.engine.ending import credit_growth, credit_open_end, keep_in_sight
-from cutline.engine.ranges import price_tiers, sound_reaches
+from cutline.engine.ranges import NEVER, Reaches, price_tiers
 from cutline.engine.recursion import solve
-from cutline.engine.scoring import family_gains, section, sound_edges
+from cutline.engine.scoring import family_gains, score, section
 from cutline.engine.window import Window
-from cutline.jit import kernel
+from cutline.jit import inner, kernel
 from cutline.model import Floats, Ints, Stock
 from cutline.model.stock import COLUMNS, LENGTH, X, joined
 
@@ -20,13 +20,17 @@ _GOLDEN = (5**0.5 - 1) / 2
 
 
 class _Setting(NamedTuple):
-    """What all futures of one window share. `end` is where each of them ends."""
+    """What all futures of one window share. `end` is where each of them ends.
+
+    They lie `spacing` apart on one strip, so that no piece reaches from one into the next.
+    """
 
     seen: Ints
     seen_length: int
     ring: Ints
     reach: int
     end: int
+    spacing: int
     first_stop: int
     rate: float
     prices: Floats
@@ -57,6 +61,7 @@ class Futures:
             ring=ring.defects,
             reach=int(ring.defects[:, LENGTH].max(initial=1)),
             end=window.length + length,
+            spacing=window.length + length + window.fits.catalogue.longest + 1,
             first_stop=0 if closes else window.first_stop + length,
             rate=0.0 if closes else window.rate,
             prices=window.prices,
@@ -87,42 +92,95 @@ class Futures:
         """Solve `count` more."""
         turns = self._phase + _GOLDEN * np.arange(self.count, self.count + count)
         offsets = (turns % 1 * self._around).astype(np.int64)
-        shapes, menu, spans = self._catalogue.shapes, self._catalogue.menu, self._catalogue.spans
-        values = _values(shapes, menu, spans, self._setting, offsets, self._positions)
+        fits = score(self._catalogue, _end_to_end(self._setting, offsets))
+        menu, spans = self._catalogue.menu, self._catalogue.spans
+        values = _values(
+            menu, fits.edges, spans, fits.reaches, self._setting, count, self._positions
+        )
         self._leads = np.concatenate((self._leads, values[:, :-1] - values[:, -1:]))
 
 
 @kernel
-def _values(
-    shapes: Shapes,
-    menu: Menu,
-    spans: Spans | None,
-    setting: _Setting,
-    offsets: Ints,
-    positions: Ints,
-) -> Floats:
-    """V at `positions`, for the future that begins at each of `offsets`."""
-    seen, end, lengths = setting.seen, setting.end, menu.family_length
-    value, found = np.empty(end + setting.kerf + 1), np.empty((len(offsets), len(positions)))
+def _end_to_end(setting: _Setting, offsets: Ints) -> Ints:
+    """The defects of the futures that begin at `offsets`, on one strip that is scored at once."""
+    seen, ring, length = setting.seen, setting.ring, setting.end - setting.seen_length
+    total = len(offsets) * len(seen)
+    for offset in offsets:
+        total += len(section(ring, offset, offset + length, setting.reach))
+    defects, count = np.empty((total, COLUMNS), np.int64), 0
     for future in range(len(offsets)):
-        offset = offsets[future]
-        unseen = section(setting.ring, offset, offset + end - setting.seen_length, setting.reach)
-        defects = np.empty((len(seen) + len(unseen), COLUMNS), np.int64)
-        for row in range(len(defects)):
+        unseen = section(ring, offsets[future], offsets[future] + length, setting.reach)
+        for row in range(len(seen) + len(unseen)):
             is_seen = row < len(seen)
             for column in range(COLUMNS):
-                defects[row, column] = (
+                defects[count, column] = (
                     seen[row, column] if is_seen else unseen[row - len(seen), column]
                 )
-            defects[row, X] += 0 if is_seen else setting.seen_length
-        gains = family_gains(menu, sound_edges(shapes, defects), setting.prices, 2 * end)
+            defects[count, X] += future * setting.spacing + (0 if is_seen else setting.seen_length)
+            count += 1
+    return defects
+
+
+@inner
+def _edges_from(edges: Lists, origin: int, length: int) -> Lists:
+    """`Fits.edges` of a part of the strip, counted from its `origin`."""
+    starts = np.zeros(len(edges.starts), np.int64)
+    items, count = np.empty(len(edges.items) + len(starts), np.int64), 0
+    for piece in range(len(starts) - 1):
+        first, last = edges.starts[piece], edges.starts[piece + 1]
+        at = first_above(edges.items, first, last, origin)
+        if (at - first) % 2:
+            items[count] = 0
+            count += 1
+        while at < last and edges.items[at] < origin + length:
+            items[count] = edges.items[at] - origin
+            count += 1
+            at += 1
+        starts[piece + 1] = count
+    return Lists(starts, items[:count])
+
+
+@inner
+def _reaches_from(reaches: Reaches, origin: int, length: int) -> Reaches:
+    """`Fits.reaches` of a part of the strip, counted from its `origin`."""
+    starts, count = np.zeros(len(reaches.starts), np.int64), 0
+    ends, values = np.empty(len(reaches.ends), np.int64), np.empty(len(reaches.ends), np.int64)
+    for piece in range(len(starts) - 1):
+        last = reaches.starts[piece + 1]
+        for step in range(first_above(reaches.ends, reaches.starts[piece], last, origin), last):
+            end, reach = reaches.ends[step] - origin, reaches.values[step] - origin
+            ends[count] = end if end < length else NEVER
+            values[count] = reach if reach < length else NEVER
+            count += 1
+            if end >= length:
+                break
+        starts[piece + 1] = count
+    return Reaches(starts, ends[:count], values[:count])
+
+
+@kernel
+def _values(
+    menu: Menu,
+    edges: Lists,
+    spans: Spans | None,
+    reaches: Reaches | None,
+    setting: _Setting,
+    count: int,
+    positions: Ints,
+) -> Floats:
+    """V at `positions`, for each of the `count` futures on a strip with those edges and reaches."""
+    end, lengths = setting.end, menu.family_length
+    value, found = np.empty(end + setting.kerf + 1), np.empty((count, len(positions)))
+    for future in range(count):
+        origin = future * setting.spacing
+        gains = family_gains(menu, _edges_from(edges, origin, end + 1), setting.prices, 2 * end)
         credit_open_end(gains, lengths, setting.kerf, setting.rate, setting.first_stop, end, value)
         keep_in_sight(gains, lengths, end)
-        if spans is None:
+        if spans is None or reaches is None:
             solve(gains, None, setting.strides, setting.min_cut, ORIGIN, len(value), value)
         else:
-            reaches = sound_reaches(shapes, spans, defects)
-            tiers = price_tiers(menu, spans, reaches, setting.prices, end, setting.kerf)
+            own = _reaches_from(reaches, origin, setting.spacing)
+            tiers = price_tiers(menu, spans, own, setting.prices, end, setting.kerf)
             credit_growth(tiers, setting.rate, setting.first_stop, value)
             solve(gains, tiers, setting.strides, setting.min_cut, ORIGIN, len(value), value)
         for index in range(len(positions)):

@@ -12,6 +12,7 @@ from cutline.loop.unscanned import total
 from cutline.model import UNGRADED, Ints, Stock
 from cutline.model.stock import GRADE, LENGTH, WIDTH, X
 from cutline.report import words
+from cutline.report.causes import ScrapCauses
 from cutline.report.course import Course
 from cutline.report.measures import Measures, counted
 from cutline.report.offline import store_page
@@ -52,6 +53,10 @@ def run_page(result: Result) -> str:
     width, length = result.problem.width, sum(stock.length for stock in result.stocks)
     bound = None if summary["scrap_bound"] is None else summary["scrap_bound"] / grid.area(1)
     drawing, incidents = adapter.drawing(result), _incidents(result, course, measures)
+    causes = None if result.problem.searched else ScrapCauses(result)
+    view = None
+    if drawing is None:
+        view = _script(_view(result, course, measures, grades) | _losses(result, causes))
     return render_page(
         "cutline.report",
         "run.html",
@@ -70,7 +75,9 @@ def run_page(result: Result) -> str:
         grades=[grade for grade in grades if grade.defects],
         defects=sum(grade.defects for grade in grades) - grades[_UNSCANNED].defects,
         drawing=drawing,
-        view=None if drawing is not None else _script(_view(result, course, measures, grades)),
+        view=view,
+        causes=causes and causes.by_area(),
+        class_costs=causes and causes.by_class(),
         used=summary["used_area"] / grid.area(1),
         scrap_chart=course.scrap(bound),
         time_chart=course.times(),
@@ -168,6 +175,21 @@ def _view(
         "stocks": stocks,
         "scrap": course.scrap_shares(),
     }
+
+
+def _losses(result: Result, causes: ScrapCauses | None) -> dict[str, Any]:
+    """For the viewer: by stock, each rectangle of scrap with the number of its explanation."""
+    reasons: dict[str, int] = {}
+    losses: list[list[int]] = []
+    for stock in result.stocks:
+        losses.append([])
+        for loss in causes.losses[stock.name] if causes else ():
+            reason = "; ".join(map(str, loss.shares))
+            if loss.product is not None and any(cause.grade for cause in loss.shares):
+                reason = f"{result.problem.products[loss.product].name} failed here: {reason}"
+            number = reasons.setdefault(reason, len(reasons))
+            losses[-1] += loss.x, loss.y, loss.length, loss.width, number
+    return {"losses": losses, "reasons": list(reasons)}
 
 
 def _script(data: dict[str, Any]) -> str:

@@ -200,7 +200,7 @@ def _scene(job: Job, cells: int) -> Scene:
     wanted = np.array(caps) * [product.active for product in problem.products]
     return Scene(
         problem=problem,
-        catalogue=Catalogue(problem.configurations or (), len(problem.grades)),
+        catalogue=Catalogue.of(problem),
         x=0,
         length=0,
         defects=defect_array(),

@@ -24,7 +24,7 @@ def proven_worth(
 
     The stocks are searched as one window, with a ruined stretch between each two.
     """
-    catalogue, rules = Catalogue(problem.configurations or (), len(problem.grades)), problem.rules
+    catalogue, rules = Catalogue.of(problem), problem.rules
     total = sum(stock.length for stock in stocks)
     if total > min(_MOST_CELLS, _MOST_PLACEMENTS * catalogue.longest) or not worth.any():
         return None

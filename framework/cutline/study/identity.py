@@ -20,7 +20,7 @@ from cutline import __version__
 from cutline.files import TableFile
 from cutline.jit.reach import edited_since_start, has_source, source_digest
 from cutline.jobs.job import Job
-from cutline.model import Stock
+from cutline.model import QualityRule, Stock
 from cutline.planners.base import Planner
 from cutline.pricing.base import Pricing
 
@@ -79,7 +79,10 @@ def stock_digest(stocks: Sequence[Stock], width: int) -> str:
 def problem_digest(job: Job) -> str:
     """Of all but the methods and the seed: what the stock and its bound depend on."""
     table: TableFile | None = None if job.recipe else job.defects
-    plant = job.problem.margin, job.problem.stackers
+    plant: list[object] = [job.problem.margin, job.problem.stackers]
+    if rules := job.problem.quality_rules:
+        # A rule in code counts by its source. Its settings come from the job's keys.
+        plant += [each if isinstance(each, QualityRule) else _code(type(each)) for each in rules]
     # The table that the job names counts only if it is the one that is cut.
     spec = _plain(job.adapter.spec, without=job.adapter.defect_file())
     return digest(_code(type(job.adapter)), job.grid, spec, job.recipe, table, plant)

@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterable
 from typing import Any, TypeVar, cast
 
 from cutline.industry.adapter import Adapter
-from cutline.testing import cutting, inputs, outputs
+from cutline.testing import cutting, inputs, outputs, rules
 from cutline.testing.trial import Source, Trial
 
 __all__ = ["check_adapter", "parametrize_with_checks"]
@@ -26,6 +26,7 @@ _CHECKS: tuple[Callable[[Trial], None], ...] = (
     inputs.check_generator,
     inputs.check_bad_defect,
     inputs.check_starter,
+    rules.check_custom_rules,
     cutting.check_windows,
     cutting.check_state,
     cutting.check_methods,

@@ -19,8 +19,8 @@ const measure = ([size, unit], digits) => (cells) =>
 const fine = measure(view.fine, 4), coarse = measure(view.coarse, 2);
 
 let total = 0, longest = 1, cutCount = 0;
-const stocks = view.stocks.filter((row) => row[1] > 0).map(([name, length, flatCuts, flatDefects]) => {
-  const stock = { name, length, start: total, cuts: [], defects: [], reach: 0 };
+const stocks = view.stocks.map(([name, length, flatCuts, flatDefects], index) => {
+  const stock = { name, length, start: total, cuts: [], defects: [], losses: view.losses[index], reach: 0 };
   for (let i = 0, x = 0; i < flatCuts.length; x += flatCuts[i], i += 2) {
     const [configuration, pieces] = view.kinds[flatCuts[i + 1]];
     stock.cuts.push({ x, length: flatCuts[i], configuration, pieces });
@@ -34,7 +34,7 @@ const stocks = view.stocks.filter((row) => row[1] > 0).map(([name, length, flatC
   longest = Math.max(longest, length);
   cutCount += stock.cuts.length;
   return stock;
-});
+}).filter((stock) => stock.length > 0);
 
 // The index of the last item whose `key` is at most `value`, or 0.
 function locate(items, key, value) {
@@ -213,9 +213,17 @@ function nudge(direction) {
   else moveTo(direction > 0 ? stock.start + stock.length : stock.start - 1);
 }
 
+function whyScrap({ losses }, x, y) {
+  for (let i = 0; i < losses.length; i += 5) {
+    const along = x - losses[i], across = y - losses[i + 1];
+    if (along >= 0 && along < losses[i + 2] && across >= 0 && across < losses[i + 3]) return `scrap · ${view.reasons[losses[i + 4]]}`;
+  }
+  return "scrap";
+}
+
 function describe(left, top) {
   const strip = strips.find((s) => top >= s.top && top < s.top + thickness && left >= s.left && left < s.left + (s.to - s.from) * scale);
-  if (!strip) return "Drag or use the arrow keys to move. Point at a piece or a defect for its details.";
+  if (!strip) return "Drag or use the arrow keys to move. Point at a piece, a defect or scrap for its details.";
   const { stock } = strip, cellsAcross = view.width / thickness, near = 5 / scale;
   const x = strip.from + (left - strip.left) / scale, y = (top - strip.top) * cellsAcross;
   const within = (at, start, size, slack = 0) => at >= start - slack && at < start + size + slack;
@@ -225,7 +233,7 @@ function describe(left, top) {
   const piece = cut.pieces.find((p) => within(x - cut.x, p[0], p[2]) && within(y, p[1], p[3]));
   return [
     defect && `${defect.grade[0]} at x = ${fine(defect.x)}, y = ${fine(defect.y)}`,
-    piece ? `${view.products[piece[4]][0]}, ${fine(piece[2])} by ${fine(piece[3])}` : "scrap",
+    piece ? `${view.products[piece[4]][0]}, ${fine(piece[2])} by ${fine(piece[3])}` : whyScrap(stock, x, y),
     `cut of ${fine(cut.length)} at ${fine(cut.x)}${cut.configuration === null ? "" : `: ${cut.configuration}`}`,
   ].filter(Boolean).join(" · ");
 }

@@ -1,0 +1,76 @@
+"""Whether some circle overlaps too many defects, by branch and bound on its centre.
+
+A box of centres is dropped if the defects in reach of any part of it are within the limit. Else its
+middle is tried, and then it is halved. The method is known as "big square, small square".
+"""
+
+from cutline.jit import inner
+from cutline.model import Floats, Ints
+from cutline.model.stock import LENGTH, WIDTH, X, Y
+
+FINEST = 2.0**-11
+"""The side, in cells, at which a box is no longer halved.
+
+So a circle is found unless a defect overlaps it by less than this. The verifier lets that pass.
+"""
+MOST_BOXES = 256
+"""Room for the boxes that wait: one for each halving of two sides of up to 2**60 cells."""
+
+_LEFT, _RIGHT, _BOTTOM, _TOP = range(4)
+"""Of a box. The sides of one axis are neighbours."""
+
+
+@inner
+def squared_gap(
+    defects: Ints, row: int, left: float, right: float, bottom: float, top: float, girth: int
+) -> float:
+    """The square of the distance from a defect to a box. With a `girth`, y goes around."""
+    near, low = defects[row, X], defects[row, Y]
+    far, high = near + defects[row, LENGTH], low + defects[row, WIDTH]
+    along = max(0.0, near - right, left - far)
+    across = max(0.0, low - top, bottom - high)
+    if girth:
+        across = min(across, max(0.0, girth - (max(high, top) - min(low, bottom))))
+    return float(along * along + across * across)
+
+
+@inner
+def is_crowded(
+    defects: Ints, rows: Ints, points: Ints, limit: int, radius: float, girth: int, boxes: Floats
+) -> bool:
+    """Whether a circle that overlaps the first of `rows` holds more `points` than `limit`.
+
+    `points` has an entry for each of `rows`. `boxes` is room to work in.
+    """
+    anchor, reach, squared_radius = rows[0], int(radius) + 1, radius * radius
+    boxes[0, _LEFT] = defects[anchor, X] - reach
+    boxes[0, _RIGHT] = defects[anchor, X] + defects[anchor, LENGTH] + reach
+    boxes[0, _BOTTOM] = 0 if girth else defects[anchor, Y] - reach
+    boxes[0, _TOP] = girth if girth else defects[anchor, Y] + defects[anchor, WIDTH] + reach
+    waiting = 1
+    while waiting:
+        waiting -= 1
+        left, right = boxes[waiting, _LEFT], boxes[waiting, _RIGHT]
+        bottom, top = boxes[waiting, _BOTTOM], boxes[waiting, _TOP]
+        if squared_gap(defects, anchor, left, right, bottom, top, girth) >= squared_radius:
+            continue
+        x, y = (left + right) / 2, (bottom + top) / 2
+        in_reach = at_middle = 0
+        for index in range(len(rows)):
+            if squared_gap(defects, rows[index], left, right, bottom, top, girth) < squared_radius:
+                in_reach += points[index]
+                if squared_gap(defects, rows[index], x, x, y, y, girth) < squared_radius:
+                    at_middle += points[index]
+        if at_middle > limit:
+            return True
+        side = max(right - left, top - bottom)
+        if in_reach <= limit or side <= FINEST:
+            continue
+        axis = _LEFT if side == right - left else _BOTTOM
+        # Parting at whole cells lets two defects that are exactly a diameter apart be told soon.
+        parting = boxes[waiting, axis] + (side // 2 if side > 1 else side / 2)
+        for column in range(4):
+            boxes[waiting + 1, column] = boxes[waiting, column]
+        boxes[waiting, axis + 1] = boxes[waiting + 1, axis] = parting
+        waiting += 2
+    return False
