@@ -27,6 +27,8 @@ from cutline.files.materials import by_material
 from cutline.files.numbers import parse_number, within_limit
 from cutline.files.table import Table, read_table
 from cutline.files.text import normal
+from cutline.model import UNLIMITED
+from cutline.model.quality import Count
 from cutline.model.schema import OfMaterial, Origin, Record, key_of
 from cutline.model.times import Time
 
@@ -116,6 +118,14 @@ def _whole(value: Any) -> int:
     return int(number)
 
 
+def _count(value: Any) -> int:
+    if not isinstance(value, str):
+        return _whole(value)
+    if value.strip().casefold() != "any":
+        raise ValueError(f'expected a whole number or "any", not {show(value)}')
+    return UNLIMITED
+
+
 def _text(value: Any) -> str:
     text = str(_expect(value, str | int, "text in quotes"))
     text.encode()  # JSON can smuggle in half a surrogate pair, which no file could hold
@@ -134,6 +144,7 @@ class _Reader:
         self.converter = converter = cattrs.BaseConverter(detailed_validation=False)
         scalars: dict[Any, Callable[[Any], Any]] = {
             int: _whole,
+            Count: _count,
             float: lambda value: float(_number(value)),
             bool: lambda value: _expect(value, bool, "true or false"),
             str: _text,

@@ -27,6 +27,7 @@ def regular(lengths, names=("A", "B"), width=3000, look_ahead=9000, defects=(), 
     products = tuple(Product(name, 1500 * (width // 2)) for name in names)
     rules = attrs.evolve(job.problem.rules, look_ahead=look_ahead)
     problem = attrs.evolve(job.problem, products=products, width=width, rules=rules)
+    problem = attrs.evolve(problem, configurations=())
     stocks = [Stock(f"S{n}", size, defect_array(defects)) for n, size in enumerate(lengths, 1)]
     turn, decisions = itertools.cycle(range(len(names))), []
     for stock in stocks:
