@@ -8,7 +8,7 @@ import numpy as np
 from cutline.engine.catalogue import flatten
 from cutline.engine.quality import Breaches
 from cutline.engine.ranges import NEVER
-from cutline.errors import show
+from cutline.errors import InputError, show
 from cutline.model import Ints, Piece
 from cutline.model.quality import CustomRule
 
@@ -16,7 +16,7 @@ _FOREVER = 2 * NEVER
 """The end of a range that has none, wherever the piece lies in its configuration."""
 
 
-class CustomRuleError(RuntimeError):
+class CustomRuleError(InputError):
     """A rule in code raised an error, or gave something other than ranges of whole numbers."""
 
 

@@ -65,6 +65,8 @@ def _digests(job: Job) -> dict[str, str]:
         parts["scanner"] = problem.margin
     if problem.stackers is not None:
         parts["stackers"] = problem.stackers
+    if problem.quality_rules:
+        parts["quality"] = problem.quality_rules
     if settings.horizon is not None:
         parts["run.horizon"] = settings.horizon
     # An adapter may read tables of its own, which show only in what it makes of them.

@@ -88,6 +88,9 @@ class LiveResult(Result):
             for name, own in self._placed_unscanned.items()
         }
 
+    def problems_by_cut(self) -> Sequence[Problem]:
+        return [period.job.problem for period in self._history.periods for _ in period.cuts]
+
     @property
     def _unscanned_length(self) -> int:
         return sum(map(total, self._placed_unscanned.values()))

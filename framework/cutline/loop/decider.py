@@ -10,6 +10,7 @@ import attrs
 import numpy as np
 from attrs import define, frozen
 
+from cutline.engine.custom import CustomRuleError
 from cutline.engine.dues import without_delay
 from cutline.engine.legality import plan_fault
 from cutline.engine.scoring import Fits
@@ -162,6 +163,8 @@ class Decider:
         scored = progress.window
         if progress.repricing and overrides(self._job.adapter, "reprice"):
             self._calls.report(scene, "reprice", error, remedy)
+        elif isinstance(error, CustomRuleError):
+            self._faults.report(scene.number, scene.x, self._faults.adapter, error, remedy)
         elif scored is not None or not scene.problem.searched:
             who = f"planner {self._job.settings.planner!r}"
             self._faults.report(scene.number, scene.x, who, error, remedy)

@@ -8,14 +8,14 @@ fail at once, they share the area equally. The verifier's own code judges each p
 import itertools
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import attrs
 
 from cutline.checks.quality import DefectIndex, broken_rules, excess_defects, rule_text
 from cutline.checks.verify import with_margin
-from cutline.model import UNGRADED, Configuration, Cut, Piece, Slot, Stock
-from cutline.model.problem import amounts_of
+from cutline.model import UNGRADED, Configuration, Cut, Piece, Problem, Stock
+from cutline.model.stock import X, far_edges
 from cutline.runs.result import Result
 
 
@@ -42,13 +42,21 @@ _UNWANTED = Cause("No product that fits was still wanted")
 _PASSED_OVER = Cause("Sound, but left to make way for later pieces, or for want of a stacker")
 
 _Shares = dict[Cause, float]
+_Options = Sequence[Piece]
+"""The pieces that one slot could yield."""
+
+
+class _Layout(NamedTuple):
+    """The slots of a cut: those that yield a piece, with only that option, and the others."""
+
+    filled: list[_Options]
+    empty: list[_Options]
 
 
 class Loss(NamedTuple):
     """A rectangle of scrap on a stock, with the product that failed there and why.
 
     Attributes:
-        area: In square cells.
         shares: The part of the area that each cause accounts for.
     """
 
@@ -56,8 +64,7 @@ class Loss(NamedTuple):
     y: int
     length: int
     width: int
-    area: int
-    product: int | None
+    product: str | None
     shares: _Shares
 
 
@@ -69,28 +76,29 @@ class ScrapCauses:
         areas: By cause, in square cells. They add up to the run's scrap.
     """
 
-    def __init__(self, result: Result) -> None:
-        self._problem = problem = result.problem
-        self._grid = result.job.grid
-        self._named: dict[str, list[Configuration]] = defaultdict(list)
-        for each in problem.configurations or ():
-            self._named[each.name].append(each)
-        self._by_length = sorted(problem.configurations or (), key=lambda each: each.length)
-        self._longest = max((each.length for each in self._by_length), default=0)
-        self._made = Counter[int]()
-        self._unscanned = result.unscanned
-        by_stock: dict[str, list[Cut]] = defaultdict(list)
-        for cut in result.cuts:
-            by_stock[cut.stock].append(cut)
-        self.losses = {s.name: list(self._losses(s, by_stock[s.name])) for s in result.stocks}
+    def __init__(self, result: Result, problems: Sequence[Problem]) -> None:
+        stocks = {stock.name: stock for stock in result.stocks}
+        self.losses: dict[str, list[Loss]] = {name: [] for name in stocks}
+        made = Counter[str]()
+        for _, period in itertools.groupby(zip(problems, result.cuts, strict=True), _identity):
+            own_problems, cuts = zip(*period, strict=True)
+            judge = _Judge(result, own_problems[0], made)
+            for name, own in itertools.groupby(cuts, lambda cut: cut.stock):
+                self.losses[name] += judge.losses(stocks[name], list(own))
         self.areas: dict[Cause, float] = defaultdict(float)
-        rest = sum(c.length * problem.width - _area(c.pieces) for c in result.cuts)
+        rest = sum(cut.length * result.problem.width - _area(cut.pieces) for cut in result.cuts)
         for loss in itertools.chain(*self.losses.values()):
-            rest -= loss.area
+            rest -= loss.length * loss.width
             for cause, share in loss.shares.items():
-                self.areas[cause] += share * loss.area
+                self.areas[cause] += share * loss.length * loss.width
         if rest:
             self.areas[_LAYOUT] += rest
+
+    @classmethod
+    def of(cls, result: Result) -> Self | None:
+        """None where the adapter searches for configurations, since it alone knows the lanes."""
+        problems = result.problems_by_cut()
+        return None if any(each.searched for each in problems) else cls(result, problems)
 
     def by_area(self) -> list[tuple[Cause, float]]:
         """Largest first, with what classes cost before the other reasons."""
@@ -104,17 +112,35 @@ class ScrapCauses:
                 areas[cause.quality] += area
         return sorted(areas.items(), key=lambda entry: -entry[1])
 
-    def _losses(self, stock: Stock, cuts: Sequence[Cut]) -> Iterator[Loss]:
+
+class _Judge:
+    """Finds the losses among the cuts of `result` that were made under `problem`.
+
+    It keeps `made` up to date: by name, the amount of each product so far.
+    """
+
+    def __init__(self, result: Result, problem: Problem, made: Counter[str]) -> None:
+        self._result = result
+        self._problem = problem
+        self._made = made
+        self._targets = {product.name: product.target for product in result.problem.products}
+        self._by_length = sorted(problem.configurations or (), key=lambda each: each.length)
+        self._reach = problem.margin[0] + max((c.max_length for c in self._by_length), default=0)
+        self._named: dict[str, list[Configuration]] = defaultdict(list)
+        for each in self._by_length:
+            self._named[each.name].append(each)
+
+    def losses(self, stock: Stock, cuts: Sequence[Cut]) -> Iterator[Loss]:
         """Unscanned stock is judged as an ungraded defect, so it is told apart afterwards."""
-        stretches = self._unscanned.get(stock.name, ())
-        reach = self._longest + self._problem.margin[0] if stretches else 0
+        stretches = self._result.unscanned.get(stock.name, ())
+        reach = self._reach
         for loss in self._judged(stock, cuts):
             if not any(low < loss.x + reach and loss.x - reach < high for low, high in stretches):
                 yield loss
                 continue
             end = loss.x + loss.length
-            part = sum(max(0, min(end, high) - max(loss.x, low)) for low, high in stretches)
-            part /= loss.length
+            inside = sum(max(0, min(end, high) - max(loss.x, low)) for low, high in stretches)
+            part = inside / loss.length
             shares = {
                 _BESIDE_UNSCANNED if cause == _UNGRADED else cause: share * (1 - part)
                 for cause, share in loss.shares.items()
@@ -123,37 +149,52 @@ class ScrapCauses:
             yield loss._replace(shares={cause: each for cause, each in shares.items() if each})
 
     def _judged(self, stock: Stock, cuts: Sequence[Cut]) -> Iterator[Loss]:
-        defects = DefectIndex(with_margin(self._problem, stock))
-        layouts = [self._slots(cut) for cut in cuts]
+        defects = DefectIndex(with_margin(self._problem, self._near(stock, cuts)))
+        layouts = [self._layout(cut) for cut in cuts]
         coming = [place for place, cut in enumerate(cuts) if cut.configuration is not None][::-1]
-        for place, (cut, slots) in enumerate(zip(cuts, layouts, strict=True)):
+        for place, cut in enumerate(cuts):
             if cut.configuration is not None:
                 coming.pop()
-                self._made.update(amounts_of(self._problem.products, cut.pieces))
-                yield from self._empty_lanes(cut, slots, defects)
+                for piece in cut.pieces:
+                    product = self._result.problem.products[piece.product]
+                    self._made[product.name] += product.amount(piece.length)
+                for slot in layouts[place].empty:
+                    piece, shares = self._nearest(slot, cut.x, defects)
+                    name = self._problem.products[piece.product].name
+                    yield Loss(cut.x + piece.x, piece.y, piece.length, piece.width, name, shares)
                 continue
             follows_piece = place > 0 and cuts[place - 1].configuration is not None
             if self._is_trim(stock, cut, follows_piece=follows_piece):
-                product, shares = None, {_TRIM: 1.0}
+                yield Loss(cut.x, 0, cut.length, self._problem.width, None, {_TRIM: 1.0})
             else:
-                rivals = _made_slots(cuts[coming[-1]], layouts[coming[-1]]) if coming else []
-                product, shares = self._scrap_cut(stock, cut, rivals, defects)
-            width = self._problem.width
-            yield Loss(cut.x, 0, cut.length, width, cut.length * width, product, shares)
+                rivals = layouts[coming[-1]].filled if coming else []
+                verdict = self._scrap_cut(stock, cut, rivals, defects)
+                yield Loss(cut.x, 0, cut.length, self._problem.width, *verdict)
 
-    def _slots(self, cut: Cut) -> list[Slot]:
-        """Those of the cut's configuration, grown to its length. None for one that is not known."""
+    def _near(self, stock: Stock, cuts: Sequence[Cut]) -> Stock:
+        """`stock` without the defects that lie too far from `cuts` to bear on them."""
+        reach = self._reach
+        is_near = far_edges(stock.defects) > cuts[0].x - reach
+        is_near &= stock.defects[:, X] < cuts[-1].x + cuts[-1].length + reach
+        return Stock(stock.name, stock.length, stock.defects[is_near])
+
+    def _layout(self, cut: Cut) -> _Layout:
+        made = {_place(self._result.problem, piece, cut.x) for piece in cut.pieces}
         for each in self._named.get(cut.configuration or "", ()):
-            if not each.length <= cut.length <= each.max_length:
+            growth, layout = cut.length - each.length, _Layout([], [])
+            if growth and not each.length < cut.length <= each.max_length:
                 continue
-            slots = [slot for slot in each.slots if slot]
-            if growth := cut.length - each.length:
-                slots = [tuple(attrs.evolve(p, length=p.length + growth) for p in s) for s in slots]
-            places = {_place(option) for slot in slots for option in slot}
-            same_settings = not cut.settings or cut.settings == each.settings
-            if same_settings and all(_place(piece, cut.x) in places for piece in cut.pieces):
-                return slots
-        return []
+            if cut.settings and dict(cut.settings) != dict(each.settings):
+                continue
+            for slot in filter(None, each.slots):
+                grown = [attrs.evolve(p, length=p.length + growth) if growth else p for p in slot]
+                if chosen := [piece for piece in grown if _place(self._problem, piece) in made]:
+                    layout.filled.append(chosen)
+                else:
+                    layout.empty.append(grown)
+            if len(layout.filled) >= len(made):
+                return layout
+        return _Layout([], [])
 
     def _is_trim(self, stock: Stock, cut: Cut, *, follows_piece: bool) -> bool:
         rules = self._problem.rules
@@ -161,44 +202,36 @@ class ScrapCauses:
             return True
         return follows_piece and cut.length <= rules.kerf
 
-    def _empty_lanes(self, cut: Cut, slots: Sequence[Slot], defects: DefectIndex) -> Iterator[Loss]:
-        made = {_place(piece, cut.x) for piece in cut.pieces}
-        for slot in slots:
-            if made.isdisjoint(map(_place, slot)):
-                piece, shares = self._nearest(slot, cut.x, defects)
-                area = piece.length * piece.width
-                yield Loss(
-                    cut.x + piece.x, piece.y, piece.length, piece.width, area, piece.product, shares
-                )
-
     def _scrap_cut(
-        self, stock: Stock, cut: Cut, rivals: Sequence[Slot], defects: DefectIndex
-    ) -> tuple[int | None, _Shares]:
-        """The product that failed at the start of `cut`, and why."""
+        self, stock: Stock, cut: Cut, rivals: Sequence[_Options], defects: DefectIndex
+    ) -> tuple[str | None, _Shares]:
+        """The product that failed at the start of `cut`, and why. `rivals` are those cut next."""
         if not rivals:
-            room = stock.length - self._problem.rules.trim - cut.x
             length, rivals = self._shortest_wanted()
-            if length > room:
+            if cut.x + length > stock.length - self._problem.rules.trim:
                 return None, {_OFFCUT: 1.0}
         verdicts = [self._nearest(slot, cut.x, defects) for slot in rivals]
         failed = [(piece, shares) for piece, shares in verdicts if next(iter(shares)).grade]
         if not failed:
             return None, {_PASSED_OVER if rivals else _UNWANTED: 1.0}
-        return failed[0][0].product, _mean([shares for _, shares in failed])
+        products = dict.fromkeys(self._problem.products[piece.product].name for piece, _ in failed)
+        return " and ".join(products), _mean([shares for _, shares in failed])
 
-    def _shortest_wanted(self) -> tuple[int, list[Slot]]:
+    def _shortest_wanted(self) -> tuple[int, list[_Options]]:
         """The length and the slots of the shortest configuration that is wanted."""
         if any(map(self._is_wanted, range(len(self._problem.products)))):
             for each in self._by_length:
-                if slots := [s for s in each.slots if any(self._is_wanted(p.product) for p in s)]:
-                    return each.length, slots
+                slots = (s for s in each.slots if any(self._is_wanted(p.product) for p in s))
+                if wanted := list[_Options](slots):
+                    return each.length, wanted
         return 0, []
 
     def _is_wanted(self, index: int) -> bool:
         product = self._problem.products[index]
-        return product.active and (product.target is None or self._made[index] < product.target)
+        target = self._targets[product.name]
+        return product.active and (target is None or self._made[product.name] < target)
 
-    def _nearest(self, slot: Slot, start: int, defects: DefectIndex) -> tuple[Piece, _Shares]:
+    def _nearest(self, slot: _Options, start: int, defects: DefectIndex) -> tuple[Piece, _Shares]:
         """Of the wanted pieces of `slot`, the one that fails the fewest limits, and those."""
         wanted = [piece for piece in slot if self._is_wanted(piece.product)]
         if not wanted:
@@ -218,25 +251,25 @@ class ScrapCauses:
             reason = f"at most {allowed} in a piece" if allowed else "none allowed"
             failures.append({Cause(reason, zone.quality or own, problem.grades[grade]): 1.0})
         for rule, blame in broken_rules(problem, piece, x, defects):
-            reason, quality = rule_text(rule, self._grid), rule.quality or own
+            reason, quality = rule_text(rule, self._result.job.grid), rule.quality or own
             shares = {problem.grades[grade]: n / blame.total() for grade, n in blame.items()}
             shares = shares or {"any": 1.0}
             failures.append({Cause(reason, quality, name): each for name, each in shares.items()})
         return failures
 
 
+def _identity(entry: tuple[Problem, Cut]) -> int:
+    return id(entry[0])
+
+
 def _area(pieces: Sequence[Piece]) -> int:
     return sum(piece.length * piece.width for piece in pieces)
 
 
-def _place(piece: Piece, origin: int = 0) -> tuple[int, ...]:
-    return piece.product, piece.x - origin, piece.y, piece.length, piece.width
-
-
-def _made_slots(cut: Cut, slots: Sequence[Slot]) -> list[Slot]:
-    """For each piece of `cut`, the option that it was made from, as a slot of its own."""
-    made = {_place(piece, cut.x) for piece in cut.pieces}
-    return [own for slot in slots if (own := tuple(p for p in slot if _place(p) in made))]
+def _place(problem: Problem, piece: Piece, origin: int = 0) -> tuple[object, ...]:
+    """With the product's name, since its index differs between the problems of a live line."""
+    name = problem.products[piece.product].name
+    return name, piece.x - origin, piece.y, piece.length, piece.width
 
 
 def _mean(listed: Sequence[_Shares]) -> _Shares:

@@ -53,7 +53,7 @@ def run_page(result: Result) -> str:
     width, length = result.problem.width, sum(stock.length for stock in result.stocks)
     bound = None if summary["scrap_bound"] is None else summary["scrap_bound"] / grid.area(1)
     drawing, incidents = adapter.drawing(result), _incidents(result, course, measures)
-    causes = None if result.problem.searched else ScrapCauses(result)
+    causes = ScrapCauses.of(result)
     view = None
     if drawing is None:
         view = _script(_view(result, course, measures, grades) | _losses(result, causes))
@@ -186,7 +186,7 @@ def _losses(result: Result, causes: ScrapCauses | None) -> dict[str, Any]:
         for loss in causes.losses[stock.name] if causes else ():
             reason = "; ".join(map(str, loss.shares))
             if loss.product is not None and any(cause.grade for cause in loss.shares):
-                reason = f"{result.problem.products[loss.product].name} failed here: {reason}"
+                reason = f"{loss.product} failed here: {reason}"
             number = reasons.setdefault(reason, len(reasons))
             losses[-1] += loss.x, loss.y, loss.length, loss.width, number
     return {"losses": losses, "reasons": list(reasons)}

@@ -90,6 +90,10 @@ class Result:
         """By stock, the start and end in cells of each stretch that a live scanner missed."""
         return {}
 
+    def problems_by_cut(self) -> Sequence[Problem]:
+        """For each cut, the problem that held when it was made. A live line's may change."""
+        return [self.problem] * len(self.cuts)
+
     @cached_property
     def made(self) -> dict[str, int]:
         """Sound, wanted pieces by product name."""
