@@ -55,6 +55,9 @@ def most_worth(
         master.credit(worth, caps * share, floors * share)
         found = master.lowest(known[::stride], worth, affordable_rounds(problem, length), gap)
         candidates = [found, worth * (caps == 0)]
+        # The columns ignore a limit on cuts, so they may charge for a cap that no plan can reach.
+        if problem.rules.max_cuts is not None:
+            candidates.append(worth)
     return min(
         sum(stock.best_worth(prices) for stock in known) + _credit(worth - prices, caps, floors)
         for prices in candidates

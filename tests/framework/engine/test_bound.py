@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given, settings
 from ortools.linear_solver import pywraplp
 
-from cutline import Stock
+from cutline import Configuration, Piece, Problem, Product, Rules, Stock
 from cutline.engine import hindsight
 from cutline.engine.bound import most_worth
 from cutline.engine.catalogue import Catalogue
@@ -58,6 +58,20 @@ def test_with_targets_it_is_valid_and_as_tight_as_multipliers_allow(window):
     bound = bound_of(window)
     assert bound >= brute_force(window) - 1e-9
     assert bound == pytest.approx(relaxation(window), rel=1e-4, abs=1e-6)
+
+
+@settings(max_examples=40)
+@given(windows(knives=True, caps=True).map(lambda w: attrs.evolve(w, abuts=False)))
+def test_targets_never_loosen_it_under_a_limit_on_cuts(window):
+    products = [attrs.evolve(each, target=None) for each in window.problem.products]
+    free = attrs.evolve(window, problem=attrs.evolve(window.problem, products=products))
+    assert brute_force(window) - 1e-9 <= bound_of(window) <= bound_of(free) + 1e-9
+
+
+def test_a_cap_beyond_the_limit_on_cuts_adds_nothing():
+    whole = Configuration("A", 10, [Piece.plain(0, 10, 4)])
+    problem = Problem(4, [Product("A", 40, target=5)], Rules(max_cuts=4), [whole])
+    assert most_worth(problem, [Stock("1", 100)], np.array([7.0])) == pytest.approx(3 * 7)
 
 
 def test_chunks_do_not_change_the_answer(monkeypatch):
