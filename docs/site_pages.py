@@ -45,5 +45,11 @@ def on_page_markdown(markdown: str, **_: Any) -> str:
 def _reference(name: str) -> str:
     """Exactly the module's public names."""
     module = importlib.import_module(name)
-    entries = (f"::: {name}.{public}" for public in sorted(module.__all__, key=str.lower))
+    entries = (_entry(f"{name}.{public}") for public in sorted(module.__all__, key=str.lower))
     return "\n\n".join([f"# `{name}`", module.__doc__ or "", *entries])
+
+
+def _entry(dotted: str) -> str:
+    """`Line` also lists what it inherits, because its base class has no entry of its own."""
+    options = "\n    options:\n      inherited_members: true" if dotted == "cutline.Line" else ""
+    return f"::: {dotted}{options}"
