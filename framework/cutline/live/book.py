@@ -13,6 +13,7 @@ from cutline.files import JobFile, plain
 from cutline.jobs.job import Job
 from cutline.jobs.loading import load_job
 from cutline.live.content import Data, Listing
+from cutline.plugins import registry
 
 
 @frozen(eq=False)
@@ -62,6 +63,11 @@ class Book:
         content = self.record["content"]
         if self.listing and self.amended:
             content = self.listing.replaced(content, self.entries())
+        # A method that was given as an object cannot be found by its name.
+        run = content.get("run", {})
+        known = {"planner": registry().offers("planners"), "pricing": registry().offers("pricing")}
+        objects = {role: run[role] for role in known if run.get(role) not in (None, *known[role])}
+        content = {**content, "run": {key: run[key] for key in run if key not in objects}}
         job = load_job(JobFile(Path(self.record["file"]), content))
         job = on_resolution(job, resolution := Fraction(self.record["resolution"]))
         if job.grid.resolution != resolution:
@@ -70,7 +76,8 @@ class Book:
                 f"{plain(resolution)} {job.grid.unit}; round them, or begin a new journal with a "
                 "finer `resolution`"
             )
-        return attrs.evolve(job, planner=like.planner, pricing=like.pricing) if like else job
+        job = attrs.evolve(job, planner=like.planner, pricing=like.pricing) if like else job
+        return attrs.evolve(job, settings=attrs.evolve(job.settings, **objects))
 
     def save(self) -> dict[str, Any]:
         """Less the record."""

@@ -18,7 +18,7 @@ from tests.support import glass_data
 @attrs.frozen(eq=False)
 class Net(cutline.Planner):
     layers: object = ()
-    seen: list = attrs.field(factory=list)
+    seen: list = attrs.field(factory=list, eq=False)  # a record, and no setting
 
     def plan(self, window):
         self.seen.append(window.x)
@@ -49,6 +49,7 @@ def test_a_live_line_with_an_object_can_gain_a_product(tmp_path):
     replies = talk(loaded, tmp_path / "line.db", [product, *live.simulate(loaded)])
     assert only("error", replies) == []
     assert len(planner.seen) > 5
+    assert live.export(loaded, tmp_path / "line.db").summary["planner"] == "Net"
 
 
 def test_arrays_are_recorded_whole_or_by_checksum(tmp_path):
