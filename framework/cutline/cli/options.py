@@ -17,6 +17,13 @@ Defects = Annotated[
 PlannerName = Annotated[str | None, typer.Option(metavar="NAME", help="See `cutline plugins`.")]
 PricingName = Annotated[str | None, typer.Option(metavar="NAME", help="See `cutline plugins`.")]
 Seed = Annotated[int | None, typer.Option(metavar="N", min=0, help="For every random choice.")]
+Workers = Annotated[
+    int | None, typer.Option(metavar="N", min=0, help="Worker processes. [one per core]")
+]
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler instead.")
+]
+Fresh = Annotated[bool, typer.Option("--fresh", help="Repeat finished runs too.")]
 Overrides = Annotated[
     list[str] | None,
     typer.Option(

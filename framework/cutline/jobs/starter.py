@@ -33,7 +33,7 @@ def write_defects(job: Job | Path | str, path: Path | str, recipe: Recipe | None
         InputError: For a fault in the job, or if the file exists with other content.
     """
     job, path = job if isinstance(job, Job) else load_job(job), Path(path)
-    _write_new({path: _defect_table(job, recipe or job.recipe or Recipe())})
+    write_new({path: _defect_table(job, recipe or job.recipe or Recipe())})
     return path
 
 
@@ -65,13 +65,13 @@ def write_starter(
     if not files:
         raise InputError(f"the adapter {show(adapter)} ships no starter job; give one with --job")
     with tempfile.TemporaryDirectory() as scratch:
-        _write_new({Path(scratch, name): text for name, text in files.items()})
+        write_new({Path(scratch, name): text for name, text in files.items()})
         try:
             job = load_job(Path(scratch, "job.toml"))
         except InputError as error:
             raise InputError(str(error).replace(scratch, str(folder))) from None
     files["defects.csv"] = _defect_table(job, recipe)
-    _write_new({folder / name: text for name, text in files.items()})
+    write_new({folder / name: text for name, text in files.items()})
     return folder / "job.toml"
 
 
@@ -83,7 +83,7 @@ def _defect_table(job: Job, recipe: Recipe) -> str:
     return csv_text(names, ([plain(c) if isinstance(c, Fraction) else c for c in r] for r in cells))
 
 
-def _write_new(files: Mapping[Path, str]) -> None:
+def write_new(files: Mapping[Path, str]) -> None:
     """Write all files or none. One that exists is left alone, and must hold the same text."""
     contents = {path: text.encode() for path, text in files.items()}
     for path, content in contents.items():

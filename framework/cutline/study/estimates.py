@@ -29,11 +29,12 @@ class Estimate:
         return f"{self.value:{spec}}{margin}"
 
 
-def ratio(terms: Iterable[tuple[Hashable, float, float]]) -> Estimate | None:
+def ratio(terms: Iterable[tuple[Hashable, float, float]], risk: float = 0.05) -> Estimate | None:
     """The sum of the tops over the sum of the bottoms of `(sample, top, bottom)`.
 
     Terms of one sample are added up first, so that a stock that is cut many times counts once. The
-    margin is the ratio estimator's; with bottoms of 1 it is Student's interval for a mean.
+    margin is the ratio estimator's; with bottoms of 1 it is Student's interval for a mean. The
+    interval misses the true value with the probability `risk`.
     """
     sums: defaultdict[Hashable, list[float]] = defaultdict(lambda: [0.0, 0.0])
     for sample, top, bottom in terms:
@@ -47,15 +48,15 @@ def ratio(terms: Iterable[tuple[Hashable, float, float]]) -> Estimate | None:
         return Estimate(value, None, 1)
     squares = sum((top - value * bottom) ** 2 for top, bottom in sums.values())
     error = math.sqrt(squares * count / (count - 1)) / total
-    return Estimate(value, student(count - 1) * error, count)
+    return Estimate(value, student(count - 1, risk) * error, count)
 
 
 @functools.cache
-def student(freedom: int) -> float:
-    """The 97.5% point of Student's t.
+def student(freedom: int, risk: float = 0.05) -> float:
+    """The size that Student's t exceeds with the probability `risk`: by default its 97.5% point.
 
     With t = sqrt(freedom) tan(angle), the angle's density is proportional to cos^(freedom - 1).
     """
     angles = np.linspace(0, min(math.pi / 2, 10 / math.sqrt(freedom)), 20_001)
     mass = np.cumsum(np.cos((angles[:-1] + angles[1:]) / 2) ** (freedom - 1))
-    return math.sqrt(freedom) * math.tan(np.interp(0.95 * mass[-1], mass, angles[1:]))
+    return math.sqrt(freedom) * math.tan(np.interp((1 - risk) * mass[-1], mass, angles[1:]))

@@ -7,20 +7,16 @@ from typing import Annotated
 import typer
 
 from cutline import hookimpl
-from cutline.cli.options import Out
+from cutline.cli.options import Fresh, Out, Scheduler, Workers
 from cutline.terminal import conclude, progress, say
 
 
 def command(
     study: Annotated[Path, typer.Argument(metavar="STUDY", help="The study file.")],
     out: Out = Path("out"),
-    jobs: Annotated[
-        int | None, typer.Option(metavar="N", min=0, help="Worker processes. [one per core]")
-    ] = None,
-    scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler instead.")
-    ] = None,
-    fresh: Annotated[bool, typer.Option("--fresh", help="Repeat finished runs too.")] = False,
+    jobs: Workers = None,
+    scheduler: Scheduler = None,
+    fresh: Fresh = False,
 ) -> None:
     """Compare planners and pricing rules on the same stocks."""
     from cutline.study import compare
