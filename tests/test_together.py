@@ -7,6 +7,8 @@ import pytest
 
 import cutline
 from cutline import live
+from cutline.gym import CuttingEnv
+from cutline.runs.merit import gaps, merit
 from tests.framework.live.lines import only, talk
 from tests.support import glass_data
 
@@ -172,6 +174,25 @@ def test_a_live_line_changes_under_any_features(seed, tmp_path):
         sent = [p["product"] for c in cuts[-len(exported.cuts) :] for p in c["pieces"]]
         assert exported.tables.pieces["product"] == sent
         assert live.verify_export(edited, exported.write(tmp_path / "out"), journal) == []
+
+
+@pytest.mark.parametrize("seed", SEEDS[::5])
+def test_an_episode_keeps_the_rules_of_a_run_under_any_features(seed, tmp_path):
+    job = cutline.load_job(drawn(seed, tmp_path), planner="exact", overrides={"run.commit": 1})
+    env, dice = CuttingEnv(job), Dice(seed)
+    for like_exact in (True, False):
+        env.reset(seed=seed)
+        rewards, over = 0, False
+        while not over:
+            legal = env.action_masks().nonzero()[0]
+            for action in env.actions_of(job.planner) if like_exact else [dice.choice(legal)]:
+                _, reward, over, _, _ = env.step(action)
+                rewards += reward
+        result = env.result()
+        assert rewards == pytest.approx(merit(result))
+        assert 0 <= gaps(result)["gap"] <= gaps(result)["idle_gap"] + 1e-9
+        if like_exact:
+            assert result.cuts == cutline.run(job).cuts
 
 
 def offline(data, online, folder):
