@@ -1,7 +1,6 @@
 """Check a message about stock against what is held. Nothing here changes anything."""
 
 import contextlib
-from collections import Counter
 from collections.abc import Sequence
 from fractions import Fraction
 
@@ -10,26 +9,20 @@ from attrs import field, frozen
 
 from cutline.errors import InputError, show
 from cutline.files.grid import Number, plain
-from cutline.industry.adapter import Blank, Row
+from cutline.industry.adapter import Blank
 from cutline.jobs import limits
-from cutline.jobs.job import Job
 from cutline.jobs.plant import fault_policy
-from cutline.jobs.rows import row_start
-from cutline.jobs.stocks import named, on_grid, singly
-from cutline.live.edges import clipped
+from cutline.jobs.stocks import named, singly
+from cutline.live.findings import Findings
 from cutline.live.journal import Journal
-from cutline.live.messages import Arrival, End, Scan
+from cutline.live.messages import Arrival, End, RefusedError, Scan
 from cutline.live.records import Intake
 from cutline.loop.horizon import Line
-from cutline.loop.unscanned import Stretch, merged, total, within
-from cutline.model import Defect, Ints, defect_array
+from cutline.loop.unscanned import Stretch
+from cutline.model import Ints, defect_array
 
 MAX_SCAN_WINDOWS = 2_000
 """Look-aheads in one scan. More is likely a wrong unit, and cuts cannot be taken back."""
-
-
-class RefusedError(Exception):
-    """A well-formed message that cannot be taken. Unlike a fault of the journal, it is no end."""
 
 
 @frozen(eq=False)
@@ -144,9 +137,10 @@ class Admission:
             most = self._grid.text(MAX_SCAN_WINDOWS * look_ahead)
             raise RefusedError(f"the scan is longer than the limit of {most}; send shorter ones")
         unscanned = (self._grid.down(held), self._grid.up(scan.start)) if fault else None
+        findings = Findings(self.line, self._journal, stock)
         if scan.unscanned:
-            unscanned = self._newly_unscanned(stock, min(scan.start, held), to)
-        fresh, moved = self._fresh_defects(stock, scan)
+            unscanned = findings.newly_unscanned(min(scan.start, held), to)
+        fresh, moved = findings.fresh_defects(scan)
         if to <= held and not len(fresh) and not unscanned:
             return None
         return Advance(attrs.evolve(stock, scanned=max(to, held)), fresh, unscanned, fault, moved)
@@ -179,32 +173,21 @@ class Admission:
     def _goes_to_scrap(self, start: Number, end: Number) -> str:
         return f"{plain(start)} to {plain(end)} counts as unscanned, and goes to scrap"
 
-    def _newly_unscanned(self, stock: Intake, start: Number, end: Number) -> Stretch | None:
-        """What is not yet marked of [start, end). Stock that was sent as scanned must be uncut."""
-        near, far = max(self._grid.down(start), self._first_cell(stock)), self._grid.up(end)
-        for marked_start, marked_end in merged(self._journal.unscanned(stock.number, near)):
-            near = marked_end if marked_start <= near else near
-        if start >= end or near >= far:
+    def lost_end(self, arrival: Arrival, current: Intake | None) -> Advance | None:
+        """The rest of the last stock as unscanned, if the next arrives before it was scanned."""
+        if not self.policy.scraps or current is None or self._known(arrival.name, current):
             return None
-        if near < (uncut := self._first_uncut(stock)):
-            raise RefusedError(
-                f"the {self._word} was sent as scanned, and is cut up to {self._grid.text(uncut)}; "
-                f"check the pieces from {self._grid.text(near)} by hand"
-            )
-        return near, far
-
-    def _first_uncut(self, stock: Intake) -> int:
-        """The first cell that may still turn out to be unscanned."""
-        track, scanned = self.line.track, self._grid.down(stock.scanned)
-        if track is None or track.name != stock.name:
-            return scanned
-        behind_pieces = track.made_to + self.line.problem.margin[0] if track.made_to else 0
-        return min(scanned, max(track.x, behind_pieces))
+        if (length := current.blank.length) is None or current.closed:
+            return None
+        self._new(arrival)  # one that is refused gives up nothing
+        rest = self._write_off(current, Scan(current.scanned, length, (), None), current)
+        cause = f"{self._word} {show(current.name)} is not scanned to its end"
+        return rest and attrs.evolve(rest, fault=f"{cause}; {rest.fault}")
 
     def write_off(self, refused: Scan | Arrival, current: Intake | None) -> Advance | None:
         """Take the new part of a refused message as unscanned, if that can be done.
 
-        Its sound defects are kept, since one may reach beyond it. `fault` says what was done.
+        Its well-formed defects are kept, since one may reach beyond it. `fault` says what was done.
         """
         with contextlib.suppress(RefusedError):
             if isinstance(refused, Scan):
@@ -222,133 +205,16 @@ class Admission:
         end = scan.to if stock.blank.length is None else min(scan.to, stock.blank.length)
         if self._exceeds_max_gap(end - start) or scan.start >= end:
             return None
+        findings = Findings(self.line, self._journal, stock)
         if scan.unscanned:
-            start = min(start, max(scan.start, self._first_uncut(stock) * self._grid.resolution))
+            start = min(start, max(scan.start, findings.first_uncut * self._grid.resolution))
         if start >= end:
             return None
-        fresh: list[Defect] = []
-        for row in scan.defects:
-            with contextlib.suppress(RefusedError):
-                place, defects, _ = self._read(stock, row, 0)
-                fresh += defects if stock.scanned <= place < end else ()
         advance = self._advance(stock, Scan(start, end, (), None, unscanned=True), current)
         if advance is None:
             return None
-        # The part of a defect that reaches back into pieces already cut can no longer matter.
-        kept = self._on_grid(stock, [_from(each, self._first_uncut(stock)) for each in fresh])
+        kept = findings.readable_defects(scan)
         return attrs.evolve(advance, defects=kept, fault=self._goes_to_scrap(start, end))
-
-    def _beside_unscanned(self, stock: Intake, late: Sequence[Defect]) -> list[Defect]:
-        """Of defects that are sent late, those that reach out of unscanned stock.
-
-        Those that lie within it no longer matter, and one that does not touch it is refused.
-        """
-        reaching, track = [], self.line.track
-        marked = merged(self._journal.unscanned(stock.number, min(each.x for each in late)))
-        for defect in late:
-            covered = total(within(marked, defect.x, defect.x + defect.length))
-            if covered < defect.length:
-                if not covered or track is None or track.name != stock.name:
-                    raise self._too_late(stock, defect)
-                reaching.append(defect)
-        return reaching
-
-    # Defects
-
-    def _fresh_defects(self, stock: Intake, scan: Scan) -> tuple[Ints, list[int]]:
-        """Those in the part that is new, and the numbers of those of them that are clipped.
-
-        The others must be ones that the journal holds.
-        """
-        moved: list[int] = []
-        fresh: list[Defect] = []
-        repeated: list[Defect] = []
-        early: list[Defect] = []
-        for index, row in enumerate(scan.defects):
-            start, defects, is_clipped = self._read(stock, row, index)
-            if start < scan.start or start >= scan.to:
-                place = f"[{plain(scan.start)}, {plain(scan.to)})"
-                cut = f", in {self._word} already cut" if self._is_cut(stock, start) else ""
-                raise RefusedError(
-                    f"defect {index + 1} starts at {plain(start)}, outside the scan's {place}{cut}"
-                )
-            if start >= stock.scanned:
-                fresh += defects
-                moved += [index + 1] if is_clipped else []
-            elif start >= stock.start:
-                repeated += defects
-            else:
-                early += self._reaching(stock, defects)
-        if self._is_cut(stock, self._first_cell(stock) * self._grid.resolution):
-            repeated += early
-        else:
-            fresh += self._unknown(stock, early)
-        if unknown := self._unknown(stock, repeated):
-            fresh += self._beside_unscanned(stock, unknown)
-        array, track = self._on_grid(stock, fresh), self.line.track
-        if track and track.name == stock.name and (fault := self.line.reaches_back(array)):
-            raise RefusedError(fault)
-        return array, moved
-
-    def _read(self, stock: Intake, row: Row, index: int) -> tuple[Number, list[Defect], bool]:
-        """Where along the stock a row starts, what it means on the grid, and if it is clipped."""
-        inside = None
-        try:
-            if row.get("stock") not in (None, stock.name):
-                raise ValueError(f"it is of {show(row['stock'])}, not of {show(stock.name)}")
-            try:
-                defects = list(self._adapter.defects(row, stock.blank))
-            except ValueError:
-                inside = clipped(self._adapter, row, stock.blank, self.line.problem.margin)
-                if inside is None:
-                    raise
-                defects = list(self._adapter.defects(inside, stock.blank))
-        except ValueError as cause:
-            raise RefusedError(f"defect {index + 1}: {cause}") from None
-        except Exception as error:  # one row that the adapter trips over must not end the line
-            adapter = show(self.line.job.file.data.get("adapter"))
-            raise RefusedError(
-                f"defect {index + 1}: `defects` of the adapter {adapter} raised "
-                f"{type(error).__name__}: {error}"
-            ) from None
-        return row_start(inside or row, defects, self._grid.resolution), defects, inside is not None
-
-    def _on_grid(self, stock: Intake, defects: Sequence[Defect]) -> Ints:
-        return on_grid(defects, stock.cells(self._grid), limits.STOCK_CELLS)
-
-    def _first_cell(self, stock: Intake) -> int:
-        return first_cell(self.line.job, stock)
-
-    def _reaching(self, stock: Intake, early: Sequence[Defect]) -> list[Defect]:
-        """Of defects that start before the journal does, those that can spoil a piece."""
-        edge = self._first_cell(stock) - self.line.problem.margin[0]
-        return [defect for defect in early if defect.x + defect.length > edge]
-
-    def _unknown(self, stock: Intake, defects: Sequence[Defect]) -> list[Defect]:
-        """Those that the journal does not hold."""
-        if not defects:
-            return []
-        sent = Counter(map(tuple, self._on_grid(stock, defects).tolist()))
-        for reach in {defect[0] + defect[2] for defect in sent}:
-            sent.subtract(map(tuple, self._journal.defects(stock.number, reach, reach)))
-        return [Defect(*defect) for defect in sent.elements()]
-
-    def _too_late(self, stock: Intake, defect: Defect) -> RefusedError:
-        cut = self._is_cut(stock, defect.x * self._grid.resolution)
-        return RefusedError(
-            f"the defect at x = {self._grid.text(defect.x)} lies in {self._word} already "
-            f"{'cut' if cut else 'scanned without it'}; "
-            f"new defects must start at {plain(stock.scanned)} or later"
-        )
-
-    def _is_cut(self, stock: Intake, x: Number) -> bool:
-        track = self.line.track
-        return track is not None and (track.name != stock.name or self._grid.down(x) < track.x)
-
-
-def first_cell(job: Job, stock: Intake) -> int:
-    """Where the stock's first cut starts."""
-    return max(job.grid.up(stock.start), job.problem.rules.trim) if stock.start else 0
 
 
 def _usual(blanks: Sequence[Blank], width: Fraction) -> Blank:
@@ -357,12 +223,6 @@ def _usual(blanks: Sequence[Blank], width: Fraction) -> Blank:
     general = len(lengths) == 1 and (len(blanks) > 1 or blanks[0].name is None)
     width = max((blank.width for blank in blanks), default=width)
     return Blank(None, lengths.pop() if general else None, width)
-
-
-def _from(defect: Defect, x: int) -> Defect:
-    """Less its part before `x`."""
-    near = max(defect.x, x)
-    return defect._replace(x=near, length=max(1, defect.x + defect.length - near))
 
 
 def _is_past(stock: Intake, current: Intake | None) -> bool:

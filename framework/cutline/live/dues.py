@@ -12,8 +12,7 @@ import attrs
 from cutline.errors import InputError, show
 from cutline.files import exact
 from cutline.jobs.clock import Clock, is_unplaced
-from cutline.live.admission import RefusedError
-from cutline.live.messages import Change, Input
+from cutline.live.messages import Change, Input, RefusedError
 from cutline.loop.horizon import Line
 from cutline.loop.orders import Forecast
 from cutline.model import Product

@@ -26,6 +26,10 @@ MAX_TEXT = 1_000
 _SURROGATE = re.compile("[\ud800-\udfff]")
 
 
+class RefusedError(Exception):
+    """A well-formed message that cannot be taken. Unlike a fault of the journal, it is no end."""
+
+
 @frozen
 class Scan:
     start: Number

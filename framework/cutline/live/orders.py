@@ -21,12 +21,11 @@ from cutline.files import JobFile, plain
 from cutline.files.grid import Number
 from cutline.jobs.job import Job
 from cutline.live.acceptance import check_fit
-from cutline.live.admission import RefusedError
 from cutline.live.book import Book
 from cutline.live.content import Data, listing_of
 from cutline.live.inbox import Answer
 from cutline.live.journal import Journal
-from cutline.live.messages import CHANGES, Broken, Change, Input, Retire
+from cutline.live.messages import CHANGES, Broken, Change, Input, RefusedError, Retire
 from cutline.live.streams import in_background
 from cutline.loop.horizon import Line
 from cutline.model import Problem

@@ -65,6 +65,9 @@ def serve(
         Path | None,
         typer.Option(metavar="FILE", help="Holds the token for the controls on the page."),
     ] = None,
+    high_scrap: Annotated[
+        float, typer.Option(metavar="SHARE", help="Alert while recent scrap is above this.")
+    ] = 0.7,
 ) -> None:
     """Cut a live line: scans in and cuts out, on the standard streams or over TCP."""
     with Shutdown(), protocol_output() as sink:
@@ -83,6 +86,7 @@ def serve(
             warn_within=warn_within,
             listen=listen,
             token_file=token_file,
+            high_scrap=high_scrap,
             new_orders=new_orders,
             operator_token_file=operator_token_file,
         )

@@ -9,10 +9,12 @@ from collections.abc import Callable, Iterator, Mapping
 from concurrent import futures
 from typing import Any
 
+import attrs
+
 from cutline.errors import InputError, show
 from cutline.files.grid import plain
 from cutline.live import dues, replies
-from cutline.live.admission import Admission, Advance, RefusedError
+from cutline.live.admission import Admission, Advance
 from cutline.live.book import Book
 from cutline.live.inbox import Answer
 from cutline.live.journal import Journal
@@ -24,6 +26,7 @@ from cutline.live.messages import (
     End,
     Input,
     Query,
+    RefusedError,
     Resend,
     Retire,
     Scan,
@@ -212,6 +215,9 @@ class Service:
             case Scan():
                 advance = self._admission.scan(message, state.stock)
             case Arrival():
+                if rest := self._admission.lost_end(message, state.stock):
+                    # Without its id, or a kill before the arrival is stored would lose that.
+                    yield from self._advance(attrs.evolve(given, id=None), rest, rest.fault)
                 advance = self._admission.arrival(message, state.stock)
             case End():
                 advance = self._admission.end(message, state.stock)

@@ -17,8 +17,9 @@ import attrs
 from cutline.errors import InputError, show
 from cutline.jobs.job import Job, naming
 from cutline.live import new_orders
-from cutline.live.admission import Advance, first_cell
+from cutline.live.admission import Advance
 from cutline.live.book import Book
+from cutline.live.findings import first_cell
 from cutline.live.journal import Journal
 from cutline.live.messages import Input
 from cutline.live.opening import Edit, Opening, unacceptable

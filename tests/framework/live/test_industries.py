@@ -54,6 +54,20 @@ def test_a_board_may_come_whole_or_in_scans(lumber, tmp_path):
     assert talk(lumber, tmp_path / "2.db", ways[2]) == [ready]
 
 
+def test_a_board_whose_last_scan_is_lost_does_not_hold_up_the_next(lumber, journal):
+    job = cutline.load_job(lumber.file.path, overrides={"scanner.on_fault": "scrap"})
+    first = [{"type": "stock", "name": "a", "length": 4000}, scan(0, 2500, stock="a")]
+    second = {"type": "stock", "name": "b", "length": 3000, "defects": [], "id": 7}
+    replies = talk(job, journal, [*first, second])
+    (error,) = only("error", replies)
+    assert error["message"].endswith("2500 to 4000 counts as unscanned, and goes to scrap")
+    ends = {"a": [], "b": []}
+    for cut in only("cut", replies):
+        ends[cut["stock"]] += [piece["x"] + piece["length"] for piece in cut["pieces"]]
+    assert max(ends["a"]) <= 2500 < max(ends["b"])
+    assert talk(job, journal, [*first, second])[1:] == []
+
+
 def test_one_boards_scan_is_never_taken_for_anothers(lumber, journal):
     first = {"type": "stock", "name": "a", "length": 3000, "defects": []}
     knot = {"x": 9, "face": "top", "type": "wane"}
