@@ -7,6 +7,7 @@ import sqlite3
 from contextlib import closing
 
 import pytest
+from playwright.sync_api import expect
 
 import cutline
 from cutline import InputError, live
@@ -16,6 +17,7 @@ from cutline.live.scrap import ScrapGauge
 from cutline.loop.track import Track
 from cutline.model import Defect, defect_array
 from tests.framework.live.lines import only, scan, talk, write_job
+from tests.framework.live.test_web import serving
 
 STONE = {"y": 0, "width": 3200, "grade": "stone"}
 END = {"type": "end"}
@@ -201,6 +203,25 @@ def test_high_scrap_stands_over_a_restart_until_the_glass_is_good_again(tmp_path
 def test_high_scrap_from_the_start_is_told_by_the_limit(job, journal, spacing, limit):
     replies = talk(job, journal, glass(0, 30_000, spacing), alerts=True, **limit)
     assert alerts(replies, "high-scrap") == [True]
+
+
+def test_the_page_shows_unscanned_stock_and_is_not_green_while_scrap_is_high(
+    launcher, browser_page, tmp_path, journal
+):
+    page, path = browser_page, write_job(tmp_path, length=400_000)
+    condition = page.locator("#condition")
+    with serving(launcher, path, journal, 600, "--high-scrap", 0.4) as line:
+        page.goto(line.address())
+        line.send(*glass(0, 12_000))
+        expect(condition).to_have_text("Running")
+        green = condition.evaluate("node => getComputedStyle(node).backgroundColor")
+        line.send(*glass(12_000, 60_000, 1000))
+        expect(page.locator("#alerts .high-scrap")).to_contain_text("Recent scrap is")
+        expect(condition).not_to_have_css("background-color", green)
+        line.send(*glass(60_000, 66_000), unscanned(66_000, 70_000), *glass(70_000, 76_000))
+        expect(page.locator("#alerts .unscanned")).to_contain_text("from 66 m to 70 m")
+        expect(page.locator("#legend")).to_contain_text("unscanned")
+        page.goto("about:blank")
 
 
 def test_a_lasting_change_of_yield_becomes_the_usual_one():

@@ -3,6 +3,7 @@
 
 const POLL_MS = 400, PATIENCE_MS = 3000, REFUSAL_SECONDS = 300, SENT_ROWS = 3, LATE_SHOWN = 2;
 const INKS = ["#14467d", "#0b6b45", "#6b2fa0", "#a85400", "#c2181b", "#1c2733", "#a3125f"];
+const UNSCANNED_COLOUR = "#4a545f";
 const CONDITIONS = {
   waiting: "Waiting for scans", running: "Running", stale: "No scans", ended: "Ended",
   scrapping: "Scrapping", lost: "No contact",
@@ -119,6 +120,7 @@ function show() {
   const grades = [...new Set(state.defects.map((defect) => defect[4]))].sort((a, b) => a - b);
   byId("legend").replaceChildren(
     element("span", "", swatch("#b4bac2"), "scrap"),
+    ...(state.unscanned.length ? [element("span", "", swatch(UNSCANNED_COLOUR), "unscanned")] : []),
     ...grades.map((grade) => element("span", "", swatch(ink(grade)), line.grades[grade] ?? "defect")),
   );
 }
@@ -179,6 +181,18 @@ function drawCut(cut, view, planned) {
   }
 }
 
+function drawUnscanned([start, end], view) {
+  // Only the part in sight, so that the label stays in view on a long stretch.
+  const left = Math.max(0, (start - view.origin) * view.along);
+  const right = Math.min(canvas.clientWidth, (end - view.origin) * view.along);
+  pen.fillStyle = UNSCANNED_COLOUR;
+  pen.fillRect(left, view.top, right - left, view.depth);
+  pen.fillStyle = "#fff";
+  if (pen.measureText("unscanned").width < right - left - 4) {
+    pen.fillText("unscanned", (left + right) / 2, view.top + view.depth / 2);
+  }
+}
+
 function drawMark(x, label, colour, view) {
   pen.fillStyle = colour;
   pen.fillRect(x - 1.5, view.top - 6, 3, view.depth + 12);
@@ -200,6 +214,7 @@ function draw(front) {
   pen.fillRect(Math.max(0, place(0)), view.top, width, view.depth);
   for (const cut of state.planned) drawCut(cut, view, true);
   for (const cut of state.cuts) drawCut(cut, view, false);
+  for (const stretch of state.unscanned) drawUnscanned(stretch, view);
   for (const [x, y, length, breadth, grade] of state.defects) {
     const w = Math.max(5, length * view.along), h = Math.max(5, breadth * view.across);
     pen.fillStyle = ink(grade);
