@@ -9,7 +9,14 @@ import pytest
 import cutline
 from cutline import live
 from tests.framework.live.lines import only, talk
-from tests.framework.live.upsets import BAD_DEFECT, failed, is_about_a_failed_scan, stacker_event
+from tests.framework.live.upsets import (
+    BAD_DEFECT,
+    failed,
+    is_about_a_failed_scan,
+    stacker_event,
+    stopped_clock,
+    time_ahead,
+)
 from tests.test_together import Dice, drawn
 
 SEEDS = range(*map(int, os.environ.get("CUTLINE_SEEDS", "0 14").split()))
@@ -20,8 +27,10 @@ SETTINGS = {"scanner.on_fault": "scrap", "run.deadline": 120}
 def job_of(seed, folder):
     if seed % 7 == 6:
         path = cutline.write_starter(folder / "buns", "buns", cutline.Recipe(seed=seed), 5)
-        return cutline.load_job(path, overrides=SETTINGS)
-    return cutline.load_job(drawn(seed - seed // 7, folder), overrides=SETTINGS)
+        return cutline.load_job(path, overrides=SETTINGS | {"run.speed": 1})
+    data = drawn(seed - seed // 7, folder)
+    speed = "4 m" if data["adapter"] in ("float-glass", "blinds") else 1
+    return cutline.load_job(data, overrides=SETTINGS | {"run.speed": speed})
 
 
 def in_scans(arrival):
@@ -32,6 +41,11 @@ def in_scans(arrival):
     for start, end in itertools.pairwise(edges):
         defects = [each for each in arrival["defects"] if start <= each["x"] < end]
         yield {"type": "scan", "stock": name, "from": start, "to": end, "defects": defects}
+
+
+def shows_a_gap(message):
+    """Whether the line can tell from it that the scan before it went missing."""
+    return message["type"] in ("scan", "stock")
 
 
 def with_failures(messages, dice):
@@ -48,22 +62,34 @@ def with_failures(messages, dice):
             lost[message["name"]].append((0, message["length"]))
         elif message["type"] == "scan" and dice.random() < (0.15 if len(split) < 30 else 0.06):
             instead = failed(message, dice)
-            while not instead and following["type"] != "scan":  # no later scan would show the gap
+            while not instead and not shows_a_gap(following):
                 instead = failed(message, dice)
             lost[message.get("stock")].append((message["from"], message["to"]))
         sent += instead
     return sent, lost
 
 
+def new_terms(job, dice):
+    """More of an order, or a due point from here, or both."""
+    more = {"more": dice.randint(1, 5)}
+    due_in = {"due_in": dice.randint(1, 3) * (5000 if job.problem.rules.look_ahead else 1)}
+    timed = {"due": time_ahead(dice, 5)}
+    return dice.choice([more, due_in, timed, more | due_in, more | timed])
+
+
 def with_events(messages, job, dice):
     """Each message about a stacker follows a `sync`, which shows the cuts that came before it."""
-    names = [product.name for product in job.problem.products if not product.any_length]
+    products = [product for product in job.problem.products if not product.any_length]
+    names = [product.name for product in products]
+    orders = [product.name for product in products if product.target is not None]
     for message in messages:
         yield message
         if job.problem.stackers and dice.random() < 6 / len(messages):
             yield from (SYNC, stacker_event(dice, job.problem.stackers.count))
         if dice.random() < 2 / len(messages):
             yield {"type": "broken", "product": dice.choice(names)}
+        if orders and dice.random() < 3 / len(messages):
+            yield {"type": "product", "name": dice.choice(orders), **new_terms(job, dice)}
     for number in range(job.problem.stackers.count if job.problem.stackers else 0):
         yield from (SYNC, {"type": "stacker", "number": number + 1, "active": True})
 
@@ -89,6 +115,7 @@ def check_cuts(cuts, lost):
 
 
 @pytest.mark.parametrize("seed", SEEDS)
+@stopped_clock()
 def test_a_line_rides_out_upsets(seed, tmp_path):
     job, dice, journal = job_of(seed, tmp_path), Dice(seed), tmp_path / "line.db"
     scans, lost = with_failures(list(live.simulate(job)), dice)

@@ -10,6 +10,8 @@ The journal is written in `--folder`, by default a temporary one: put it on a re
 import argparse
 import csv
 import json
+import logging
+import math
 import os
 import random
 import subprocess
@@ -23,9 +25,8 @@ import numpy as np
 
 import cutline
 from cutline import live
-from cutline.live.journal import Journal
 from tests.benchmarks.release import FIRST_RELEASE, environment, released_tree
-from tests.framework.live.crashes import Plant, overrides
+from tests.framework.live.crashes import Plant, overrides, records
 from tests.framework.live.lines import ROOT, Launcher, encoded, write_job
 
 
@@ -186,23 +187,32 @@ def orders(options, folder):
         driver.process.communicate()
 
 
+KILLS_PER_LINE = 100
+"""Each start checks the whole journal, so many short lines cost far less than one long one."""
+
+
 def kills(options, folder):
     """SIGKILL at seeded moments, against the same inputs without a break."""
-    path = write_job(folder, length=12_000 * options.kills)
+    logging.disable(logging.WARNING)  # the unbroken runs would report each failed scan
+    path, events = write_job(folder, length=6_000 * KILLS_PER_LINE), Counter()
     with Launcher(path) as launcher:
-        plant = Plant(launcher, path, folder, options.kills, seed=1)
-    added, retired = (sum(key in each for each in plant.messages) for key in ("width", "retire"))
-    print(f"{options.kills} kills; it resumed at {len(set(plant.resumed_at))} different seqs")
-    print(f"{added} products added, {retired} retired, {len(plant.ends) - 1} edits accepted")
-    stackers = sum(each["type"] == "stacker" for each in plant.messages)
-    with Journal(plant.journal) as journal:
-        print(f"{len(journal.unscanned(1))} stretches unscanned, {stackers} messages to stackers")
-    print(f"{plant.backups} backups taken as it ran, {plant.restores} restored")
-    if plant.received != plant.unbroken:
-        sys.exit("the cuts DIFFER from those of the unbroken run")
-    print(f"all {len(plant.received):,} cuts equal those of the unbroken run")
-    job = cutline.load_job(path, overrides=overrides(0))
-    print(f"the export verifies, with {len(live.export(job, plant.journal).cuts):,} cuts")
+        for seed in range(math.ceil(options.kills / KILLS_PER_LINE)):
+            own = folder / str(seed)
+            own.mkdir()
+            plant = Plant(launcher, path, own, KILLS_PER_LINE, seed)
+            if plant.received != plant.unbroken:
+                sys.exit(f"line {seed}: the cuts DIFFER from those of the unbroken run")
+            if records(plant.journal) != records(plant.unbroken_journal):
+                sys.exit(f"line {seed}: the messages had OTHER effects than in the unbroken run")
+            cuts = len(live.export(path, plant.journal, overrides=overrides(0)).cuts)
+            print(
+                f"line {seed}: {KILLS_PER_LINE} kills, resumed at {len(set(plant.resumed_at))} "
+                f"different seqs; all {cuts:,} cuts equal those of the unbroken run, and verify",
+                flush=True,
+            )
+            events += plant.events + Counter(cuts=cuts)
+    for kind, count in sorted(events.items()):
+        print(f"{count:7,} {kind}")
 
 
 def main():
@@ -212,7 +222,7 @@ def main():
     parser.add_argument("--every", type=int, default=1, help="today's scans to one of the release")
     parser.add_argument("--km", type=int, default=100)
     parser.add_argument("--step", type=float)
-    parser.add_argument("--kills", type=int, default=1000)
+    parser.add_argument("--kills", type=int, default=1000, help="rounded up to whole hundreds")
     parser.add_argument("--planner")
     parser.add_argument("--pricing")
     parser.add_argument("--folder")

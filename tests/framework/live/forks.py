@@ -1,5 +1,8 @@
 """The process behind `Launcher`: warm up on a job, then fork a command for each request."""
 
+import contextlib
+import gc
+import io
 import json
 import os
 import signal
@@ -10,6 +13,15 @@ import cutline
 import cutline.live.server
 import cutline.live.web
 from cutline.cli import main
+
+
+def warm_up(path):
+    """Load the kernels, and all that the command imports only when it reads its options."""
+    with cutline.Line(cutline.load_job(path)):
+        pass
+    with contextlib.redirect_stderr(io.StringIO()):
+        main(["serve", path, "--journal", "unused.db", "--http", "no port"])
+    gc.freeze()  # or each fork would copy the whole heap at its first collection
 
 
 def run_command(request, streams, fate):
@@ -30,8 +42,7 @@ def run_command(request, streams, fate):
 
 
 if __name__ == "__main__":
-    with cutline.Line(cutline.load_job(sys.argv[1])):
-        pass
+    warm_up(sys.argv[1])
     signal.signal(signal.SIGCHLD, signal.SIG_IGN)
     channel = socket.socket(fileno=os.dup(0))
     while (received := socket.recv_fds(channel, 2**16, 4))[0]:

@@ -10,7 +10,7 @@ import time
 import pytest
 
 from cutline import live
-from tests.framework.live.crashes import Plant, overrides
+from tests.framework.live.crashes import Plant, overrides, records
 from tests.framework.live.lines import cuts_of_run, encoded, scan, talk, write_job
 
 
@@ -19,7 +19,10 @@ def test_twenty_kills_end_with_the_cuts_of_an_unbroken_run(launcher, tmp_path):
     plant = Plant(launcher, path, tmp_path, kills=20, seed=8)
     assert plant.received == plant.unbroken
     assert len(set(plant.resumed_at)) >= 8  # the kills were spread over the run
-    assert plant.restores >= 2
+    assert records(plant.journal) == records(plant.unbroken_journal)
+    assert plant.events["restores"] >= 2
+    for kind in ("more", "due_in", "times", "stackers out", "racks closed", "unscanned stretches"):
+        assert plant.events[kind]
     made = live.export(path, plant.journal, overrides=overrides(0)).made
     assert sum(count for name, count in made.items() if name.startswith("N")) > 5
 

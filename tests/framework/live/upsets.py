@@ -1,6 +1,23 @@
-"""What goes wrong on a line, drawn at random: scans that fail, and stackers that do."""
+"""What happens on a line, drawn at random: scans that fail, stackers that do, and more orders."""
+
+from datetime import datetime, timedelta
+from unittest import mock
+
+from cutline.live import dues
 
 BAD_DEFECT = {"x": "smudge"}
+NOW = datetime(2026, 3, 2, 6, 0).astimezone()
+
+
+def stopped_clock():
+    """Under it a time that was placed again, further on, would come to another due point."""
+    return mock.patch.object(dues, "now", lambda: NOW)
+
+
+def time_ahead(chance, most_minutes):
+    """A due point as a time, with or without its date."""
+    moment = NOW + timedelta(minutes=chance.randint(2, most_minutes))
+    return moment.strftime(chance.choice(["%H:%M", "%Y-%m-%dT%H:%M"]))
 
 
 def failed(scan, chance):
