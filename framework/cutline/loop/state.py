@@ -40,7 +40,7 @@ class LineState:
         self.opened = 0
         self.used = 0
         self.decided = 0
-        self._announced = Supply(announced)
+        self._announced = Supply(announced, continuous=problem.rules.look_ahead is not None)
         self._span = problem.rules.look_ahead or max(filter(None, announced), default=1)
         self._earlier: tuple[Stock, ...] = ()
         self._memory: Any = None
@@ -68,7 +68,7 @@ class LineState:
             if last.length and (endless or not self.track.unscanned):
                 self._earlier = (*self._earlier, last)[-1 if endless else -_HISTORY_WINDOWS :]
         self.opened += 1
-        if self._announced.after(self.opened) is None:
+        if self._announced.is_unlisted(self.opened):
             self._book.forget_end()
         self.track = Track(name, length, self.problem.rules.max_cuts, start, start, start=start)
 

@@ -8,9 +8,14 @@ from cutline.model import Ints
 
 
 class Supply:
-    """`lengths` has None for a stock whose length is not known in advance."""
+    """`lengths` has None for a stock whose length is not known in advance.
 
-    def __init__(self, lengths: Sequence[int | None]) -> None:
+    A job of one `continuous` stock fills its orders from that stock. So does each ribbon that
+    follows it on a live line. After any other list of stocks, nothing is known of what will come.
+    """
+
+    def __init__(self, lengths: Sequence[int | None], *, continuous: bool = False) -> None:
+        self._each_alone = continuous and len(lengths) == 1
         self._lengths = np.array([length or 0 for length in lengths], dtype=np.int64)
         self._lengths.flags.writeable = False
         self._after = {len(lengths): 0}
@@ -19,10 +24,14 @@ class Supply:
                 break
             self._after[opened - 1] = self._after[opened] + length
 
+    def is_unlisted(self, number: int) -> bool:
+        """Whether the stock of this number, counted from 1, is beyond those that were announced."""
+        return number > len(self._lengths)
+
     def after(self, opened: int) -> int | None:
         """The length still to come once so many stocks are opened, if it is known."""
-        return self._after.get(opened)
+        return 0 if self._each_alone and self.is_unlisted(opened) else self._after.get(opened)
 
     def coming(self, opened: int) -> Ints | None:
         """The same, stock by stock."""
-        return self._lengths[opened:] if opened in self._after else None
+        return self._lengths[opened:] if self.after(opened) is not None else None

@@ -16,7 +16,7 @@ from cutline.live.journal import Journal
 from cutline.live.scrap import ScrapGauge
 from cutline.loop.track import Track
 from cutline.model import Defect, defect_array
-from tests.framework.live.lines import only, scan, talk, write_job
+from tests.framework.live.lines import count, only, scan, talk, write_job
 from tests.framework.live.test_web import serving
 
 STONE = {"y": 0, "width": 3200, "grade": "stone"}
@@ -241,6 +241,17 @@ def test_a_ribbon_break_invents_no_due_point(job, journal, length):
     after = [{"type": "stock", "name": "R2"}, scan(0, 20_000, stock="R2")]
     replies = talk(broken, journal, [scan(0, 30_000), END, *after], alerts=True)
     assert only("cut", replies)[-1]["stock"] == "R2"
+    assert alerts(replies, "order-late") == []
+
+
+def test_orders_are_filled_from_a_further_ribbon_as_from_the_first(job_path, journal):
+    job = loaded(job_path, format=2, objective__targets="first")
+    talk(job, journal, [scan(0, 40_000), END])
+    # Spread over stock of unknown length, these would take 66 m.
+    more = {"type": "product", "name": "A", "more": 50}
+    second = [{"type": "stock", "name": "R2"}, more, scan(0, 40_000, stock="R2")]
+    replies = talk(job, journal, second, alerts=True)
+    assert count(replies, "A") == 50
     assert alerts(replies, "order-late") == []
 
 
