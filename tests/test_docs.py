@@ -49,7 +49,7 @@ def test_commands_run(name, scratch):
         assert main(command[1:]) == 0, command
 
 
-def test_the_walk_through_a_day_cuts_live_what_it_planned(scratch):
+def test_the_walk_cuts_live_what_it_planned_and_then_all_of_tomorrows_table(scratch):
     page = ROOT / "docs" / "a-day.md"
     assert blocks(page, "csv") == [(scratch / "examples/float-glass/products.csv").read_text()]
     command = f'cutline() {{ {shlex.quote(sys.executable)} -m cutline "$@"; }}'
@@ -57,6 +57,11 @@ def test_the_walk_through_a_day_cuts_live_what_it_planned(scratch):
     subprocess.run(["bash", "-eo", "pipefail", "-c", script], check=True)
     plan, day = (json.loads((scratch / f / "summary.json").read_text()) for f in ("plan", "day"))
     assert plan["time_limit_hit"] or day["time_limit_hit"] or day["made"] == plan["made"]
+    table = {"Door": 80, "Patio": 25, "Window": 80, "Mirror": 20, "Shopfront": 10}
+    tomorrow = json.loads((scratch / "day2/summary.json").read_text())
+    assert tomorrow["live"]["first_seq"] == day["live"]["seq"] + 1
+    assert {name: tomorrow["made"][name] for name in table} == table
+    assert tomorrow["unmet"] == tomorrow["late"] == {}
     serve = [sys.executable, "-m", "cutline", "serve", "today/job.toml"]
     replies = subprocess.check_output(
         [*serve, "--journal", "today/line.db"], input=blocks(page, "json")[0], text=True

@@ -174,6 +174,9 @@ def simulate(
     ] = 0.0,
     seed: options.Seed = None,
     overrides: options.Overrides = None,
+    prefix: Annotated[
+        str, typer.Option(metavar="TEXT", help="Before each stock's name, to send it again as new.")
+    ] = "",
 ) -> None:
     """Replay a job's defects as a scanner would, for `cutline serve` to read."""
     with Shutdown(), protocol_output() as sink:
@@ -181,7 +184,8 @@ def simulate(
         loaded = cutline.load_job(job, defects=defects, seed=seed, overrides=changes)
         if loaded.defects is None and loaded.recipe is None:
             say(f"warning: {job} names no defect table, so the stock is taken to be flawless")
-        messages, sent = live.simulate(loaded, speed=speed, step=step, skip=skip), 0
+        messages = live.simulate(loaded, speed=speed, step=step, skip=skip, prefix=prefix)
+        sent = 0
         try:
             for message in messages:
                 write_all(sink, json.dumps(message).encode() + b"\n")

@@ -28,6 +28,7 @@ def simulate(
     speed: float = math.inf,
     step: float | None = None,
     skip: float = 0.0,
+    prefix: str = "",
 ) -> Iterator[Message]:
     """The messages for all of a job's stock, each given out when the line would have reached it.
 
@@ -37,6 +38,7 @@ def simulate(
             waits.
         step: The length of a scan, in the job's unit. By default a tenth of the look-ahead.
         skip: So much of the stock is sent without waiting.
+        prefix: Goes before each stock's name, so that a line which has cut it takes it as new.
 
     Returns:
         The messages, each of which `json.dumps` turns into a line of the protocol.
@@ -52,7 +54,7 @@ def simulate(
     if not skip >= 0:
         raise InputError(f"--skip must be 0 or more, not {skip:g}")
     stocks = job.stocks()  # refuses a bad table before anything is sent
-    return _paced(job, _messages(job, stocks, step), speed, skip)
+    return _paced(job, _messages(job, stocks, step, prefix), speed, skip)
 
 
 def _paced(
@@ -80,7 +82,7 @@ def _written(row: Row) -> Message:
 
 
 def _messages(
-    job: Job, stocks: Sequence[Stock], step: float | None
+    job: Job, stocks: Sequence[Stock], step: float | None, prefix: str
 ) -> Iterator[tuple[Number, Message]]:
     grid, look_ahead, rows = job.grid, job.problem.rules.look_ahead, job_rows(job, stocks)
     blanks = named(job.adapter.blanks())
@@ -88,15 +90,18 @@ def _messages(
     for stock in stocks:
         blank = by_name.get(stock.name, blanks[0])
         length = stock.length * grid.resolution if blank.length is None else blank.length
-        arrival: Message = {"type": "stock", "name": stock.name}
+        name = prefix + stock.name
+        arrival: Message = {"type": "stock", "name": name}
         if look_ahead is None:
             defects = [_written(row) for row in rows[stock.name]]
             yield length, {**arrival, "length": plain(length), "defects": defects}
             continue
         about = {}
-        if len(stocks) > 1 or stock.name != blanks[0].name:
-            about = {"stock": stock.name}
-            yield 0, arrival
+        if len(stocks) > 1 or name != blanks[0].name:
+            about = {"stock": name}
+            # The line knows the job's lengths only under the job's names.
+            known = {"length": plain(length)} if prefix and blank.length is not None else {}
+            yield 0, arrival | known
         usual = max(1, look_ahead // _SCANS_PER_WINDOW) * grid.resolution
         size = usual if step is None else Fraction(repr(step))
         for start, to, defects in _scans(job, blank, rows[stock.name], length, size):

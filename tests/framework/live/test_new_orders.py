@@ -122,7 +122,11 @@ def test_each_industry_takes_new_orders(tmp_path, journal, adapter, amount):
     own = next(each for each in job.problem.products if count(first, each.name))
     raised = [product(own.name, more=2, due_in=3)] * (own.target is not None)
     assert not only("error", talk(job, journal, [*raised, *messages], **NEW))
-    result = live.export(job, journal, from_seq=first[-1]["seq"] + 1)
+    last = live.export(job, journal).summary["live"]["seq"]
+    again = talk(job, journal, [*live.simulate(job, prefix="again-")])
+    assert not only("error", again)
+    assert all(cut["stock"].startswith("again-") for cut in only("cut", again))
+    result = live.export(job, journal, from_seq=first[-1]["seq"] + 1, to_seq=last)
     targets = {each.name: each.target for each in job.problem.products}
     expected = targets | {own.name: own.target and own.target + 2}
     assert {each.name: each.target for each in result.problem.products} == expected

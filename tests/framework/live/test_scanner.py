@@ -56,3 +56,12 @@ def test_several_ribbons_in_one_table_are_announced(job_path, tmp_path):
         scan(0, 40_000, {"x": 6, "y": 6}, stock="night"),
         {"type": "end", "stock": "night"},
     ]
+
+
+def test_a_prefix_makes_new_stock_of_the_same_defects(job):
+    scanned, _ = live.simulate(job, step=40_000)
+    assert list(live.simulate(job, step=40_000, prefix="day2-")) == [
+        {"type": "stock", "name": "day2-1", "length": 40_000},
+        scanned | {"stock": "day2-1"},
+        {"type": "end", "stock": "day2-1"},
+    ]
