@@ -2,11 +2,13 @@
 
 import os
 import random
+from datetime import datetime
 
 import pytest
 
 import cutline
 from cutline import live
+from cutline.live import dues
 from cutline.gym import CuttingEnv
 from cutline.runs.merit import gaps, merit
 from tests.framework.live.lines import only, talk
@@ -193,6 +195,35 @@ def test_an_episode_keeps_the_rules_of_a_run_under_any_features(seed, tmp_path):
         assert 0 <= gaps(result)["gap"] <= gaps(result)["idle_gap"] + 1e-9
         if like_exact:
             assert result.cuts == cutline.run(job).cuts
+
+
+@pytest.mark.parametrize("seed", SEEDS[2::5])
+def test_new_orders_and_times_under_any_features(seed, tmp_path, monkeypatch):
+    monkeypatch.setattr(dues, "now", lambda: datetime(2026, 3, 1, 13).astimezone())
+    data, dice, journal = drawn(seed, tmp_path), Dice(seed), tmp_path / "line.db"
+    whole = data["adapter"] in ("lumber", "paper")
+    speed = 1 if whole else 1000
+    job = cutline.load_job(data, pricing="shadow", overrides={"run.speed": speed})
+    own = {product.name: product for product in job.problem.products}
+    name = max(own, key=lambda name: (not own[name].any_length, own[name].target or 0))
+    messages = list(live.simulate(job))
+    stop = dice.randint(len(messages) // 2, len(messages))
+    stale = {"type": "product", "name": name, "target": 900, "due_in": 1}
+    today = talk(job, journal, [*messages[:stop], stale])
+    rush = {"type": "product", "name": name, "more": 2, "due": "13:07"}
+    rushed = own[name].target is not None
+    rest = [*messages[stop:], *live.simulate(job, prefix="next-")]
+    kill = dice.randint(0, len(rest))
+    flags = {"accept_changes": True, "new_orders": True}
+    tomorrow = talk(job, journal, [rush] * rushed + rest[:kill], **flags)
+    tomorrow += talk(job, journal, rest[kill:], **flags)
+    assert only("error", today + tomorrow) == []
+    exported = live.export(job, journal, from_seq=tomorrow[0]["seq"] + 1)
+    expected = {each: (product.target, product.due) for each, product in own.items()}
+    if rushed:
+        expected[name] = own[name].target + 2, 7 * speed
+    assert {p.name: (p.target, p.due) for p in exported.problem.products} == expected
+    assert live.verify_export(job, exported.write(tmp_path / "out"), journal) == []
 
 
 def offline(data, online, folder):

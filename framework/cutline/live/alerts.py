@@ -174,9 +174,12 @@ class Watch:
         behind = not self._ended and dues.misses_its_time(product, forecast, clock)
         if not (forecast.at_risk or behind) or forecast.due is None:
             return None
+        promised = dues.promised_time(product, forecast.due, clock)
+        # Times would contradict the alert then, so it gives positions.
+        ahead = dues.keeps_its_time(product, forecast, clock)
 
         def when(position: float) -> str:
-            moment = clock.time_at(position)
+            moment = None if ahead else clock.time_at(position)
             return clock.text(moment) if moment else self._text(position)
 
         expected = "none of it is being made"
@@ -185,14 +188,16 @@ class Watch:
         if forecast.earliest is not None and forecast.latest is not None:
             expected += f" ({when(forecast.earliest)} to {when(forecast.latest)})"
         due = self._text(forecast.due)
-        if moment := dues.promised_time(product, forecast.due, clock) or clock.time_at(
-            forecast.due
-        ):
+        if not ahead and (moment := promised or clock.time_at(forecast.due)):
             due = f"{clock.text(moment)} ({due})"
         limit = f"is due at {due}"
         if forecast.due_is_end:
             limit = f"is wanted before the stock ends at {due}"
         message = f"{show(forecast.name)} {limit}, but {expected}."
+        if ahead and promised:
+            message += (
+                f" The line is ahead of run.speed, so that is still by {clock.text(promised)}."
+            )
         return Alert("order-late", message, forecast.name)
 
     def _unscanned(self) -> Iterator[Alert]:

@@ -200,7 +200,12 @@ class Controls:
                 # One at a time, so that the scans take turns with them.
                 outcome = await self._send(step.message | {"id": f"page {load} {step.name}"})
             steps.append({"name": step.name, "text": step.text, **outcome})
-        answer = {"accepted": True, "steps": steps, "warnings": preview.warnings}
+        answer = {
+            "accepted": True,
+            "summary": preview.summary(),
+            "steps": steps,
+            "warnings": preview.warnings,
+        }
         if refused := sum(not step["accepted"] for step in steps):
             return answer | {
                 "accepted": False,

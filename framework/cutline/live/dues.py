@@ -63,6 +63,18 @@ def misses_its_time(product: Product, forecast: Forecast, clock: Clock) -> bool:
     return earliest is not None and earliest > promised
 
 
+def keeps_its_time(product: Product, forecast: Forecast, clock: Clock) -> bool:
+    """Whether it should be complete by the time that was promised.
+
+    A line that runs faster than `run.speed` may keep a time and yet miss its due point.
+    """
+    promised = promised_time(product, forecast.due, clock)
+    if promised is None or forecast.complete_at is None:
+        return False
+    expected = clock.time_at(forecast.complete_at)
+    return expected is not None and expected <= promised
+
+
 def placed_product(product: Product, clock: Clock) -> Product:
     """`product` with the position of the time that its table gives. Raises `InputError`."""
     if not is_unplaced(product) or product.target is None:

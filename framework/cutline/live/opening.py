@@ -3,7 +3,6 @@
 Nothing is written here, so a journal that is refused stays as it was.
 """
 
-import logging
 import math
 from collections.abc import Mapping
 from typing import Any
@@ -29,7 +28,10 @@ from cutline.live.journal import Journal
 from cutline.live.new_orders import Origin, cleared, running_products, table_digest
 from cutline.live.records import Intake, checked_snapshot
 
-log = logging.getLogger(__name__)
+_TAKEN_BEFORE = (
+    "these very orders were already taken as new, so they go on and do not start again; "
+    "to repeat them, send `more` or load the table on the operator's page"
+)
 
 
 @frozen(eq=False)
@@ -61,6 +63,7 @@ class Opening:
         stock: The journal's last.
         edit: Set if the snapshot is of another job.
         origin: From where the job's orders count. An edit with new orders has yet to move it.
+        warnings: For the log and the operator's page.
     """
 
     book: Book
@@ -70,6 +73,7 @@ class Opening:
     stock: Intake | None = None
     edit: Edit | None = None
     origin: Origin = field(factory=Origin)
+    warnings: tuple[str, ...] = ()
 
 
 def checked_start(job: Job, start: float) -> Number:
@@ -105,18 +109,16 @@ def opening(
         )
     amendments = journal.state("book") or {}
     origin = Origin.of(journal)
+    warnings: tuple[str, ...] = ()
     if origin.table != table:
         origin = attrs.evolve(origin, table=table if new_orders else None)
     elif new_orders:
         new_orders = False
-        log.warning(
-            "these very orders were already taken as new, so they go on and do not start again; "
-            "to repeat them, send `more` or load the table on the operator's page"
-        )
+        warnings = (_TAKEN_BEFORE,)
     if not new_orders and not differing_parts(job, stored):
         book = Book(record, **amendments)
         resumed = book.job(like=job) if book.amended else job
-        return Opening(book, resumed, 0, snapshot, stock, None, origin)
+        return Opening(book, resumed, 0, snapshot, stock, None, origin, warnings)
     if not accept_changes:
         remedy = "Give --accept-changes to go on with this job, or name a new journal"
         raise another_job(journal, job, stored, remedy)
@@ -139,7 +141,7 @@ def opening(
     if new_orders:
         changes.insert(0, "new orders: the table's targets and due points count from here")
     edit = Edit(former, before, changes, new_orders)
-    return Opening(book, after, 0, snapshot, stock, edit, origin)
+    return Opening(book, after, 0, snapshot, stock, edit, origin, warnings)
 
 
 def unacceptable(journal: Journal, cause: object) -> InputError:

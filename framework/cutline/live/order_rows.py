@@ -9,7 +9,7 @@ import attrs
 from attrs import frozen
 
 from cutline.jobs.clock import Clock
-from cutline.live.dues import misses_its_time, promised_time
+from cutline.live.dues import keeps_its_time, misses_its_time, promised_time
 from cutline.loop.orders import Forecast
 from cutline.model import Product
 
@@ -40,10 +40,10 @@ class OrderRow:
 
     @property
     def late(self) -> bool:
-        if self.forecast is None:
+        """Whether it is expected after its due point, or after its time if it was given one."""
+        if self.forecast is None or keeps_its_time(self.product, self.forecast, self.clock):
             return False
-        behind = misses_its_time(self.product, self.forecast, self.clock)
-        return self.alerted or self.forecast.at_risk or behind
+        return self.forecast.at_risk or misses_its_time(self.product, self.forecast, self.clock)
 
     @property
     def due(self) -> float | None:
@@ -52,12 +52,24 @@ class OrderRow:
             return self.product.due
         return self.forecast.due
 
+    @property
+    def deadline(self) -> float | None:
+        """The position by which it must be complete. For a time, it moves if the line stops."""
+        if self.forecast is None:
+            return None
+        promised = promised_time(self.product, self.forecast.due, self.clock)
+        speed = self.clock.job.settings.speed
+        if promised is None or speed is None:
+            return self.forecast.due
+        minutes = (promised - self.clock.now).total_seconds() / 60
+        return self.clock.position + minutes * float(speed)
+
     def urgency(self) -> tuple[float, ...]:
-        """Sorts late orders, other open ones, paused ones, fillers and complete orders."""
+        """Sorts late and alerted orders, other open ones, paused ones, fillers, and the rest."""
         product = self.product
         if self.forecast is None:
             return (3 if product.target is None else 4,)
-        group = 2 if not product.active else 0 if self.late else 1
+        group = 2 if not product.active else 0 if self.late or self.alerted else 1
         return group, -product.priority, self.due or math.inf
 
     def facts(self) -> dict[str, Any]:
@@ -74,7 +86,9 @@ class OrderRow:
             "broken": stated(product, self.broken),
             "any_length": product.any_length,
             "due": self.due,
+            "deadline": self.deadline,
             "late": self.late,
+            "alerted": self.alerted,
             "forecast": self.forecast and attrs.asdict(self.forecast),
             "times": self.forecast and self._times(self.forecast),
         }
@@ -82,10 +96,11 @@ class OrderRow:
     def _times(self, forecast: Forecast) -> Mapping[str, str | None]:
         names = "complete_at", "earliest", "latest"
         moments = {name: self._time_at(getattr(forecast, name)) for name in names}
-        moments["due"] = promised_time(self.product, self.due, self.clock) or self._time_at(
-            self.due
-        )
-        return {name: moment and self.clock.text(moment) for name, moment in moments.items()}
+        promised = promised_time(self.product, self.due, self.clock)
+        moments["due"] = promised or self._time_at(self.due)
+        return {
+            name: self.clock.text(moment) if moment else None for name, moment in moments.items()
+        }
 
     def _time_at(self, position: float | None) -> datetime | None:
         return None if position is None else self.clock.time_at(position)

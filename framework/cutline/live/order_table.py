@@ -4,10 +4,11 @@ import contextlib
 import logging
 import tempfile
 import threading
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 import attrs
 from attrs import field, frozen
@@ -33,6 +34,7 @@ _STRICT_FORMAT = 3
 """The first job format in which a column that is not read is an error."""
 
 Mode = Literal["replace", "add"]
+Effect = Literal["new", "changed", "unchanged", "dropped"]
 
 
 @frozen(kw_only=True)
@@ -51,11 +53,13 @@ class Step:
         name: The product's.
         text: The change in words.
         message: The change as a message. None if there is none.
+        effect: The kind of change.
     """
 
     name: str
     text: str
-    message: Data | None = None
+    message: Data | None
+    effect: Effect
 
 
 @frozen
@@ -64,6 +68,11 @@ class Preview:
 
     steps: list[Step]
     warnings: list[str]
+
+    def summary(self) -> str:
+        """How many products meet with each effect, since a long list hides its end."""
+        counts = Counter(step.effect for step in self.steps)
+        return ", ".join(f"{counts[each]:,} {each}" for each in get_args(Effect) if counts[each])
 
 
 def preview(content: bytes, filename: str, mode: Mode, served: Job, status: Status) -> Preview:
@@ -196,7 +205,7 @@ class _Comparison:
         elif (pieces := _pieces(record)) is not None:
             words.insert(0, counted(pieces, "piece"))
         text = f"new: {', '.join(words)}" if words else "new, as a filler"
-        return Step(name, text, _message(name, entry | due))
+        return Step(name, text, _message(name, entry | due), "new")
 
     def _changed(self, name: str, record: Any, entry: Data) -> Step:
         self._check_sizes(name, record, entry)
@@ -216,7 +225,10 @@ class _Comparison:
                 words.append(_term_text(term, given))
         if "value_per_length" in entry:
             terms["value_per_length"] = entry["value_per_length"]
-        return Step(name, ", ".join(words) or "no change", _message(name, terms) if terms else None)
+            words.append(f"value per length {entry['value_per_length']}")
+        if not terms:
+            return Step(name, "no change", None, "unchanged")
+        return Step(name, ", ".join(words), _message(name, terms), "changed")
 
     def _check_sizes(self, name: str, record: Any, entry: Data) -> None:
         if isinstance(record, _BareOrder):
@@ -274,7 +286,7 @@ class _Comparison:
     def _dropped(self, name: str) -> Step:
         product = self._products[name]
         text = f"dropped, with {self._amount(product, self._left(name))} still open"
-        return Step(name, text, _message(name, self._target(product, 0)))
+        return Step(name, text, _message(name, self._target(product, 0)), "dropped")
 
     def _left(self, name: str) -> int:
         return max(0, (self._products[name].target or 0) - self._whole[name])

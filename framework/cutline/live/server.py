@@ -192,7 +192,7 @@ class _Relay:
         coming = in_background(lambda: next(lines, None))
         while True:
             awaited: list[futures.Future[Any] | None] = [coming, self._service.preparation]
-            awaited.append(self._inbox and self._inbox.filled)
+            awaited.append(self._inbox.filled if self._inbox else None)
             futures.wait(list(filter(None, awaited)), return_when=futures.FIRST_COMPLETED)
             self._serve_operator(sink)
             if coming.done():

@@ -60,7 +60,7 @@ class State:
         self.fed: float | None = None
         self.waiting: list[Mapping[str, Any]] = []
         self.origin = opening.origin
-        self.warnings: list[str] = []
+        self.warnings = list(opening.warnings)
         with contextlib.ExitStack() as stack:
             stack.enter_context(self)
             self._load(opening)
@@ -143,10 +143,10 @@ class State:
 
     def _take_orders(self, edit: Edit, book: Book, saved: Any) -> None:
         if not edit.new_orders:
-            self.warnings = new_orders.take_edit(self.line, self.origin, edit.job)
+            self.warnings += new_orders.take_edit(self.line, self.origin, edit.job)
             return
         self.origin = new_orders.Origin.here(self.line, self.origin.table)
-        self.warnings = list(new_orders.dropped(edit.job, saved))
+        self.warnings += new_orders.dropped(edit.job, saved)
         self.warnings += new_orders.take_new_orders(self.line, self.origin, book.added)
 
     def begin(self, edit: Edit | None) -> None:

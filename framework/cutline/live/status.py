@@ -194,6 +194,8 @@ class Status:
             "target": product.target and self.job.stated(product, product.target),
             "whole": self.job.stated(product, self.whole[index]),
             "complete_at": forecast and forecast.complete_at,
+            "earliest": forecast and forecast.earliest,
+            "latest": forecast and forecast.latest,
             "due": forecast and forecast.due,
             "at_risk": bool(forecast and forecast.at_risk),
         }
@@ -223,6 +225,7 @@ class Status:
             "x": size(self.x),
             "length": self.stock and self.stock.blank.length and float(self.stock.blank.length),
             "used": size(self.used),
+            "position": self.position,
             "pieces": self.tally.pieces,
             "scrap": self.scrap_share,
             "recent_scrap": recent_scrap,

@@ -3,6 +3,7 @@
 import contextlib
 import http.client
 import json
+import re
 import socket
 from urllib.parse import urlsplit
 
@@ -12,7 +13,7 @@ from playwright.sync_api import expect
 
 import cutline
 from cutline import InputError, live
-from tests.framework.live.lines import count, only, talk, write_job
+from tests.framework.live.lines import count, only, order, talk, write_job
 
 TOKEN = "sésame 100%"
 HEADER = "name,length,width,class,target,due (m)\n"
@@ -111,6 +112,7 @@ def test_each_control_on_a_tablet(launcher, browser_page, plant, journal, tmp_pa
         expect(page.locator("#products tr").first).to_contain_text(", late")
         operator.does(stackers.nth(1), "Put back")
         assert page.evaluate("document.documentElement.scrollWidth") == 768
+        assert page.locator("#orders").evaluate("box => box.scrollWidth <= box.clientWidth")
 
         book = openpyxl.Workbook()
         book.active.append(["name", "length", "width", "class", "quantity"])
@@ -120,6 +122,7 @@ def test_each_control_on_a_tablet(launcher, browser_page, plant, journal, tmp_pa
         page.locator("[name=file]").set_input_files(tmp_path / "orders.xlsx")
         page.get_by_role("button", name="Preview").click()
         expect(page.locator("#preview")).to_contain_text("Late newsnew: 2 piecesAdropped")
+        expect(page.locator("#preview")).to_contain_text(re.compile(r"1 new, [12] dropped"))
         assert synced(line) == [] and operator.row("Late news").count() == 0
         page.locator("#confirm").click()
         expect(operator.row("Late news")).to_contain_text("0 of 2", timeout=30_000)
@@ -135,6 +138,35 @@ def test_each_control_on_a_tablet(launcher, browser_page, plant, journal, tmp_pa
     assert sum("stacker" in change for change in result.summary["live"]["changes"]) == 3
     result.write(tmp_path / "out")
     assert live.verify_export(plant, tmp_path / "out", journal) == []
+
+
+def test_late_and_urgent_orders_come_first_with_their_ranges(
+    launcher, browser_page, tmp_path, journal
+):
+    page, path = browser_page, write_job(tmp_path, length=400_000)
+    page.set_viewport_size({"width": 1024, "height": 768})
+    talk(path, journal)
+    orders = [order(f"Usual {n}", length=1400, target=4) for n in range(6)]
+    orders += [order("Urgent", target=4, priority=3), order("Late", target=50, due_in=20_000)]
+    flags = "--pricing", "shadow", "--accept-changes", "--new-orders"
+    with serving(launcher, path, journal, *flags) as (line, address):
+        scans = list(live.simulate(cutline.load_job(path), step=9000))[:2]
+        *_, status = synced(line, *orders, *scans, {"type": "status"})
+        page.goto(address)
+        expect(page.locator("#warnings")).to_contain_text("dropped the unfinished order for 'A'")
+        rows = page.locator("#products tr")
+        expect(rows.first).to_contain_text(re.compile("^Late.*, late"))
+        expect(rows.nth(1)).to_contain_text("Urgent3")
+        expect(rows.last).not_to_be_in_viewport()
+        rows.last.scroll_into_view_if_needed()
+        expect(rows.last).to_be_in_viewport()
+        late = next(each for each in status["products"] if each["name"] == "Late")
+        shown = re.search(r"late([\d.]+) m to ([\d.]+) m", rows.first.text_content())
+        span = [late["earliest"], late["latest"]]
+        assert [1000 * float(end) for end in shown.groups()] == pytest.approx(span, abs=51)
+        band, mark = (rows.first.locator(part).bounding_box() for part in (".band", ".mark"))
+        assert mark["x"] < band["x"] + band["width"]
+        page.goto("about:blank")
 
 
 def test_the_guards(launcher, job_path, journal):

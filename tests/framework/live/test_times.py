@@ -175,3 +175,14 @@ def test_alerts_give_times_and_know_of_a_stop(tmp_path, journal, set_clock):
     assert late(scans[0]) == []
     set_clock("14:00")
     assert late()[0].startswith("'A' is due at 13:15 (30 m), but it should be complete at 14:")
+
+
+def test_a_line_ahead_of_its_speed_is_not_said_to_miss_a_time(tmp_path, journal, set_clock):
+    path = write(tmp_path, "13:10")
+    scans = list(live.simulate(cutline.load_job(path), step=7000))
+    messages = [{"type": "product", "name": "A", "active": False}, *scans[:4]]
+    messages += [{"type": "product", "name": "A", "active": True}, {"type": "cut-now"}]
+    talk(path, journal, messages)
+    (alert,) = (a for a in talk(path, journal, alerts=True) if a.get("alert") == "order-late")
+    assert alert["message"].startswith("'A' is due at 20 m, but it should be complete at ")
+    assert alert["message"].endswith("so that is still by 13:10.")

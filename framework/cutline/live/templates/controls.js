@@ -87,8 +87,8 @@ const fine = (text) => Number((Number(text) / line.coarse[0]).toPrecision(12));
 const productNamed = (name) => state.products.find((product) => product.name === name);
 
 function dueInput(more = "") {
-  const distance = `${line.look_ahead ? line.coarse[1] : `${line.word}s`} from now`;
-  return input("due", "Due", {}, (line.timed ? `A time such as 14:00, or ${distance}.` : `In ${distance}.`) + more);
+  const distance = `how many ${line.look_ahead ? line.coarse[1] : `${line.word}s`} from now`;
+  return input("due", "Due", {}, (line.timed ? `A time such as 14:00, or ${distance}.` : `Give ${distance}.`) + more);
 }
 
 function dueTerms(written) {
@@ -193,10 +193,11 @@ function stackerButtons(place, out) {
   ];
 }
 
-function showPreview({ steps = [], warnings = [] }) {
+function showPreview({ summary = "", steps = [], warnings = [] }) {
   const rows = steps.map(({ name, text, accepted, message }) => element(
     "tr", accepted ? "" : "refused", element("td", "", name), element("td", "", accepted ? text : message)));
   byId("preview").replaceChildren(
+    element("b", "", `Products: ${summary}.`),
     ...warnings.map((text) => element("p", "warning", text)),
     element("table", "", element("tbody", "", ...rows)),
   );

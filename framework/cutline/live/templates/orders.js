@@ -19,24 +19,37 @@ function goodCell(product) {
   const broken = small(product.broken && `${amount(product.broken)} broken`);
   if (product.target === null) return [amount(good), broken];
   const wanted = Math.max(0, product.target - Math.min(product.before, product.whole));
-  return [`${amount(good)} of ${amount(wanted)}`, bar(wanted ? good / wanted : 1, product.colour), broken];
+  const left = small(good < wanted && `${amount(wanted - good)} to cut`);
+  return [`${amount(good)} of ${amount(wanted)}`, bar(wanted ? good / wanted : 1, product.colour), left, broken];
 }
 
 function dueCell({ forecast, due, times }) {
   if (!forecast) return [];
-  if (due === null) return [small(forecast.due_is_end && `stock ends at ${point(forecast.due)}`)];
+  if (due === null) return [small(forecast.due_is_end && "stock's end")];
   return times.due ? [times.due, small(point(due))] : [point(due)];
 }
 
-function completeCell({ forecast, times, target, late }) {
-  if (!forecast) return [target === null ? "filler" : "complete"];
-  const text = (key) => times[key] ?? point(forecast[key]);
-  const expected = forecast.complete_at === null ? "–" : text("complete_at");
-  const range = forecast.earliest !== null && `${text("earliest")} to ${text("latest")}`;
-  return [expected + (late ? ", late" : ""), small(range)];
+// The range as a band and the due point as a mark, on a track from here to `horizon`.
+function timeline(forecast, deadline, horizon) {
+  const share = (at) => 100 * Math.min(1, Math.max(0, (at - state.position) / (horizon - state.position)));
+  const from = share(forecast.earliest ?? forecast.complete_at);
+  const to = share(forecast.latest ?? forecast.complete_at);
+  const band = element("i", "band"), mark = element("i", "mark");
+  band.style.cssText = `left: ${from}%; width: ${to - from}%`;
+  mark.style.left = `${share(deadline)}%`;
+  return element("div", "timeline", band, deadline !== null && deadline <= horizon ? mark : "");
 }
 
-function orderRow(product) {
+function completeCell({ forecast, times, target, before, deadline, late, alerted }, horizon) {
+  if (!forecast) return [target === null ? "filler" : target > before ? "complete" : "not wanted"];
+  const verdict = late ? ", late" : alerted ? ", at risk" : "";
+  if (forecast.complete_at === null) return [`–${verdict}`];
+  const text = (key) => times[key] ?? point(forecast[key]);
+  const range = forecast.earliest !== null && `${text("earliest")} to ${text("latest")}`;
+  return [text("complete_at") + verdict, timeline(forecast, deadline, horizon), small(range)];
+}
+
+function orderRow(product, horizon) {
   if (!orderRows.has(product.name)) {
     const kinds = ["", "num", "num", "num", "num", ...(line.controls ? ["control"] : [])];
     orderRows.set(product.name, element("tr", "", ...kinds.map((kind) => element("td", kind))));
@@ -47,10 +60,10 @@ function orderRow(product) {
     () => [product.target === null ? "" : number(product.priority)],
     () => goodCell(product),
     () => dueCell(product),
-    () => completeCell(product),
+    () => completeCell(product, horizon),
   ];
-  row.className = !active ? "paused" : product.late ? "late" : "";
-  cells.forEach((build, index) => refresh(row.cells[index], product, build));
+  row.className = !active ? "paused" : product.late || product.alerted ? "late" : "";
+  cells.forEach((build, index) => refresh(row.cells[index], [product, horizon, state.position], build));
   if (line.controls) refresh(row.cells[5], active, () => orderButtons(name, active));
   return row;
 }
@@ -65,7 +78,10 @@ function arrange(parent, nodes) {
 }
 
 function showOrders() {
-  arrange(byId("products"), state.products.map(orderRow));
+  // All tracks share one scale, so that the orders can be compared.
+  const ends = state.products.map(({ forecast }) => forecast?.latest ?? forecast?.complete_at ?? 0);
+  const horizon = Math.max(state.position + 1, ...ends);
+  arrange(byId("products"), state.products.map((product) => orderRow(product, horizon)));
   for (const [name, row] of orderRows) if (!row.isConnected) orderRows.delete(name);
 }
 
