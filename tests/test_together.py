@@ -8,8 +8,8 @@ import pytest
 
 import cutline
 from cutline import live
-from cutline.live import dues
 from cutline.gym import CuttingEnv
+from cutline.live import dues
 from cutline.runs.merit import gaps, merit
 from tests.framework.live.lines import only, talk
 from tests.support import glass_data

@@ -9,7 +9,7 @@ from cutline.errors import show
 EXAMPLES = "14:00 or 2026-03-01T14:00"
 
 _TIME = re.compile(
-    r"(?:(?P<date>\d{4}-\d\d?-\d\d?|\d\d?\.\d\d?\.\d{4})[T ,]+)?"
+    r"(?:(?P<date>\d{4}[-/]\d\d?[-/]\d\d?|\d\d?\.\d\d?\.\d{4})[T ,]+)?"
     r"(?P<hour>\d\d?):(?P<rest>\d\d(?::\d\d(?:\.\d{1,9})?)?)"
     r" ?(?:(?P<half>[ap])\.?m\.?)? ?(?P<zone>Z|[+-]\d\d(?::?\d\d)?)?",
     re.IGNORECASE | re.ASCII,
@@ -70,8 +70,8 @@ def _hour_of(match: re.Match[str]) -> time:
 
 
 def _day_of(text: str) -> date:
-    """With dots the day comes first everywhere. With slashes it does not, so they are not read."""
-    year, month, day = text.split("-") if "-" in text else reversed(text.split("."))
+    """With dots the day comes first everywhere. Slashes are clear only if the year is first."""
+    year, month, day = reversed(text.split(".")) if "." in text else re.split("[-/]", text)
     if int(year) not in _YEARS:
         raise ValueError(year)
     return date(int(year), int(month), int(day))
