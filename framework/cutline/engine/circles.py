@@ -1,7 +1,8 @@
 """Whether some circle overlaps too many defects, by branch and bound on its centre.
 
 A box of centres is dropped if the defects in reach of any part of it are within the limit. Else its
-middle is tried, and then it is halved. The method is known as "big square, small square".
+middle is tried, and then it is halved. The method is known as "big square, small square". The
+halves look only at the *undecided* defects: those in reach of a part of the box, but not of all.
 """
 
 from cutline.jit import inner
@@ -16,8 +17,12 @@ So a circle is found unless a defect overlaps it by less than this. The verifier
 MOST_BOXES = 256
 """Room for the boxes that wait: one for each halving of two sides of up to 2**60 cells."""
 
-_LEFT, _RIGHT, _BOTTOM, _TOP = range(4)
-"""Of a box. The sides of one axis are neighbours."""
+BOX_COLUMNS = 6
+_LEFT, _RIGHT, _BOTTOM, _TOP, _UNDECIDED, _CERTAIN = range(BOX_COLUMNS)
+"""Of a box: its sides, the number of undecided defects, and the points in reach of all of it.
+
+The sides of one axis are neighbours.
+"""
 
 
 @inner
@@ -35,18 +40,44 @@ def squared_gap(
 
 
 @inner
-def is_crowded(
-    defects: Ints, rows: Ints, points: Ints, limit: int, radius: float, girth: int, boxes: Floats
-) -> bool:
-    """Whether a circle that overlaps the first of `rows` holds more `points` than `limit`.
+def _squared_span(
+    defects: Ints, row: int, left: float, right: float, bottom: float, top: float
+) -> float:
+    """The square of a distance from a defect that no part of a box exceeds."""
+    near, low = defects[row, X], defects[row, Y]
+    along = max(0.0, near - left, right - near - defects[row, LENGTH])
+    across = max(0.0, low - bottom, top - low - defects[row, WIDTH])
+    return float(along * along + across * across)
 
-    `points` has an entry for each of `rows`. `boxes` is room to work in.
+
+@inner
+def crowding(
+    defects: Ints,
+    rows: Ints,
+    points: Ints,
+    limit: int,
+    radius: float,
+    girth: int,
+    boxes: Floats,
+    order: Ints,
+) -> int:
+    """Find a circle that overlaps the first of `rows` and holds more `points` than `limit`.
+
+    `points` has an entry for each of `rows`. `boxes` and `order` are room to work in. A box's
+    undecided defects stand first in `order`, and its halves only rearrange those.
+
+    Returns:
+        How many of `rows`, from the first on, take that circle past the limit. 0 if there is none.
     """
     anchor, reach, squared_radius = rows[0], int(radius) + 1, radius * radius
     boxes[0, _LEFT] = defects[anchor, X] - reach
     boxes[0, _RIGHT] = defects[anchor, X] + defects[anchor, LENGTH] + reach
     boxes[0, _BOTTOM] = 0 if girth else defects[anchor, Y] - reach
     boxes[0, _TOP] = girth if girth else defects[anchor, Y] + defects[anchor, WIDTH] + reach
+    boxes[0, _UNDECIDED] = len(rows)
+    boxes[0, _CERTAIN] = 0
+    for index in range(len(rows)):
+        order[index] = index
     waiting = 1
     while waiting:
         waiting -= 1
@@ -55,22 +86,37 @@ def is_crowded(
         if squared_gap(defects, anchor, left, right, bottom, top, girth) >= squared_radius:
             continue
         x, y = (left + right) / 2, (bottom + top) / 2
-        in_reach = at_middle = 0
-        for index in range(len(rows)):
-            if squared_gap(defects, rows[index], left, right, bottom, top, girth) < squared_radius:
-                in_reach += points[index]
-                if squared_gap(defects, rows[index], x, x, y, y, girth) < squared_radius:
-                    at_middle += points[index]
+        certain = in_reach = at_middle = int(boxes[waiting, _CERTAIN])
+        undecided = 0
+        for place in range(int(boxes[waiting, _UNDECIDED])):
+            index = order[place]
+            if squared_gap(defects, rows[index], left, right, bottom, top, girth) >= squared_radius:
+                continue
+            in_reach += points[index]
+            if squared_gap(defects, rows[index], x, x, y, y, girth) < squared_radius:
+                at_middle += points[index]
+            if _squared_span(defects, rows[index], left, right, bottom, top) < squared_radius:
+                certain += points[index]
+            else:
+                order[place], order[undecided] = order[undecided], index
+                undecided += 1
         if at_middle > limit:
-            return True
+            total = 0
+            for index in range(len(rows)):
+                if squared_gap(defects, rows[index], x, x, y, y, girth) < squared_radius:
+                    total += points[index]
+                    if total > limit:
+                        return index + 1
         side = max(right - left, top - bottom)
         if in_reach <= limit or side <= FINEST:
             continue
+        boxes[waiting, _UNDECIDED] = undecided
+        boxes[waiting, _CERTAIN] = certain
         axis = _LEFT if side == right - left else _BOTTOM
         # Parting at whole cells lets two defects that are exactly a diameter apart be told soon.
         parting = boxes[waiting, axis] + (side // 2 if side > 1 else side / 2)
-        for column in range(4):
+        for column in range(BOX_COLUMNS):
             boxes[waiting + 1, column] = boxes[waiting, column]
         boxes[waiting, axis + 1] = boxes[waiting + 1, axis] = parting
         waiting += 2
-    return False
+    return 0

@@ -12,7 +12,7 @@ import numpy as np
 
 from cutline.engine.arrays import grown
 from cutline.engine.catalogue import Lists, Shapes
-from cutline.engine.circles import MOST_BOXES, is_crowded, squared_gap
+from cutline.engine.circles import BOX_COLUMNS, MOST_BOXES, crowding, squared_gap
 from cutline.engine.criteria import (
     BORDER,
     CENTRE,
@@ -123,6 +123,7 @@ def _crowded_until(
     # A visit that left so long before is too far away, or is not in the piece at the same time.
     lag = criteria.length[criterion] - 1.0 if criteria.zone[criterion] == BORDER else diameter
     rows, points, leaves = near[_ROW], near[_POINTS], near[_LEAVE]
+    order = near[_ENTER]  # a row that is free, since no entry is needed here
     rows[0], points[0], leaves[0] = visit[_ROW], visit[_POINTS], visit[_LEAVE]
     if points[0] > limit:
         return int(leaves[0])
@@ -145,11 +146,12 @@ def _crowded_until(
     until = -NEVER
     while fewest and count >= fewest and until < leaves[0]:
         own_rows, own_points = rows[:count], points[:count]
-        if not is_crowded(
-            defects, own_rows, own_points, limit, diameter / 2, criteria.girth, boxes
-        ):
+        enough = crowding(
+            defects, own_rows, own_points, limit, diameter / 2, criteria.girth, boxes, order
+        )
+        if not enough:
             break
-        count -= 1
+        count = enough - 1
         until = leaves[count]
     return until
 
@@ -159,7 +161,7 @@ def find_breaches(criteria: Criteria, defects: Ints) -> Breaches:
     """Sweep `defects`, which are sorted by x, once for each criterion."""
     room = 2 * len(defects) + 1
     visits, held = np.empty((room, 4), np.int64), np.empty((room, 4), np.int64)
-    near, boxes = np.empty((4, room), np.int64), np.empty((MOST_BOXES, 4))
+    near, boxes = np.empty((4, room), np.int64), np.empty((MOST_BOXES, BOX_COLUMNS))
     enters, leaves = np.empty(room, np.int64), np.empty(room, np.int64)
     starts, count = np.zeros(len(criteria.zone) + 1, np.int64), 0
     for criterion in range(len(criteria.zone)):

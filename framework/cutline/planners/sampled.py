@@ -16,6 +16,12 @@ from cutline.planners.uncapped import best_steps, follow
 _WORK = 6_000_000
 """Cells times terms per decision: the default number of samples stays within this."""
 _MOST_SAMPLES, _FEWEST_SAMPLES = 64, 8
+_CIRCLE_SEARCHES = 200_000
+"""The most searches for a crowded circle that the default samples of one decision may need.
+
+In a dense cluster under a `within` rule one takes up to 7 microseconds, and without this limit a
+decision overruns its deadline: see `bench_quality clusters`.
+"""
 _PROOF = 0.9
 """Standard errors by which a rival must lead, since the best of many is partly lucky."""
 _FORESIGHT = 0.7
@@ -39,7 +45,7 @@ class Sampled(Exact):
     """`exact`, with its first cut tried against seeded samples of the history."""
 
     samples: int | None = field(default=None, validator=[positive, optional(le(10_000))])
-    """The most per decision. By default 64, or fewer for long windows with many lengths."""
+    """The most per decision. By default 64, or fewer where samples are slow to solve."""
     continuation: float = field(default=1.0, validator=positive)
     """The length of each sample, in look-aheads."""
 
@@ -70,6 +76,10 @@ class Sampled(Exact):
         length = round(self.continuation * (window.problem.rules.look_ahead or 0))
         affordable = _WORK // ((window.length + length) * window.fits.catalogue.terms)
         most = self.samples or min(_MOST_SAMPLES, max(_FEWEST_SAMPLES, affordable))
+        if self.samples is None and (searches := _circle_searches(window, length)):
+            most = min(most, int(_CIRCLE_SEARCHES / searches))
+            if most < _FEWEST_SAMPLES:
+                return None
         own, rivals = steps[: 1 + (steps[0].configuration is None)], rivals_in(window)
         share = window.fits.catalogue.longest / window.length
         behind = (value[0] - rivals.gains - value[rivals.ends])[rivals.ends != window.end(own)]
@@ -99,6 +109,18 @@ class Sampled(Exact):
         warm_up_search(window)
         if not window.closed:
             Futures(window, 1, np.ones(1, np.int64), 1).draw(1)
+
+
+def _circle_searches(window: Window, length: int) -> float:
+    """For one sample of `length`: its defects, times the lanes in which a circle limits them."""
+    rules = window.fits.catalogue.rules
+    if rules is None:
+        return 0.0
+    # A limit of one defect, as for `apart`, is settled by distances alone.
+    lanes = np.count_nonzero((rules.criteria.diameter > 0) & (rules.criteria.limit > 1))
+    past_defects = sum(len(stock.defects) for stock in window.history)
+    past_length = sum(stock.length for stock in window.history)
+    return int(lanes) * (len(window.defects) + past_defects * length / max(1, past_length))
 
 
 def _with_second_look(window: Window, steps: list[Step]) -> list[Step]:

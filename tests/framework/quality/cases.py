@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import random
 from fractions import Fraction
 
 import numpy as np
@@ -175,3 +176,42 @@ def rule_verdicts(problem, rule, piece, x, counted):
         distances.append(np.hypot(along, across))
     radii = rule.within / 2, rule.within / 2 + 0.71 / LATTICE
     return {bool(np.tensordot(points, np.array(distances) < r, 1).max() <= limit) for r in radii}
+
+
+def with_drawn_rules(data, seed):
+    """The keys of a job, in half of the cases with a class `ruled` and up to three rules for it."""
+    dice = random.Random(f"quality {seed}")
+    if data["adapter"] == "blinds" or dice.random() < 0.5:
+        return data
+    if data["adapter"] == "lumber":
+        table, size, per_m2 = "cutting_bill", 300, 5
+        ruled = {"allow": data["defect_types"]}
+    else:
+        data = {"grades": ["spot", "hole"]} | data
+        is_paper = data["adapter"] == "paper"
+        table, size, per_m2 = ("orders", 100_000, 0.002) if is_paper else ("products", 1000, 0.6)
+        ruled = dict.fromkeys(data["grades"], "any")
+    # The first three can also apply to a product of any length.
+    choices = [
+        {"apart": size // 2},
+        {"most": 2, "within": size},
+        {"most": 1, "zone": "centre", "border": 10},
+        {"most_per_m2": per_m2},
+        {"most": 0, "zone": "border", "border": "10%"},
+    ]
+    points = {data.get("grades", ["knot"])[0]: 1.5}
+    rules = dice.sample(choices, dice.randint(1, 3))
+    takes_any_length = all(rule in choices[:3] for rule in rules)
+    products = [
+        each | {"class": "ruled"}
+        if index == 0 or (dice.random() < 0.6 and (takes_any_length or "max_length" not in each))
+        else each
+        for index, each in enumerate(data[table])
+    ]
+    if dice.random() < 0.4:
+        rules.append({"most": 3, "points": points})
+    return data | {
+        table: products,
+        "classes": data.get("classes", {}) | {"ruled": ruled},
+        "quality": [rule | {"class": "ruled"} for rule in rules],
+    }

@@ -7,6 +7,7 @@ import pytest
 
 import cutline
 from cutline import Defect, InputError, QualityRule, Stock, live
+from cutline.planners.futures import Futures
 from cutline.report.causes import Cause, ScrapCauses
 from cutline.report.run import run_page
 from cutline.study.identity import problem_digest
@@ -249,6 +250,23 @@ def test_the_line_goes_on_without_the_pieces_of_a_rule_that_fails(caplog):
     assert {piece.product for cut in cuts for piece in cut.pieces} == {2}
     assert "adapter 'python' raised" in caplog.text
     assert "the rule 'clean ends'" in caplog.text
+
+
+def test_the_default_planner_draws_no_samples_of_very_dense_clusters(monkeypatch):
+    """They would take longer than the deadline, which no test can measure."""
+    in_sight = []
+
+    def futures(window, *arguments):
+        in_sight.append(len(window.defects))
+        return Futures(window, *arguments)
+
+    monkeypatch.setattr("cutline.planners.sampled.Futures", futures)
+    job = cutline.load_job(glass({"class": "fine", "most": 3, "within": 100}, length=12_000))
+    for count, is_sampled in ((10, True), (10_000, False)):
+        dice = random.Random(0)
+        cluster = [Defect(6000 + dice.randrange(50), 500, grade=0) for _ in range(count)]
+        assert cutline.run(job, [Stock("1", 12_000, cluster)]).summary["fall_backs"] == 0
+        assert (count in in_sight) == is_sampled
 
 
 def two_lanes():
