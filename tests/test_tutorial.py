@@ -1,4 +1,4 @@
-"""The tutorial builds exactly the steel coil package, and that package works."""
+"""The tutorial builds exactly the steel coil and fabric packages, and they work."""
 
 import importlib.util
 import re
@@ -8,22 +8,27 @@ from pathlib import Path
 
 import pytest
 
+import cutline
+from cutline.plugins import registry
 from cutline.testing import check_adapter, parametrize_with_checks
 
 ROOT = Path(__file__).parents[1]
-PACKAGE = ROOT / "examples" / "steel-coil"
+COIL = ROOT / "examples" / "steel-coil"
+FABRIC = ROOT / "examples" / "fabric"
 TUTORIAL = (ROOT / "docs" / "add-your-industry.md").read_text("utf-8")
 
 
-def test_the_listings_are_the_files_of_the_package():
+def test_the_listings_are_the_files_of_the_packages():
     listings = re.findall(r"^```(?:python|toml)\n(.*?)^```$", TUTORIAL, re.MULTILINE | re.DOTALL)
-    files = [path for path in PACKAGE.iterdir() if path.suffix in (".py", ".toml")]
+    files = [path for path in COIL.iterdir() if path.suffix in (".py", ".toml")]
+    files += FABRIC / "cutline_fabric.py", FABRIC / "job.toml"
     assert sorted(listings) == sorted(path.read_text("utf-8") for path in files)
     assert all(f"`{path.name}`" in TUTORIAL for path in files)
 
 
-def test_the_adapter_is_under_60_lines():
-    assert len((PACKAGE / "cutline_steel_coil.py").read_text("utf-8").splitlines()) < 60
+@pytest.mark.parametrize("module", [COIL / "cutline_steel_coil.py", FABRIC / "cutline_fabric.py"])
+def test_an_adapter_is_under_60_lines(module):
+    assert len(module.read_text("utf-8").splitlines()) < 60
 
 
 def test_the_tutorial_lists_every_check():
@@ -32,18 +37,36 @@ def test_the_tutorial_lists_every_check():
     assert listed == [case.values[1].__name__ for case in cases]
 
 
-@pytest.fixture
-def plugin(monkeypatch):
-    """The module that the package's entry point names, without installing it."""
-    project = tomllib.loads((PACKAGE / "pyproject.toml").read_text("utf-8"))["project"]
+def job_and_adapter(package, monkeypatch):
+    """Its job's keys, and the adapter that its entry point offers, without installing it."""
+    project = tomllib.loads((package / "pyproject.toml").read_text("utf-8"))["project"]
     (name,) = project["entry-points"]["cutline"].values()
-    spec = importlib.util.spec_from_file_location(name, PACKAGE / f"{name}.py")
+    spec = importlib.util.spec_from_file_location(name, package / f"{name}.py")
     monkeypatch.setitem(sys.modules, name, importlib.util.module_from_spec(spec))
     spec.loader.exec_module(sys.modules[name])
-    return sys.modules[name]
+    job = tomllib.loads((package / "job.toml").read_text("utf-8"))
+    return job, sys.modules[name].cutline_adapters()[job["adapter"]]
 
 
-def test_the_package_conforms(plugin):
-    job = tomllib.loads((PACKAGE / "job.toml").read_text("utf-8"))
-    job["stock"]["length"], job["resolution"] = "40 m", 10
-    check_adapter(job, adapter=plugin.cutline_adapters()[job["adapter"]])
+@pytest.mark.parametrize(("package", "length"), [(COIL, "40 m"), (FABRIC, "200 m")])
+def test_a_package_conforms(package, length, monkeypatch):
+    job, adapter = job_and_adapter(package, monkeypatch)
+    job["stock"]["length"] = length
+    check_adapter(job | {"resolution": 10}, adapter=adapter)
+
+
+@pytest.mark.parametrize(
+    ("short_defects", "first_at", "roll"),
+    [(2, 100, "Roll 30 m"), (3, 100, "Seconds"), (2, 99, "Seconds")],
+)
+def test_fabric_is_graded_by_points_and_by_its_ends(short_defects, first_at, roll, monkeypatch):
+    """A roll of 45 square metres may have 10 points. Two very long defects count for 8."""
+    keys, adapter = job_and_adapter(FABRIC, monkeypatch)
+    defects = [cutline.Defect(x, 70, length=30, grade=3) for x in (first_at, 900)]
+    defects += [cutline.Defect(1200 + 50 * n, 20, grade=0) for n in range(short_defects)]
+    registry().register(sys.modules[adapter.__module__], "fabric")
+    try:
+        result = cutline.run(cutline.load_job(keys), [cutline.Stock("1", 3000, defects)])
+    finally:
+        registry().unregister("fabric")
+    assert result.tables.pieces["product"] == [roll]

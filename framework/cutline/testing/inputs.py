@@ -14,6 +14,7 @@ from cutline.industry.synthetic import Recipe
 from cutline.jobs.job import Job
 from cutline.jobs.starter import write_defects
 from cutline.jobs.stocks import named, read_stocks
+from cutline.testing.rules import comparable
 from cutline.testing.trial import Trial, as_failure, require
 
 _BLANKS_DRAWN = 20
@@ -35,9 +36,11 @@ def check_declaration(trial: Trial) -> None:
 
 def check_problem(trial: Trial) -> None:
     """The problem is on the grid, its pieces are possible, and it is the same each time."""
-    problem = trial.job.adapter.problem()  # loading the job checks its structure
+    adapters = trial.job.adapter, trial.job.adapter, trial.load().adapter
+    # Loading the job checks the problem's structure.
+    first, again, afresh = (comparable(adapter.problem()) for adapter in adapters)
     require(
-        trial.job.adapter.problem() == problem == trial.load().adapter.problem(),
+        first == again == afresh,
         "`problem` gives another answer when it is asked again; let it depend on the job alone",
     )
 

@@ -39,6 +39,15 @@ def check_custom_rules(trial: Trial) -> None:
                     raise AssertionError(str(error)) from error
 
 
+def comparable(problem: Problem) -> tuple[Problem, list[object]]:
+    """`problem` with each rule in code reduced to what names it, since it need not define `==`."""
+    rules: list[object] = [
+        (type(rule), rule.name, rule.quality) if isinstance(rule, CustomRule) else rule
+        for rule in problem.quality_rules
+    ]
+    return attrs.evolve(problem, quality_rules=()), rules
+
+
 def _trial_defects(problem: Problem, piece: Piece, random: np.random.Generator) -> Iterator[Ints]:
     """Defects of every grade, most of them small and in the piece's lane."""
     length = _STRETCH * piece.length
