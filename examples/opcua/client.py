@@ -36,7 +36,7 @@ async def main(url, folder, name, last_seq=0):
     async with client:
         line = client.get_node("ns=2;s=Line")
         while text := await asyncio.to_thread(sys.stdin.readline):
-            result, cause, newest = await line.call_method(*method_call(json.loads(text)))
+            result, cause, newest, _ = await line.call_method(*method_call(json.loads(text)))
             if result == 2:
                 print("refused:", cause, file=sys.stderr)
             while last_seq < newest:

@@ -23,7 +23,7 @@ import numpy as np
 import cutline
 from cutline import live
 from tests.framework.live.lines import Launcher, cuts_of_run, write_job
-from tests.framework.opcua.plant import Plant, as_outputs, drive_through_kills
+from tests.framework.opcua.plant import BRIDGE, Plant, as_outputs, drive_through_kills
 
 STEP = 900
 """The length of a scan, in millimetres."""
@@ -37,6 +37,8 @@ class Tap:
         self._line_port = line_port
         self._is_scan = []
         """For each exchange, in order."""
+        self._syncs = 0
+        self._synceds = 0
         self.port = self._server.getsockname()[1]
         self.arrived = []
         self.answered = []
@@ -66,9 +68,6 @@ class Tap:
             self.answered.append(time.monotonic())
         self._syncs += kind == "sync"
         self._synceds += kind == "synced"
-
-    _syncs = 0
-    _synceds = 0
 
 
 def processor_seconds(pid):
@@ -114,7 +113,7 @@ def main():
     parser.add_argument("measure", choices=["latency", "kills"])
     parser.add_argument("--stack", choices=["o6", "asyncua"], default="o6")
     parser.add_argument("--python", default=sys.executable)
-    parser.add_argument("--metres", type=int, default=3000)
+    parser.add_argument("--metres", type=int, default=1000)
     parser.add_argument("--kills", type=int, default=100)
     parser.add_argument("--seed", type=int, default=0)
     options = parser.parse_args()
@@ -123,7 +122,10 @@ def main():
         job = cutline.load_job(job_path)
         expected = [as_outputs(cut) for cut in cuts_of_run(job)]
         messages = list(live.simulate(job, step=STEP))
-        with Launcher(job_path) as launcher, Plant(launcher, job_path, Path(folder)) as plant:
+        with (
+            Launcher(job_path, BRIDGE) as launcher,
+            Plant(launcher, job_path, Path(folder)) as plant,
+        ):
             cuts = {"latency": latency, "kills": kills}[options.measure](plant, messages, options)
     if cuts != expected:
         sys.exit("the cuts differ from those of `cutline run`")

@@ -467,7 +467,7 @@
       </uax:ListOfExtensionObject>
     </Value>
   </UAVariable>
-  <UAVariable NodeId="ns=1;s=Line.Scan.OutputArguments" BrowseName="OutputArguments" DataType="Argument" ValueRank="1" ArrayDimensions="3" ParentNodeId="ns=1;s=Line.Scan">
+  <UAVariable NodeId="ns=1;s=Line.Scan.OutputArguments" BrowseName="OutputArguments" DataType="Argument" ValueRank="1" ArrayDimensions="4" ParentNodeId="ns=1;s=Line.Scan">
     <DisplayName>OutputArguments</DisplayName>
     <References>
       <Reference ReferenceType="HasProperty" IsForward="false">ns=1;s=Line.Scan</Reference>
@@ -522,6 +522,23 @@
               <uax:ValueRank>-1</uax:ValueRank>
               <uax:Description>
                 <uax:Text>The seq of the line's newest cut.</uax:Text>
+              </uax:Description>
+            </uax:Argument>
+          </uax:Body>
+        </uax:ExtensionObject>
+        <uax:ExtensionObject>
+          <uax:TypeId>
+            <uax:Identifier>i=297</uax:Identifier>
+          </uax:TypeId>
+          <uax:Body>
+            <uax:Argument>
+              <uax:Name>Scanned</uax:Name>
+              <uax:DataType>
+                <uax:Identifier>i=11</uax:Identifier>
+              </uax:DataType>
+              <uax:ValueRank>-1</uax:ValueRank>
+              <uax:Description>
+                <uax:Text>Where the scans of the current stock stop.</uax:Text>
               </uax:Description>
             </uax:Argument>
           </uax:Body>
@@ -775,7 +792,7 @@
       </uax:ListOfExtensionObject>
     </Value>
   </UAVariable>
-  <UAVariable NodeId="ns=1;s=Line.Stock.OutputArguments" BrowseName="OutputArguments" DataType="Argument" ValueRank="1" ArrayDimensions="3" ParentNodeId="ns=1;s=Line.Stock">
+  <UAVariable NodeId="ns=1;s=Line.Stock.OutputArguments" BrowseName="OutputArguments" DataType="Argument" ValueRank="1" ArrayDimensions="4" ParentNodeId="ns=1;s=Line.Stock">
     <DisplayName>OutputArguments</DisplayName>
     <References>
       <Reference ReferenceType="HasProperty" IsForward="false">ns=1;s=Line.Stock</Reference>
@@ -834,6 +851,23 @@
             </uax:Argument>
           </uax:Body>
         </uax:ExtensionObject>
+        <uax:ExtensionObject>
+          <uax:TypeId>
+            <uax:Identifier>i=297</uax:Identifier>
+          </uax:TypeId>
+          <uax:Body>
+            <uax:Argument>
+              <uax:Name>Scanned</uax:Name>
+              <uax:DataType>
+                <uax:Identifier>i=11</uax:Identifier>
+              </uax:DataType>
+              <uax:ValueRank>-1</uax:ValueRank>
+              <uax:Description>
+                <uax:Text>Where the scans of the current stock stop.</uax:Text>
+              </uax:Description>
+            </uax:Argument>
+          </uax:Body>
+        </uax:ExtensionObject>
       </uax:ListOfExtensionObject>
     </Value>
   </UAVariable>
@@ -872,7 +906,7 @@
       </uax:ListOfExtensionObject>
     </Value>
   </UAVariable>
-  <UAVariable NodeId="ns=1;s=Line.End.OutputArguments" BrowseName="OutputArguments" DataType="Argument" ValueRank="1" ArrayDimensions="3" ParentNodeId="ns=1;s=Line.End">
+  <UAVariable NodeId="ns=1;s=Line.End.OutputArguments" BrowseName="OutputArguments" DataType="Argument" ValueRank="1" ArrayDimensions="4" ParentNodeId="ns=1;s=Line.End">
     <DisplayName>OutputArguments</DisplayName>
     <References>
       <Reference ReferenceType="HasProperty" IsForward="false">ns=1;s=Line.End</Reference>
@@ -927,6 +961,23 @@
               <uax:ValueRank>-1</uax:ValueRank>
               <uax:Description>
                 <uax:Text>The seq of the line's newest cut.</uax:Text>
+              </uax:Description>
+            </uax:Argument>
+          </uax:Body>
+        </uax:ExtensionObject>
+        <uax:ExtensionObject>
+          <uax:TypeId>
+            <uax:Identifier>i=297</uax:Identifier>
+          </uax:TypeId>
+          <uax:Body>
+            <uax:Argument>
+              <uax:Name>Scanned</uax:Name>
+              <uax:DataType>
+                <uax:Identifier>i=11</uax:Identifier>
+              </uax:DataType>
+              <uax:ValueRank>-1</uax:ValueRank>
+              <uax:Description>
+                <uax:Text>Where the scans of the current stock stop.</uax:Text>
               </uax:Description>
             </uax:Argument>
           </uax:Body>
@@ -1088,7 +1139,7 @@
       </uax:ListOfExtensionObject>
     </Value>
   </UAVariable>
-  <UAVariable NodeId="ns=1;s=Line.Order.OutputArguments" BrowseName="OutputArguments" DataType="Argument" ValueRank="1" ArrayDimensions="3" ParentNodeId="ns=1;s=Line.Order">
+  <UAVariable NodeId="ns=1;s=Line.Order.OutputArguments" BrowseName="OutputArguments" DataType="Argument" ValueRank="1" ArrayDimensions="4" ParentNodeId="ns=1;s=Line.Order">
     <DisplayName>OutputArguments</DisplayName>
     <References>
       <Reference ReferenceType="HasProperty" IsForward="false">ns=1;s=Line.Order</Reference>
@@ -1143,6 +1194,23 @@
               <uax:ValueRank>-1</uax:ValueRank>
               <uax:Description>
                 <uax:Text>The seq of the line's newest cut.</uax:Text>
+              </uax:Description>
+            </uax:Argument>
+          </uax:Body>
+        </uax:ExtensionObject>
+        <uax:ExtensionObject>
+          <uax:TypeId>
+            <uax:Identifier>i=297</uax:Identifier>
+          </uax:TypeId>
+          <uax:Body>
+            <uax:Argument>
+              <uax:Name>Scanned</uax:Name>
+              <uax:DataType>
+                <uax:Identifier>i=11</uax:Identifier>
+              </uax:DataType>
+              <uax:ValueRank>-1</uax:ValueRank>
+              <uax:Description>
+                <uax:Text>Where the scans of the current stock stop.</uax:Text>
               </uax:Description>
             </uax:Argument>
           </uax:Body>
@@ -1202,7 +1270,7 @@
       </uax:ListOfExtensionObject>
     </Value>
   </UAVariable>
-  <UAVariable NodeId="ns=1;s=Line.Retire.OutputArguments" BrowseName="OutputArguments" DataType="Argument" ValueRank="1" ArrayDimensions="3" ParentNodeId="ns=1;s=Line.Retire">
+  <UAVariable NodeId="ns=1;s=Line.Retire.OutputArguments" BrowseName="OutputArguments" DataType="Argument" ValueRank="1" ArrayDimensions="4" ParentNodeId="ns=1;s=Line.Retire">
     <DisplayName>OutputArguments</DisplayName>
     <References>
       <Reference ReferenceType="HasProperty" IsForward="false">ns=1;s=Line.Retire</Reference>
@@ -1257,6 +1325,23 @@
               <uax:ValueRank>-1</uax:ValueRank>
               <uax:Description>
                 <uax:Text>The seq of the line's newest cut.</uax:Text>
+              </uax:Description>
+            </uax:Argument>
+          </uax:Body>
+        </uax:ExtensionObject>
+        <uax:ExtensionObject>
+          <uax:TypeId>
+            <uax:Identifier>i=297</uax:Identifier>
+          </uax:TypeId>
+          <uax:Body>
+            <uax:Argument>
+              <uax:Name>Scanned</uax:Name>
+              <uax:DataType>
+                <uax:Identifier>i=11</uax:Identifier>
+              </uax:DataType>
+              <uax:ValueRank>-1</uax:ValueRank>
+              <uax:Description>
+                <uax:Text>Where the scans of the current stock stop.</uax:Text>
               </uax:Description>
             </uax:Argument>
           </uax:Body>
@@ -1350,7 +1435,7 @@
       </uax:ListOfExtensionObject>
     </Value>
   </UAVariable>
-  <UAVariable NodeId="ns=1;s=Line.Broken.OutputArguments" BrowseName="OutputArguments" DataType="Argument" ValueRank="1" ArrayDimensions="3" ParentNodeId="ns=1;s=Line.Broken">
+  <UAVariable NodeId="ns=1;s=Line.Broken.OutputArguments" BrowseName="OutputArguments" DataType="Argument" ValueRank="1" ArrayDimensions="4" ParentNodeId="ns=1;s=Line.Broken">
     <DisplayName>OutputArguments</DisplayName>
     <References>
       <Reference ReferenceType="HasProperty" IsForward="false">ns=1;s=Line.Broken</Reference>
@@ -1405,6 +1490,23 @@
               <uax:ValueRank>-1</uax:ValueRank>
               <uax:Description>
                 <uax:Text>The seq of the line's newest cut.</uax:Text>
+              </uax:Description>
+            </uax:Argument>
+          </uax:Body>
+        </uax:ExtensionObject>
+        <uax:ExtensionObject>
+          <uax:TypeId>
+            <uax:Identifier>i=297</uax:Identifier>
+          </uax:TypeId>
+          <uax:Body>
+            <uax:Argument>
+              <uax:Name>Scanned</uax:Name>
+              <uax:DataType>
+                <uax:Identifier>i=11</uax:Identifier>
+              </uax:DataType>
+              <uax:ValueRank>-1</uax:ValueRank>
+              <uax:Description>
+                <uax:Text>Where the scans of the current stock stop.</uax:Text>
               </uax:Description>
             </uax:Argument>
           </uax:Body>
@@ -1481,7 +1583,7 @@
       </uax:ListOfExtensionObject>
     </Value>
   </UAVariable>
-  <UAVariable NodeId="ns=1;s=Line.Stacker.OutputArguments" BrowseName="OutputArguments" DataType="Argument" ValueRank="1" ArrayDimensions="3" ParentNodeId="ns=1;s=Line.Stacker">
+  <UAVariable NodeId="ns=1;s=Line.Stacker.OutputArguments" BrowseName="OutputArguments" DataType="Argument" ValueRank="1" ArrayDimensions="4" ParentNodeId="ns=1;s=Line.Stacker">
     <DisplayName>OutputArguments</DisplayName>
     <References>
       <Reference ReferenceType="HasProperty" IsForward="false">ns=1;s=Line.Stacker</Reference>
@@ -1540,6 +1642,23 @@
             </uax:Argument>
           </uax:Body>
         </uax:ExtensionObject>
+        <uax:ExtensionObject>
+          <uax:TypeId>
+            <uax:Identifier>i=297</uax:Identifier>
+          </uax:TypeId>
+          <uax:Body>
+            <uax:Argument>
+              <uax:Name>Scanned</uax:Name>
+              <uax:DataType>
+                <uax:Identifier>i=11</uax:Identifier>
+              </uax:DataType>
+              <uax:ValueRank>-1</uax:ValueRank>
+              <uax:Description>
+                <uax:Text>Where the scans of the current stock stop.</uax:Text>
+              </uax:Description>
+            </uax:Argument>
+          </uax:Body>
+        </uax:ExtensionObject>
       </uax:ListOfExtensionObject>
     </Value>
   </UAVariable>
@@ -1578,7 +1697,7 @@
       </uax:ListOfExtensionObject>
     </Value>
   </UAVariable>
-  <UAVariable NodeId="ns=1;s=Line.Send.OutputArguments" BrowseName="OutputArguments" DataType="Argument" ValueRank="1" ArrayDimensions="3" ParentNodeId="ns=1;s=Line.Send">
+  <UAVariable NodeId="ns=1;s=Line.Send.OutputArguments" BrowseName="OutputArguments" DataType="Argument" ValueRank="1" ArrayDimensions="4" ParentNodeId="ns=1;s=Line.Send">
     <DisplayName>OutputArguments</DisplayName>
     <References>
       <Reference ReferenceType="HasProperty" IsForward="false">ns=1;s=Line.Send</Reference>
@@ -1633,6 +1752,23 @@
               <uax:ValueRank>-1</uax:ValueRank>
               <uax:Description>
                 <uax:Text>The seq of the line's newest cut.</uax:Text>
+              </uax:Description>
+            </uax:Argument>
+          </uax:Body>
+        </uax:ExtensionObject>
+        <uax:ExtensionObject>
+          <uax:TypeId>
+            <uax:Identifier>i=297</uax:Identifier>
+          </uax:TypeId>
+          <uax:Body>
+            <uax:Argument>
+              <uax:Name>Scanned</uax:Name>
+              <uax:DataType>
+                <uax:Identifier>i=11</uax:Identifier>
+              </uax:DataType>
+              <uax:ValueRank>-1</uax:ValueRank>
+              <uax:Description>
+                <uax:Text>Where the scans of the current stock stop.</uax:Text>
               </uax:Description>
             </uax:Argument>
           </uax:Body>

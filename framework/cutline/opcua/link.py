@@ -73,6 +73,7 @@ class Link:
 
     Attributes:
         seq: That of the newest cut in the journal.
+        scanned: Where the journal's scans of the current stock stop.
     """
 
     def __init__(self, address: tuple[str, int], token: bytes, patience: float) -> None:
@@ -88,6 +89,7 @@ class Link:
         self._late_refusals: dict[str, str] = {}
         """By the text of such an input, why it was refused."""
         self.seq = 0
+        self.scanned = 0.0
 
     async def submit(self, text: str) -> Receipt:
         """Send one line of the protocol, and wait until it is in the journal or refused.
@@ -176,7 +178,7 @@ class Link:
             ready = await self._read(reader, "as it does after a wrong token")
             if ready["type"] != "ready":
                 raise ValueError(ready)
-            self._begin(writer, ready["seq"])
+            self._begin(writer, ready)
             polling = asyncio.create_task(self._poll())
             try:
                 while True:
@@ -187,14 +189,15 @@ class Link:
         finally:
             writer.transport.abort()
 
-    def _begin(self, writer: asyncio.StreamWriter, seq: int) -> None:
+    def _begin(self, writer: asyncio.StreamWriter, ready: Reply) -> None:
         self._writer = writer
         self._lines_sent = 0
         self._preparing.clear()
         self._late_refusals.clear()
         self._cuts.clear()  # this may be another journal, or one restored from a backup
-        self.seq = seq
-        log.info("Connected to the line, which is at cut %s.", f"{seq:,}")
+        self.seq = ready["seq"]
+        self.scanned = ready["scanned"]
+        log.info("Connected to the line, which is at cut %s.", f"{self.seq:,}")
 
     async def _read(self, reader: asyncio.StreamReader, hint: str) -> Reply:
         async with asyncio.timeout(self._patience):
@@ -226,6 +229,7 @@ class Link:
             case "error":
                 self._take_refusal(reply["line"], reply["message"])
             case "synced":
+                self.scanned = reply["scanned"]
                 if not reply["preparing"]:
                     self._preparing.clear()
                 exchange = self._exchanges.popleft()

@@ -68,10 +68,12 @@ _ID = Field("Id", "String", "Unique to this input, which then counts once howeve
 _STOCK = Field("Stock", "String", "The name that the method Stock gave; else empty.")
 _PRODUCT = Field("Product", "String", "The name of the product.")
 SEQ = Field("Seq", "UInt32", "The seq of the line's newest cut.")
+_SCANNED = Field("Scanned", "Double", "Where the scans of the current stock stop.")
 _RECEIPT = (
     Field("Result", "Int32", "0: stored. 1: stored, but still being prepared. 2: refused."),
     Field("Cause", "String", "Why the input was refused."),
     SEQ,
+    _SCANNED,
 )
 
 
@@ -165,7 +167,7 @@ STATE = (
     SEQ,
     Field("Health", "String", "One of: waiting, running, scrapping, stale, ended."),
     Field("Unit", "String", "The unit of every length."),
-    Field("Scanned", "Double", "Where the scans of the current stock stop."),
+    _SCANNED,
     Field("Scrap", "Double", "Scrap as a share of all stock cut, from 0 to 1."),
     Field("RecentScrap", "Double", "The same for the last 5 look-aheads or 10 stocks."),
     Field("LastRefusal", "String", "Why the line last refused an input."),

@@ -105,7 +105,12 @@ class LineNodes:
             receipt = Receipt(Result.REFUSED, str(error))
         else:
             receipt = await self._link.submit(text)
-        return {"Result": receipt.result, "Cause": receipt.cause, "Seq": self._link.seq}
+        return {
+            "Result": receipt.result,
+            "Cause": receipt.cause,
+            "Seq": self._link.seq,
+            "Scanned": self._link.scanned,
+        }
 
     async def show(self, status: Reply | None) -> None:
         values = {} if status is None else translation.state_values(status)

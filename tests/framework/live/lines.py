@@ -97,9 +97,10 @@ def cuts_of_run(job):
 class Launcher:
     """Starts `cutline` commands as forks of one warm process, which saves seconds on each."""
 
-    def __init__(self, job):
+    def __init__(self, job, *modules):
+        """`modules` are imported beforehand too."""
         self.channel, theirs = socket.socketpair(type=socket.SOCK_SEQPACKET)
-        command = [sys.executable, "-m", "tests.framework.live.forks", str(job)]
+        command = [sys.executable, "-m", "tests.framework.live.forks", str(job), *modules]
         with theirs:
             self._process = subprocess.Popen(command, stdin=theirs, cwd=ROOT)
 

@@ -2,7 +2,7 @@ import pytest
 
 import cutline
 from tests.framework.live.lines import Launcher, write_job
-from tests.framework.opcua.plant import Plant
+from tests.framework.opcua.plant import BRIDGE, Plant
 
 
 @pytest.fixture(scope="session")
@@ -21,7 +21,7 @@ def job(job_path):
 def launcher(job_path, job):
     with cutline.Line(job):  # compiles here, so that the launcher finds the kernels cached
         pass
-    with Launcher(job_path) as launcher:
+    with Launcher(job_path, BRIDGE) as launcher:
         yield launcher
 
 
@@ -30,7 +30,8 @@ def bridged(launcher, job_path, tmp_path_factory):
     """One secure bridge for all tests, as it is slow to start."""
     with Plant(launcher, job_path, tmp_path_factory.mktemp("plant")) as plant:
         plant.start_bridge("--certificates", plant.pki, "--patience", 60)
-        plant.running["bridge"].address("Serving OPC UA")
+        # It was given a port alone, so this shows that it binds to loopback by default.
+        assert plant.running["bridge"].address("Serving OPC UA") == plant.url
         yield plant
 
 

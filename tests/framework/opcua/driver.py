@@ -15,6 +15,11 @@ from pathlib import Path
 NUMBERS = ("x", "y", "length", "width", "size")
 TEXTS = ("grade", "type", "face")
 APPLICATION = "urn:cutline:client:plc"
+BAD_NO_COMMUNICATION = 0x80310000
+
+
+class LineDownError(Exception):
+    """The bridge answered `BadNoCommunication`."""
 
 
 def secrets(folder):
@@ -48,7 +53,10 @@ class Asyncua:
 
     def call(self, name, *arguments):
         method = self._ua.NodeId(f"Line.{name}", 2)
-        return self._client.get_node("ns=2;s=Line").call_method(method, *arguments)
+        try:
+            return self._client.get_node("ns=2;s=Line").call_method(method, *arguments)
+        except self._ua.uaerrors.BadNoCommunication:
+            raise LineDownError from None
 
 
 class Open62541:
@@ -82,10 +90,13 @@ class Open62541:
     def array(self, values, kind):
         import numpy
 
-        return numpy.array(values, float) if kind == "Double" else values
+        # It cannot give an empty list of text a type, so that goes as a null.
+        return numpy.array(values, float) if kind == "Double" else values or None
 
     def call(self, name, *arguments):
         status, *outputs = self._client.call(self._line, f"{self._line}.{name}", list(arguments))
+        if int(status) == BAD_NO_COMMUNICATION:
+            raise LineDownError
         if int(status):
             raise ConnectionError(status)
         return [plain(output) for output in outputs]
@@ -111,6 +122,16 @@ def method_call(message, array):
     return "Scan", message.get("stock", ""), *stretch, False, len(defects), *arrays
 
 
+def patiently(client, *call):
+    """Repeat the call in the same session while the line is down, as the manual says."""
+    for _ in range(1000):
+        try:
+            return client.call(*call)
+        except LineDownError:
+            time.sleep(0.2)
+    sys.exit("the line stays down")
+
+
 class Plc:
     def __init__(self, folder):
         self._messages = json.loads((folder / "messages.json").read_text())
@@ -127,12 +148,12 @@ class Plc:
         while self._sent < len(self._messages):
             call = method_call(self._messages[self._sent], client.array)
             sent_at = time.monotonic()
-            result, cause, newest = client.call(*call)
+            result, cause, newest, _ = patiently(client, *call)
             if result:
                 sys.exit(f"refused: {cause}")
             cuts_at = []
             while self._last_seq < newest:
-                cut = client.call("NextCut", self._last_seq)
+                cut = patiently(client, "NextCut", self._last_seq)
                 cuts_at.append(time.monotonic())
                 self.remember(cut=cut)
                 self._last_seq = cut[0]
@@ -143,8 +164,7 @@ class Plc:
 
 def main(stack, url, folder):
     plc = Plc(Path(folder))
-    give_up = time.monotonic() + 300
-    while time.monotonic() < give_up:
+    for _ in range(200):
         client = {"asyncua": Asyncua, "o6": Open62541}[stack](url, Path(folder))
         try:
             client.connect()
@@ -153,7 +173,7 @@ def main(stack, url, folder):
             raise  # a mistake in this script, which no new connection mends
         except Exception as error:
             print(f"trying again after {error!r}", file=sys.stderr)
-            time.sleep(0.3)
+            time.sleep(1)
         finally:
             try:
                 client.close()

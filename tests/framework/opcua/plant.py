@@ -12,6 +12,8 @@ from pathlib import Path
 
 from cutline.opcua.certificates import make_certificates
 
+BRIDGE = "cutline.opcua.bridge"
+"""The module for a `Launcher` to import, so that each bridge starts sooner."""
 DRIVER = Path(__file__).with_name("driver.py")
 CUT_KEYS = {"type", "seq", "stock", "x", "length", "configuration", "pieces", "fall_back"}
 
@@ -124,7 +126,8 @@ def drive_through_kills(plant, messages, kills, seed, stack, python=sys.executab
     killed = Counter()
     for moment, victim in zip(moments, victims, strict=True):
         client = plant.running["client"]
-        next((line for line in client.stdout if int(line) >= moment), None)
+        sent = (int(line) for line in client.stdout if line.strip().isdigit())  # o6 has a banner
+        next((count for count in sent if count >= moment), None)
         time.sleep(rng.uniform(0, 0.015))
         killed[victim] += client.poll() is None
         plant.kill(victim)

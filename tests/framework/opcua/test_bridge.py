@@ -54,8 +54,8 @@ async def test_a_cut_is_held_and_announced_and_outlives_the_line(plant, job, exp
         subscription = await line.client.create_subscription(20)
         await subscription.subscribe_data_change(line.node("Seq"))
         for message in live.simulate(job, step=30_000):
-            *receipt, newest = await line.send(message)
-            assert receipt == [STORED, ""]
+            result, cause, newest, scanned = await line.send(message)
+            assert (result, cause, scanned) == (STORED, "", message.get("to", 90_000))
         plant.kill("line")  # at once, so the last input must have been in the journal
         await line.until("Connected", False)
         for name in ("Seq", "Health", "Scrap", "OrderMade", "StackerProduct", "AlertKind"):
@@ -100,10 +100,11 @@ async def test_each_method_does_what_its_message_does_and_only_once(plant, job, 
     async with line_of(plant) as line:
         for call, message in steps:
             for _ in range(2):
-                result, cause, _ = await (line.call(*call) if call else line.send(message))
+                result, cause, *_ = await (line.call(*call) if call else line.send(message))
                 assert result != REFUSED, cause
         assert await line.cuts() == [as_outputs(cut) for cut in only("cut", replies)]
         await line.until("OrderProduct", ["A", "B", "N"])
+        assert await line.read("StackerActive") == [True] * 4
         assert await line.read("OrderTarget") == [27, -1, 6]
         assert await line.read("OrderMade") == [each["whole"] for each in status["products"]]
         assert await line.read("StackerPieces") == [each["count"] for each in status["stackers"]]
@@ -131,12 +132,12 @@ async def test_refusals_give_their_cause_to_their_own_caller(plant, job, expecte
 
     async def refuse(line):
         for cause, call in refusals.items():
-            result, given, _ = await line.call(*call)
+            result, given, *_ = await line.call(*call)
             assert (result, cause in given) == (REFUSED, True), given
 
     async def ask(line):
         for kind in ['"sync"', '"status"', '"resend", "after": 0'] * 10:
-            assert await line.call("Send", f'{{"type": {kind}}}') == [STORED, "", 0]
+            assert await line.call("Send", f'{{"type": {kind}}}') == [STORED, "", 0, 0]
 
     async with line_of(plant) as line, line_of(plant) as other:
         await asyncio.gather(refuse(line), ask(other))
@@ -152,6 +153,23 @@ async def test_refusals_give_their_cause_to_their_own_caller(plant, job, expecte
         for message in live.simulate(job, step=30_000):
             await line.send(message)
         assert await line.cuts() == expected
+
+
+@run_async
+async def test_a_receipt_says_where_to_go_on_after_a_fault_of_the_scanner(bridged, tmp_path):
+    bad = scan(9000, 18_000, {"x": 9500, "y": 5, "grade": "no such grade"})
+    for policy, go_on_at in [("refuse", 9000), ("scrap", 18_000)]:
+        bridged.journal = tmp_path / f"{policy}.db"
+        bridged.start_line("--set", f"scanner.on_fault={policy}")
+        bridged.running["line"].address("The controller connected")
+        async with line_of(bridged) as line:
+            await line.send(scan(0, 9000))
+            result, cause, _, scanned = await line.send(bad)
+            assert (result, scanned) == (REFUSED, go_on_at) and "no such grade" in cause
+            assert (await line.send(scan(scanned, 27_000)))[0] == STORED
+            await line.until("LastRefusal", cause)
+            bridged.kill("line")
+            await line.until("Connected", False)
 
 
 @run_async
