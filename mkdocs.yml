@@ -51,6 +51,7 @@ nav:
       - any-length.md
       - long-pieces.md
       - live.md
+      - opcua.md
       - operator.md
       - Industries: [float-glass.md, paper.md, lumber.md, blinds.md, buns.md]
       - Offline solvers: [plate.md, sheets.md, sheets-rules.md, assortment.md]
