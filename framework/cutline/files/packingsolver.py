@@ -45,10 +45,11 @@ def read_packingsolver(
     bin_columns: Sequence[Column] = (),
     defect_columns: Sequence[Column] = (),
     like_bins: bool = False,
+    any_bins: bool = False,
 ) -> PackingSolverInstance:
     """Read ID, WIDTH and HEIGHT, and the further columns a solver honours. Others are errors.
 
-    There must be exactly one row of bins or, with `like_bins`, any number of one size.
+    There must be exactly one row of bins, unless `like_bins` or `any_bins` allows more.
 
     Args:
         items: The path of that table.
@@ -57,7 +58,8 @@ def read_packingsolver(
         item_columns: The further columns of the items.
         bin_columns: Those of the bins.
         defect_columns: Those of the defects.
-        like_bins: Allow several rows of bins.
+        like_bins: Allow several rows of bins, all of one size.
+        any_bins: Allow several rows of bins, of any sizes.
 
     Returns:
         The three tables.
@@ -67,35 +69,38 @@ def read_packingsolver(
     """
     instance = PackingSolverInstance(
         _sized(items, item_columns),
-        read_bins(bins, bin_columns),
+        read_bins(bins, bin_columns, any_sizes=any_bins),
         None if defects is None else _sized(defects, (*_PLACE, *defect_columns)),
     )
     if not len(instance.items):
         raise InputError(f"{items}: no items below the header")
-    if len(instance.bins) > 1 and not like_bins:
+    if len(instance.bins) > 1 and not (like_bins or any_bins):
         raise InputError(f"{bins}: exactly one bin is supported, not {len(instance.bins)}")
     return instance
 
 
-def read_bins(path: Path | str, columns: Sequence[Column] = ()) -> Table:
-    """Read PackingSolver's bins, of which there is at least one and which are all of one size.
+def read_bins(
+    path: Path | str, columns: Sequence[Column] = (), *, any_sizes: bool = False
+) -> Table:
+    """Read PackingSolver's bins, of which there is at least one.
 
     Args:
         path: Of the table.
         columns: Those to honour beside ID, WIDTH and HEIGHT.
+        any_sizes: Allow the bins to differ in size.
 
     Returns:
         The rows.
 
     Raises:
-        InputError: For a bad table, another column, or bins of several sizes.
+        InputError: For a bad table, another column, or sizes that may not differ and do.
     """
     bins = _sized(path, columns)
     sizes = list(zip(bins["WIDTH"], bins["HEIGHT"], strict=True))
     if not sizes:
         raise InputError(f"{path}: no bins below the header")
     for index, size in enumerate(sizes):
-        if size != sizes[0]:
+        if size != sizes[0] and not any_sizes:
             raise bins.error(
                 index,
                 f"exactly one bin size is supported, not {len(set(sizes))}; plan each size apart",

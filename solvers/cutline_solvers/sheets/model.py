@@ -1,20 +1,24 @@
-"""The nouns: a job as its user states it, and the pieces and wagons of a plan.
+"""A job as its user states it.
 
 Lengths, thickness and fill levels are all in the job's `unit`.
 """
 
+import math
 from collections.abc import Iterable
 from fractions import Fraction
+from functools import cached_property
 from numbers import Integral
-from typing import Any, Literal, get_args
+from typing import Any, Literal, NamedTuple, get_args
 
-from attrs import Attribute, field, frozen
+from attrs import Attribute, evolve, field, frozen
 
 from cutline.errors import InputError, TooFineError, show, suggest
 from cutline.files import (
     Grid,
+    OfMaterial,
     Record,
     Rounding,
+    by_material,
     exact,
     key,
     non_negative,
@@ -23,6 +27,10 @@ from cutline.files import (
     sizes_of,
 )
 
+from .plan import Direction
+from .plan import Part as Part
+from .plan import Piece as Piece
+from .plan import Wagon as Wagon
 from .settings import Evolution
 
 MAX_CELLS = 1_000_000
@@ -37,32 +45,51 @@ def _whole(_: object, attribute: "Attribute[Any]", value: object) -> None:
         raise InputError(f"{attribute.name} must be a whole number, not {show(value)}")
 
 
+def _finite(_: object, attribute: "Attribute[Any]", value: float | None) -> None:
+    if value is not None and not math.isfinite(value):
+        raise InputError(f"{attribute.name} must be a finite number, not {value}")
+
+
 @frozen
-class Sheet:
-    """The stock. Its length lies along x.
+class Sheet(OfMaterial):
+    """One row of the stock: sheets of one size, whose length lies along x.
 
     Attributes:
         length: In the job's unit.
         width: Along y.
-        thickness: It is needed only to fill wagons.
+        thickness: It fills the wagons, and tells materials apart.
         quantity: How many there are. None stands for as many as it takes.
         min_quantity: A plan that needs fewer sheets is refused.
+        cost: Of one sheet. By default it is the area, in the job's unit squared.
+        name: What the results and the defects call this row.
+        material: The only material that it serves. Without one, it serves each.
     """
 
+    table_of = "stocks"
     length: Fraction = field(converter=exact, validator=positive)
-    width: Fraction = field(converter=exact, validator=positive)
+    width: Fraction = field(converter=exact, validator=positive, metadata=key(synonyms=("height",)))
     thickness: Fraction | None = field(
         default=None, converter=_exact_or_none, validator=positive, metadata=key(rounds="never")
     )
-    quantity: int | None = field(default=None, validator=[_whole, positive])
+    quantity: int | None = field(default=None, validator=[_whole, non_negative])
     min_quantity: int = field(default=0, validator=[_whole, non_negative])
+    cost: float | None = field(
+        default=None, validator=[_finite, non_negative], metadata=key(synonyms=("price",))
+    )
+    name: str | None = None
+
+    @property
+    def price(self) -> float:
+        """The cost of one sheet, or its area if it has none."""
+        return float(self.length * self.width if self.cost is None else self.cost)
 
 
 @frozen
 class Defect(Record):
     """A rectangle that no piece may overlap, by its corner nearest the origin.
 
-    Sheets count from 1, in the order in which they are cut. A side of 0 is one grid cell.
+    The sheets of one row count from 1, in the order in which they are cut. A side of 0 is one
+    grid cell.
 
     Attributes:
         sheet: The one that it is on.
@@ -70,6 +97,7 @@ class Defect(Record):
         y: Across it.
         length: Along x.
         width: Along y.
+        of: The name of the sheet's row, if the stock has several.
     """
 
     table_of = "defects"
@@ -78,17 +106,18 @@ class Defect(Record):
     y: Fraction = field(converter=exact, validator=non_negative)
     length: Fraction = field(converter=exact, validator=non_negative)
     width: Fraction = field(converter=exact, validator=non_negative)
+    of: str = ""
 
 
-Direction = Literal["across", "along"]
+FirstCut = Literal["across", "along", "either"]
 
 
 @frozen
 class Cuts:
     """What the cutting table can do. Distances are the sizes of the parts, without the kerf."""
 
-    first: Direction = "across"
-    """First-stage cuts run `across` the sheet's width, or `along` its length."""
+    first: FirstCut = "across"
+    """First-stage cuts run `across` the sheet's width, `along` its length, or `either` way."""
     min_first: Fraction = field(default=Fraction(0), converter=exact, validator=non_negative)
     """The least distance between first-stage cuts. Waste is exempt."""
     max_first: Fraction | None = field(
@@ -105,7 +134,7 @@ class Cuts:
     """Whether a fourth cut may part two pieces. It needs the job's `fourth_cut`."""
 
     def __attrs_post_init__(self) -> None:
-        if self.first not in (known := get_args(Direction)):
+        if self.first not in (known := get_args(FirstCut)):
             raise InputError(
                 f"first: {show(self.first)} is not known; {suggest(self.first, known)}"
             )
@@ -116,13 +145,18 @@ class Cuts:
                 )
 
     @property
+    def directions(self) -> tuple[Direction, ...]:
+        """The directions in which the first cuts of a sheet may run."""
+        return ("across", "along") if self.first == "either" else (self.first,)
+
+    @property
     def restrict_places(self) -> bool:
         """Whether a plan's pieces alone cannot show that it keeps these rules."""
         return self != Cuts(self.first)
 
 
 @frozen
-class Order(Record):
+class Order(OfMaterial):
     """Pieces of one size for one group. A wagon carries a single group.
 
     Attributes:
@@ -133,6 +167,7 @@ class Order(Record):
         group: Such as a customer or a stack.
         may_rotate: Whether its pieces may be turned.
         sequence: Its turn within the group, lowest first. It binds if the job's `sequence` is set.
+        material: Pieces of different materials never share a sheet.
     """
 
     table_of = "parts"
@@ -170,8 +205,19 @@ class Wagons:
             )
 
 
+class Material(NamedTuple):
+    """The orders of one material, and the places in `Job.stock` of the rows that serve them."""
+
+    orders: tuple[Order, ...]
+    rows: tuple[int, ...]
+
+
 def _orders(orders: Iterable[Order]) -> tuple[Order, ...]:
     return tuple(orders)
+
+
+def _sheets(sheets: Iterable[Sheet]) -> tuple[Sheet, ...]:
+    return tuple(sheets)
 
 
 def _defects(defects: Iterable[Defect]) -> tuple[Defect, ...]:
@@ -183,8 +229,8 @@ class Job(Record):
     """What to cut from what. Without `wagons`, pieces may leave the table in any order.
 
     Attributes:
-        sheet: The stock.
-        orders: All of them must be cut.
+        sheet: The first row of the stock.
+        orders: All of them are cut, unless the stock runs out.
         wagons: The loading constraint, if any.
         kerf: The width that a cut takes.
         trim: The unusable margin along each of the four edges, its own kerf included.
@@ -199,6 +245,7 @@ class Job(Record):
         trim_bottom: At y = 0.
         trim_right: At the far end of x.
         trim_top: At the far end of y.
+        other_sheets: Further rows of the stock, such as other sizes and offcuts.
     """
 
     sheet: Sheet = field(metadata=key(rounds="down"))
@@ -225,44 +272,46 @@ class Job(Record):
     trim_top: Fraction | None = field(
         default=None, converter=_exact_or_none, validator=non_negative
     )
+    other_sheets: tuple[Sheet, ...] = field(default=(), converter=_sheets)
 
     def __attrs_post_init__(self) -> None:
-        self._check_rules()
-        names: set[str] = set()
-        for order in self.orders:
-            if order.name in names:
-                raise order.error(f"two orders are named {show(order.name)}")
-            names.add(order.name)
-        if self.wagons is None:
-            return
-        if self.sheet.thickness is None:
-            raise InputError("wagons are filled by thickness; give sheet.thickness")
-        if self.sheet.thickness > self.wagons.max_fill:
-            raise InputError(
-                f"sheet.thickness {float(self.sheet.thickness):g} is above wagons.max_fill "
-                f"{float(self.wagons.max_fill):g}, so a wagon holds no piece"
-            )
+        check_job(self)
 
-    def _check_rules(self) -> None:
-        if self.cuts.pairs and not self.fourth_cut:
-            raise InputError("cuts.pairs parts two pieces by a fourth cut; set fourth_cut = true")
-        if self.sequence and all(order.sequence is None for order in self.orders):
-            raise InputError("sequence is set, but no order has a `sequence`; number them")
-        sheet = self.sheet
-        for defect in self.defects:
-            if defect.x > sheet.length or defect.y > sheet.width:
-                raise defect.error(
-                    f"the defect at x {float(defect.x):g}, y {float(defect.y):g} lies outside the "
-                    f"sheet of {float(sheet.length):g} x {float(sheet.width):g} {self.unit}"
-                )
-            if sheet.quantity is not None and defect.sheet > sheet.quantity:
-                raise defect.error(
-                    f"the defect is on sheet {defect.sheet}, but the last is {sheet.quantity}"
-                )
+    @property
+    def stock(self) -> tuple[Sheet, ...]:
+        """All rows of the stock."""
+        return (self.sheet, *self.other_sheets)
+
+    @cached_property
+    def materials(self) -> dict[str, Material]:
+        """Each material of which pieces are ordered, by its name as it is first written."""
+        orders = [order for order in self.orders if order.quantity]
+        stock = [evolve(sheet) for sheet in self.stock]
+        if self.other_sheets or len(by_material(orders, ())) > 1:
+            stock = [_with_thickness(sheet, self.unit) for sheet in stock]
+        rows = {id(sheet): row for row, sheet in enumerate(stock)}
+        return {
+            group.name: Material(group.parts, tuple(rows[id(sheet)] for sheet in group.stock))
+            for group in by_material(orders, stock)
+        }
+
+    def row_of(self, defect: Defect) -> int:
+        """The place in `stock` of the row that has the defect."""
+        if not self.other_sheets and not defect.of:
+            return 0
+        names = [sheet.name for sheet in self.stock]
+        if not defect.of:
+            raise defect.error("the stock has several rows; name the defect's row under `of`")
+        if defect.of not in names:
+            known = suggest(defect.of, filter(None, names))
+            raise defect.error(f"no sheet is named {show(defect.of)}; {known}")
+        if names.count(defect.of) > 1:
+            raise defect.error(f"several rows of the stock are named {show(defect.of)}")
+        return names.index(defect.of)
 
     @property
     def needs_parts(self) -> bool:
-        """Whether it has defects, a sequence or rules for its cuts. Its plans list their parts."""
+        """Whether it has defects, a sequence or rules for its cuts. Only `beam` can plan these."""
         return bool(self.defects) or self.sequence or self.cuts.restrict_places
 
     @property
@@ -283,7 +332,8 @@ class Job(Record):
 
     def check_cells(self) -> None:
         """Raise `TooFineError` if the sheet has too many grid cells."""
-        if (cells := self.grid.down(max(self.sheet.length, self.sheet.width))) > MAX_CELLS:
+        longest = max(max(sheet.length, sheet.width) for sheet in self.stock)
+        if (cells := self.grid.down(longest)) > MAX_CELLS:
             raise self.error(
                 f"the sheet's longer side is {cells:,} grid cells and the limit is {MAX_CELLS:,}; "
                 "choose a coarser resolution",
@@ -291,73 +341,60 @@ class Job(Record):
             )
 
 
-@frozen
-class Piece:
-    """A piece as it is cut, with `length` along x. Sheets, docks and wagons count from 1.
-
-    Attributes:
-        sheet: The one that it is cut from.
-        x: Of its corner nearest the origin.
-        y: Likewise.
-        length: Along x, after any rotation.
-        width: Along y.
-        order: The name of its order.
-        group: That order's.
-        dock: Where it is loaded; None without wagons.
-        wagon: On which; likewise.
-    """
-
-    sheet: int
-    x: float
-    y: float
-    length: float
-    width: float
-    order: str
-    group: str
-    dock: int | None = None
-    wagon: int | None = None
+def _with_thickness(sheet: Sheet, unit: str) -> Sheet:
+    """`sheet` with its thickness as a term of its material, as a list of parts gives it."""
+    if sheet.thickness is None or unit not in ("mm", "cm", "m", "in", "ft"):
+        return sheet
+    thickness = f"{float(sheet.thickness):g} {unit}"
+    if thickness in sheet.material:
+        return sheet
+    return evolve(sheet, material=" / ".join(filter(None, (sheet.material, thickness))))
 
 
-@frozen
-class Part:
-    """A rectangle that the cuts make. A plan lists its parts depth first, as they are cut.
-
-    Stage 0 is a whole sheet less its trim. A `panel` is cut further, into the parts of the next
-    stage that follow it.
-
-    Attributes:
-        sheet: Counted from 1.
-        stage: Of the cut that made it.
-        x: Of its corner nearest the origin.
-        y: Likewise.
-        length: Along x.
-        width: Along y.
-        kind: What becomes of it.
-    """
-
-    sheet: int
-    stage: int
-    x: float
-    y: float
-    length: float
-    width: float
-    kind: Literal["panel", "piece", "waste", "remnant"]
+def check_job(job: Job) -> None:
+    """Raise `InputError` if the keys of a job contradict each other."""
+    if job.cuts.pairs and not job.fourth_cut:
+        raise InputError("cuts.pairs parts two pieces by a fourth cut; set fourth_cut = true")
+    if job.sequence and all(order.sequence is None for order in job.orders):
+        raise InputError("sequence is set, but no order has a `sequence`; number them")
+    names: set[str] = set()
+    for order in job.orders:
+        if order.name in names:
+            raise order.error(f"two orders are named {show(order.name)}")
+        names.add(order.name)
+    unpriced = [sheet for sheet in job.stock if sheet.cost is None]
+    if 0 < len(unpriced) < len(job.stock):
+        raise unpriced[0].error("other sheets have a cost, so this one needs one too; 0 is free")
+    for defect in job.defects:
+        _check_defect(job, defect)
+    for material in job.materials.values():
+        _check_thickness(job, [job.stock[row] for row in material.rows])
 
 
-@frozen
-class Wagon:
-    """A line of the loading list. `pieces` are production numbers, which count from 1.
+def _check_defect(job: Job, defect: Defect) -> None:
+    sheet = job.stock[job.row_of(defect)]
+    if defect.x > sheet.length or defect.y > sheet.width:
+        raise defect.error(
+            f"the defect at x {float(defect.x):g}, y {float(defect.y):g} lies outside the "
+            f"sheet of {float(sheet.length):g} x {float(sheet.width):g} {job.unit}"
+        )
+    if sheet.quantity is not None and defect.sheet > sheet.quantity:
+        raise defect.error(
+            f"the defect is on sheet {defect.sheet}, but the last is {sheet.quantity}"
+        )
 
-    Attributes:
-        number: Counted from 1.
-        dock: Where it is loaded.
-        group: The one that it carries.
-        fill: The total thickness of its pieces.
-        pieces: In the order of loading.
-    """
 
-    number: int
-    dock: int
-    group: str
-    fill: float
-    pieces: tuple[int, ...]
+def _check_thickness(job: Job, sheets: list[Sheet]) -> None:
+    """With wagons, all the sheets that serve one material need the same thickness."""
+    if job.wagons is None:
+        return
+    for sheet in sheets:
+        if sheet.thickness is None:
+            raise InputError("wagons are filled by thickness; give sheet.thickness")
+        if sheet.thickness != sheets[0].thickness:
+            raise sheet.error("sheets for the same pieces differ in thickness; name their material")
+        if sheet.thickness > job.wagons.max_fill:
+            raise InputError(
+                f"sheet.thickness {float(sheet.thickness):g} is above wagons.max_fill "
+                f"{float(job.wagons.max_fill):g}, so a wagon holds no piece"
+            )

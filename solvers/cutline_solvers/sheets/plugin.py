@@ -13,7 +13,7 @@ from cutline.terminal import conclude, progress, say
 if TYPE_CHECKING:
     from .model import Job
 
-_FILES = ("pieces.csv", "cuts.csv", "report.html")
+_FILES = ("pieces.csv", "sheets.csv", "cuts.csv", "steps.csv", "report.html")
 
 
 def sheets(
@@ -44,6 +44,7 @@ def sheets(
     check: Annotated[
         Path | None, typer.Option(help="Verify this solution.csv, and search for nothing.")
     ] = None,
+    dxf: Annotated[bool, typer.Option("--dxf", help="Write a DXF drawing of each sheet.")] = False,
 ) -> None:
     """Cut orders from sheets in three stages, around defects and in an order that can be loaded.
 
@@ -53,8 +54,7 @@ def sheets(
 
     from cutline.files import check_folder
 
-    from .items import read_items
-    from .reading import read_job
+    from .reading import read_items, read_job
 
     if job is not None and items is None and bins is None:
         if parameters is not None:
@@ -71,22 +71,31 @@ def sheets(
         return
     further = {"wagons.csv": model.wagons, "solution.csv": model.needs_parts}
     check_folder(out, (*_FILES, *(name for name, written in further.items() if written)))
+    if dxf:
+        from .report.dxf import load_ezdxf
+
+        load_ezdxf()
+        check_folder(out, [path.name for path in out.glob("sheet-[0-9][0-9][0-9]*.dxf")])
 
     from .solver import solve
 
     with progress("Searching") as update:
         result = solve(model, method, time_limit=time_limit, seed=seed, progress=update)
-    result.write(out)
+    result.write(out, dxf=dxf)
     conclude(result, out)
 
 
 def _check(job: "Job", solution: Path) -> None:
+    from .reading import read_solution
     from .result import Result
-    from .solution import read_solution
     from .verifier import verify
 
     if job.wagons:
         raise InputError(f"{solution} names no wagons, so --check takes a job without them")
+    if job.other_sheets or len(job.materials) > 1:
+        raise InputError(
+            f"{solution} names no stock, so --check takes a job with one size and one material"
+        )
     pieces, parts = read_solution(solution, job)
     if faults := verify(job, pieces, parts):
         say("\n".join(faults))
@@ -104,7 +113,9 @@ def _check(job: "Job", solution: Path) -> None:
         time_limit_hit=False,
         interrupted=False,
     )
-    figures = f"F {plan.objective:.4f} and waste {plan.waste:,} {job.unit}^2"
+    figures = (
+        f"{plan.sheets:,} sheet{'s' * (plan.sheets > 1)} and waste {plan.waste:,} {job.unit}^2"
+    )
     say(f"{solution} passes: it is valid, with {figures}.")
 
 

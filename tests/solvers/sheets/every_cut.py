@@ -7,11 +7,13 @@ progress to a set of others.
 
 from functools import cache
 
+from attrs import evolve
+
 from .brute_force import loadings
 
 
-def least_objective(job, most_sheets=8):
-    """The least F, or None if no plan takes `most_sheets` or fewer."""
+def sheet_cutter(job):
+    """A function that gives the progresses to which one sheet can lead, and where it may end."""
     cuts, orders, kerf = job.cuts, job.orders, int(job.kerf)
     step = -1 if cuts.first == "along" else 1
     sides = (int(job.sheet.length), int(job.sheet.width))[::step]
@@ -101,13 +103,65 @@ def least_objective(job, most_sheets=8):
                     after |= as_row(sheet, stage, other, between)
         return after
 
+    def cut(sheet, progress, box=usable):
+        return as_row(sheet, 1, box, progress)
+
+    def ends(sheet):
+        shorter = [one for one, remnant in halves(sheet, usable, 0) if may_be_waste(remnant)]
+        return [(box, box[0][1] / sides[0]) for box in (*shorter, usable)]
+
+    return cut, ends
+
+
+def nothing_cut(job):
     docks = ((),) * job.wagons.docks if job.wagons else ()
-    progresses = {(tuple(order.quantity for order in orders), docks)}
+    return tuple(order.quantity for order in job.orders), docks
+
+
+def least_objective(job, most_sheets=8):
+    """The least F on one size of sheet, or None if no plan takes `most_sheets` or fewer."""
+    cut, ends = sheet_cutter(job)
+    progresses = {nothing_cut(job)}
     for sheet in range(1, most_sheets + 1):
-        ends = [one for one, remnant in halves(sheet, usable, 0) if may_be_waste(remnant)]
-        for box in (*ends, usable):
-            after = set().union(*(as_row(sheet, 1, box, progress) for progress in progresses))
+        for box, share in ends(sheet):
+            after = set().union(*(cut(sheet, progress, box) for progress in progresses))
             if any(not any(left) for left, _ in after):
-                return sheet - 1 + box[0][1] / sides[0]
+                return sheet - 1 + share
         progresses |= after
     return None
+
+
+def best_outcome(job):
+    """The least area left uncut and then the least cost, over every order of the sheets on hand.
+
+    Areas count each piece with its kerf. Every row of the stock needs a quantity.
+    """
+    cutters = []
+    for row, sheet in enumerate(job.stock):
+        defects = [evolve(d, of="") for d in job.defects if d.of == (sheet.name or "")]
+        for first in ("across", "along") if job.cuts.first == "either" else (job.cuts.first,):
+            cuts = evolve(job.cuts, first=first)
+            alone = evolve(job, sheet=sheet, other_sheets=(), defects=defects, cuts=cuts)
+            cutters.append((row, sheet_cutter(alone)[0]))
+
+    @cache
+    def best(progress, taken):
+        left = zip(job.orders, progress[0], strict=True)
+        area = sum(n * (o.length + job.kerf) * (o.width + job.kerf) for o, n in left)
+        outcomes = [(area, 0)]
+        for row, cut in cutters if area else ():
+            if taken[row] < job.stock[row].quantity:
+                more = (*taken[:row], taken[row] + 1, *taken[row + 1 :])
+                for after in cut(more[row], progress) | {progress}:
+                    area_left, cost = best(after, more)
+                    outcomes.append((area_left, cost + job.stock[row].price))
+        return min(outcomes)
+
+    return best(nothing_cut(job), (0,) * len(job.stock))
+
+
+def outcome_of(result):
+    """The solver's result, in the terms of `best_outcome`."""
+    job = result.job
+    areas = {o.name: (o.length + job.kerf) * (o.width + job.kerf) for o in job.orders}
+    return sum(areas[name] * count for name, count in result.short.items()), result.stock_cost

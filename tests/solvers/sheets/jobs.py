@@ -3,7 +3,7 @@
 import random
 
 from cutline_solvers.sheets import Cuts, Defect, Job, Order, Sheet, Wagons
-from cutline_solvers.sheets.rules import with_rules
+from cutline_solvers.sheets.reading.rules import with_rules
 
 
 def tiny_job(seed, pieces=6):
@@ -92,3 +92,56 @@ def challenge_job(pieces, seed=0):
         for _ in range(3)
     ]
     return with_rules(Job(Sheet(6000, 3210), orders, defects=defects), "roadef2018")
+
+
+def tiny_stock_job(seed, pieces=4):
+    """Small enough to try every cut. It has two or three sizes of sheet, which may run out."""
+    draw = random.Random(seed)
+    priced = draw.random() < 0.7
+    stock = []
+    for name, least in zip("ABC", (7, 5, 4)[: draw.randint(2, 3)], strict=False):
+        length, width = draw.randint(least, least + 3), draw.randint(least, least + 1)
+        cost = round(length * width * draw.choice([0, 0.5, 1, 1, 1.5])) if priced else None
+        stock.append(Sheet(length, width, 1, draw.randint(1, 2), cost=cost, name=name))
+    orders = []
+    while left := pieces - sum(order.quantity for order in orders):
+        size = draw.randint(2, 6), draw.randint(2, 5)
+        quantity = min(draw.randint(1, 2), left)
+        number = len(orders)
+        turns = draw.random() < 0.5
+        orders.append(Order(str(number), *size, quantity, str(number % 2), turns, number))
+    defects = [
+        Defect(1, draw.randrange(4), draw.randrange(4), 1, 1, of=sheet.name)
+        for sheet in stock
+        if draw.random() < 0.3
+    ]
+    return Job(
+        stock[0],
+        orders,
+        Wagons(2, 3, 1) if draw.random() < 0.3 else None,
+        kerf=draw.choice([0, 0, 1]),
+        defects=defects,
+        sequence=draw.random() < 0.2,
+        cuts=Cuts(draw.choice(["across", "along", "either", "either"])),
+        trim_left=draw.choice([0, 0, 1]),
+        trim_top=draw.choice([0, 0, 1]),
+        other_sheets=stock[1:],
+    )
+
+
+def workshop_job(seed, pieces=40):
+    """Cabinet parts, half of them with a grain, on three sizes of board and a few offcuts."""
+    draw = random.Random(seed)
+    orders = []
+    while left := pieces - sum(order.quantity for order in orders):
+        size = draw.randint(300, 1900), draw.randint(100, 700)
+        quantity = min(draw.choice([1, 2, 2, 4, 6]), left)
+        orders.append(Order(str(len(orders)), *size, quantity, may_rotate=draw.random() < 0.5))
+    stock = [
+        Sheet(length, width, cost=round(length * width * draw.uniform(0.9, 1.1) / 1e5, 2))
+        for length, width in ((2800, 2070), (2440, 1220), (3050, 1525))
+    ]
+    for _ in range(draw.randint(0, 4)):
+        length, width = draw.randint(600, 2000), draw.randint(400, 1000)
+        stock.append(Sheet(length, width, quantity=1, cost=round(length * width * 0.3 / 1e5, 2)))
+    return Job(stock[0], orders, kerf=4, trim=10, other_sheets=stock[1:])

@@ -11,8 +11,9 @@ import pytest
 
 from cutline.cli import main
 from cutline.errors import InputError
-from cutline_solvers.sheets import Evolution, Job, Order, Piece, Sheet, read_job, search, verify
+from cutline_solvers.sheets import Evolution, Job, Order, Piece, Sheet, read_job, verify
 from cutline_solvers.sheets.piecewise import search as piecewise
+from cutline_solvers.sheets.stackwise import search
 
 ROOT = Path(__file__).parents[3]
 HEAD = 'format = 1\norders = "orders.csv"\n'
@@ -45,7 +46,7 @@ def summary():
 def test_the_files_of_the_example_agree_with_each_other():
     assert main(["sheets", "examples/sheets/job.toml"]) == 0
     pieces = [
-        Piece(*map(int, row[:5]), *row[5:7], *map(int, row[7:]))
+        Piece(*map(int, row[:5]), *row[5:7], *map(int, row[7:9]))
         for row in (list(row.values()) for row in table("pieces.csv"))
     ]
     assert verify(read_job("examples/sheets/job.toml"), pieces) == []

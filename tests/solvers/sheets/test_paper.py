@@ -4,12 +4,13 @@ import attrs
 import numpy as np
 import pytest
 
-from cutline_solvers.sheets import Evolution, Job, Order, Sheet, Wagons, operators, solve
-from cutline_solvers.sheets.book import SHAPE, empty_layout, reach
-from cutline_solvers.sheets.branch import make_tree
-from cutline_solvers.sheets.evolve import decode, write_back
-from cutline_solvers.sheets.first_fit import element_genes
-from cutline_solvers.sheets.problem import prepare
+from cutline_solvers.sheets import Evolution, Job, Order, Sheet, Wagons, solve
+from cutline_solvers.sheets.encoding.first_fit import element_genes
+from cutline_solvers.sheets.encoding.layout import SHAPE, empty_layout, measure_length
+from cutline_solvers.sheets.encoding.problem import on_one_size, prepare
+from cutline_solvers.sheets.paper import operators
+from cutline_solvers.sheets.paper.branch import make_tree
+from cutline_solvers.sheets.paper.evolve import decode, write_back
 from tests.solvers.sheets.brute_force import least_objective
 from tests.solvers.sheets.jobs import glass_job, tiny_job
 
@@ -82,11 +83,13 @@ def test_evolution_comes_close_to_brute_force():
 
 
 def test_write_back_puts_the_genes_into_production_order():
-    problem = prepare(glass_job(30, 3, 4), fill_to_top=True)
-    book, start = problem.book, problem.start
-    genes, layout = element_genes(book, start), empty_layout(book, start)
+    problem = prepare(glass_job(30, 3, 4), "", fill_to_top=True)
+    _, instance, start, _ = on_one_size(problem, problem.frames[0])
+    genes, layout = element_genes(instance, start), empty_layout(instance, start)
     order = np.random.default_rng(0).permutation(60)
-    assert decode(book, genes, start, order, 0.0, make_tree(1), layout) == reach(book, layout)
+    assert decode(instance, genes, start, order, 0.0, make_tree(1), layout) == measure_length(
+        instance, layout
+    )
     write_back(genes, layout, order)
     assert sorted(order) == list(range(60))
     assert genes.shape[order[:30]].tolist() == layout[:, SHAPE].tolist()

@@ -35,7 +35,7 @@ def test_it_proves_the_optimum_of_plain_jobs_with_wagons(seed):
     job = tiny_job(seed)
     # A defect on a sheet that no plan reaches changes only the search that is used.
     result = solve(attrs.evolve(job, defects=[Defect(99, 0, 0, 1, 1)]))
-    assert result.parts and result.proven_optimal
+    assert result.proven_optimal
     assert result.objective == pytest.approx(brute_force.least_objective(job))
 
 
@@ -97,7 +97,7 @@ def test_a_sheet_that_its_defects_spoil_is_passed_over(tmp_path):
     assert [piece.sheet for piece in result.pieces] == [2] and result.waste == 100 + 16
     assert verify(job, result.pieces) == []
     assert "1,0,10,\n" in (result.write(tmp_path / "out") / "cuts.csv").read_text()
-    with pytest.raises(InputError, match="every plan runs out of sheets: there are 1"):
+    with pytest.raises(InputError, match="no piece can be cut"):
         solve(attrs.evolve(job, sheet=Sheet(10, 10, quantity=1)))
 
 

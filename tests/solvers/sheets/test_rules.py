@@ -152,11 +152,11 @@ def test_a_misspelt_trim_is_named_and_honoured(capsys):
 @pytest.mark.parametrize(
     ("files", "message"),
     [
-        ({"bins": "WIDTH,HEIGHT\n100,50\n90,50\n"}, "row 3: exactly one bin size"),
+        ({"bins": "WIDTH,HEIGHT,COST\n100,50,1\n90,50,-2\n"}, "row 3: COST must be 0 or more"),
         ({"bins": "WIDTH,HEIGHT,TOP_TRIM\n100,50,1\n100,50,2\n"}, "row 3: TOP_TRIM differs"),
         ({"bins": "WIDTH,HEIGHT,TOP_TRIM_TYPE\n100,50,Q\n"}, "'Q' is neither H nor S"),
         ({"bins": "WIDTH,HEIGHT,COPIES,COPIES_MIN\n100,50,3,3\n"}, "fewer than the 3"),
-        ({"bins": "WIDTH,HEIGHT,COPIES\n60,50,1\n", "parameters": ""}, "runs out of sheets"),
+        ({"parameters": "cuts_fixed_cost_1,2.5"}, "cannot be honoured, only 0"),
         ({"items": "WIDTH,HEIGHT,COPIES_MIN\n5,5,2\n"}, "COPIES_MIN 2 is above COPIES 1"),
         ({"defects": "BIN,X,Y,WIDTH,HEIGHT\n1,0,0,1,1\n"}, "row 2: BIN is 1"),
         ({"defects": "BIN,X,Y,WIDTH,HEIGHT\n0,0,70,1,1\n"}, "row 2: the defect at x 0, y 70"),

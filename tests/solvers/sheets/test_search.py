@@ -5,8 +5,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from cutline_solvers.sheets import Evolution, Job, Order, Sheet, Wagons, search, solve, verify
+from cutline_solvers.sheets import Evolution, Job, Order, Sheet, Wagons, solve, verify
 from cutline_solvers.sheets.settings import METHODS
+from cutline_solvers.sheets.stackwise import search
 from tests.solvers.sheets.brute_force import least_objective
 from tests.solvers.sheets.jobs import glass_job, tiny_job
 
@@ -31,6 +32,14 @@ def test_a_stripe_left_open_does_not_displace_a_better_plan():
     orders = [Order(str(n), *row, may_rotate=False) for n, row in enumerate(rows)]
     job = Job(Sheet(13, 8, 1), orders, Wagons(2, 4, docks=1))
     assert solve(job).objective == pytest.approx(3 + 7 / 13) == least_objective(job)
+
+
+def test_a_stack_with_too_many_pieces_leaves_the_counts_of_the_groups_intact():
+    rows = [(25, 3, 2, "a"), (14, 20, 2, "a"), (19, 27, 1, "e"), (19, 21, 5, "d")]
+    rows += [(9, 30, 6, "e"), (4, 15, 1, "e"), (5, 22, 5, "a"), (28, 26, 7, "d")]
+    orders = [Order(str(n), *row, may_rotate=n in (3, 5, 6)) for n, row in enumerate(rows)]
+    job = Job(Sheet(54, 46, 3), orders, Wagons(8, 9, docks=1), trim=2, fourth_cut=True)
+    assert verify(job, solve(job).pieces) == []
 
 
 @st.composite
@@ -58,7 +67,7 @@ def jobs(draw):
 @given(job=jobs())
 def test_every_method_gives_a_sound_plan(method, job):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("cutline_solvers.sheets.branch.SUBPROBLEMS", 20_000)
+        patch.setattr("cutline_solvers.sheets.paper.branch.SUBPROBLEMS", 20_000)
         patch.setattr(search, "MOST_WORK", 3_000_000)
         result = solve(job, method)
     assert verify(job, result.pieces) == []

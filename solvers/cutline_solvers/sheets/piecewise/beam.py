@@ -6,13 +6,14 @@ import numpy as np
 
 from cutline.jit import kernel
 
-from ..docks import DockRule, Ints, State, copy_state
+from ..encoding.docks import DockRule, Ints, State, copy_state
 from .chains import Chains
-from .columns import COLUMN, MOST_COLUMNS, Supply, advance
-from .expand import Bench, expand
-from .guide import Outlook
+from .columns import COLUMN, MOST_COLUMNS, ColumnTables, advance
+from .expand import Workspace, expand
+from .guide import Estimates
 from .nodes import NODE, NONE, POOLS, SHEET, Pools, Records, make_pools, thin
 from .offers import BEST, DRAFTS, DROPPED, WORK, Step
+from .stock import Outcome, take_sheets
 
 _SHARES = np.array([1.3, 1.0, 0.3, 0.25])
 """The width of each pool, for a beam of width 1."""
@@ -25,7 +26,8 @@ _WORK_PER_LEVEL = 8_000
 
 class Pass(NamedTuple):
     path: Records | None
-    """The nodes of the best plan, from the root on, if one was found within the limit."""
+    """The nodes of the best plan, from the root on, if one beat the outcome to beat."""
+    outcome: Outcome
     exhaustive: bool
     """Whether no node was dropped for want of room."""
 
@@ -33,7 +35,8 @@ class Pass(NamedTuple):
 def root(chains: Chains) -> Records:
     """The path of a plan with nothing cut."""
     path = np.zeros(1, NODE)
-    path["opens"], path["area_left"] = SHEET, chains.areas.sum()
+    path["opens"] = SHEET
+    path["area_left"] = chains.areas.sum()
     path["sheet"] = path["lower"] = path["upper"] = NONE
     return path
 
@@ -45,16 +48,19 @@ def widest(chains: Chains) -> int:
 
 
 @kernel
-def _replay(path: Records, state: State, shapes: Records, docks: DockRule) -> None:
+def _replay(
+    path: Records, state: State, shapes: Records, docks: DockRule, frames: Records, chains: int
+) -> None:
     for at in range(len(path)):
         advance(state, path[at], shapes, docks)
+        take_sheets(state, path[at], frames, chains)
 
 
 @kernel
 def _drain(
     pools: Pools,
-    supply: Supply,
-    bench: Bench,
+    tables: ColumnTables,
+    workspace: Workspace,
     step: Step,
     trail: Records,
     places: Ints,
@@ -71,13 +77,17 @@ def _drain(
         thin(pools, pool, step.thorough)
         for at in range(tally.held):
             trail[count] = pools.nodes[pool, pools.slots[pool, at]]
-            node, state = trail[count], bench.states[first_row + count]
-            copy_state(bench.states[node.parent], state)
-            advance(state, node, supply.shapes, supply.docks)
+            node = trail[count]
+            state = workspace.states[first_row + count]
+            copy_state(workspace.states[node.parent], state)
+            advance(state, node, tables.shapes, tables.docks)
+            take_sheets(state, node, workspace.frames, len(tables.ends))
             node.parent = places[node.parent]
             count += 1
-        bench.counts[DROPPED] |= tally.bar < np.inf
-        bench.bars[opens], tally.bar, tally.held = tally.bar, np.inf, 0
+        workspace.counts[DROPPED] |= tally.bar < np.inf
+        workspace.bars[opens] = tally.bar
+        tally.bar = np.inf
+        tally.held = 0
     return count
 
 
@@ -101,7 +111,7 @@ def _prune_trail(trail: Records, moved: Ints, places: Ints) -> int:
     return size
 
 
-class Pace(Protocol):
+class WidthControl(Protocol):
     """What steers a pass."""
 
     def width(self, levels_left: int) -> int:
@@ -112,62 +122,100 @@ class Pace(Protocol):
 
 
 class Beam:
-    """One pass, which completes the path `start` and is never wider than `most`."""
+    """One pass, which completes the path `start` and is never wider than `most`.
 
-    def __init__(self, chains: Chains, outlook: Outlook, start: Records, most: int) -> None:
-        self.chains, self.outlook, self.start = chains, outlook, start
-        count, docks, shapes = len(chains.ends), chains.docks, chains.shapes
+    It takes its sheets from `frames`, which is the table of frames as set for this pass.
+    """
+
+    def __init__(
+        self, chains: Chains, estimates: Estimates, frames: Records, start: Records, most: int
+    ) -> None:
+        self.chains = chains
+        self.estimates = estimates
+        self.start = start
+        count = len(chains.ends)
+        docks = chains.docks
+        shapes = chains.shapes
         columns = np.empty(min(8 * count * (count + 1) * (1 + docks.docks), MOST_COLUMNS), COLUMN)
-        latest, state = np.full(len(shapes), NONE, np.int32), chains.start.copy()
-        self.supply = Supply(
-            docks, chains.ends, shapes, chains.first_shape, outlook.prices, columns, latest, state
+        latest = np.full(len(shapes), NONE, np.int32)
+        state = chains.start.copy()
+        self.tables = ColumnTables(
+            docks, chains.ends, shapes, chains.first_shape, estimates.prices, columns, latest, state
         )
         widths = np.ceil(_SHARES * most).astype(np.int64)
         self.pools = make_pools(2 * POOLS, 2 * int(widths.max()) + 4 * len(columns))
         self.rows = int(widths.sum())
-        self.bench = Bench(
+        self.workspace = Workspace(
+            frames,
             chains.boxes,
             chains.first_box,
-            outlook.losses,
+            estimates.losses,
             np.empty((_LIVE_LEVELS * self.rows, len(state)), np.int16),
             np.full(POOLS, np.inf),
             np.zeros(DRAFTS, NODE),
             np.zeros(2, np.int64),
+            np.zeros(len(Outcome._fields)),
         )
         # The nodes that were expanded, and where each row of the states has its node among them.
+        # One more place holds the parent of the best plan's last node.
         self.trail = np.empty(_TRAIL_LEVELS * self.rows + 4 * len(chains.orders), NODE)
-        self.places = np.zeros(_LIVE_LEVELS * self.rows, np.int64)
+        self.places = np.zeros(_LIVE_LEVELS * self.rows + 1, np.int64)
         self.size = 0
 
-    def run(self, limit: float, pace: Pace, thorough: bool) -> Pass:
-        """Look for a plan whose reach is below `limit`."""
-        chains, outlook, bench = self.chains, self.outlook, self.bench
-        bench.drafts["score"][BEST] = limit
-        pieces, begun, count = len(chains.orders), self._begin(), 1
+    def run(self, to_beat: Outcome, capacity: float, control: WidthControl, thorough: bool) -> Pass:
+        """Look for a plan that is better than `to_beat`, and uses at most the area `capacity`."""
+        chains = self.chains
+        estimates = self.estimates
+        workspace = self.workspace
+        workspace.record[:] = to_beat
+        may_leave = int(to_beat.area_left)
+        pieces = len(chains.orders)
+        begun = self._begin()
+        count = 1
         for level in range(begun, pieces):
-            surcharge = outlook.surcharge[level + 1], outlook.surcharge[level + 2]
+            surcharge = estimates.surcharge[level + 1], estimates.surcharge[level + 2]
             step = Step(
-                chains.rules, outlook.gaps, outlook.waste, level, pieces, surcharge, thorough
+                chains.rules,
+                capacity,
+                may_leave,
+                estimates.gaps,
+                estimates.waste,
+                level,
+                pieces,
+                surcharge,
+                thorough,
             )
-            self.pools.tally["width"] = np.tile(np.ceil(_SHARES * pace.width(pieces - level)), 2)
+            self.pools.tally["width"] = np.tile(np.ceil(_SHARES * control.width(pieces - level)), 2)
             first_row = level % _LIVE_LEVELS * self.rows
             if level > begun:
                 if not self.pools.tally["held"].any():
                     break
                 self._make_room()
-                trail, places = self.trail[self.size :], self.places
-                count = _drain(self.pools, self.supply, bench, step, trail, places, first_row)
-            if not self._expand(count, first_row, step, pace):
-                return Pass(None, False)
-        found = bench.drafts["score"][BEST] < limit
-        return Pass(self._best_path() if found else None, not bench.counts[DROPPED])
+                trail = self.trail[self.size :]
+                places = self.places
+                count = _drain(self.pools, self.tables, workspace, step, trail, places, first_row)
+            finished = self._expand(count, first_row, step, control)
+            self._hold_best()
+            if not finished:
+                workspace.counts[DROPPED] = 1
+                break
+        outcome = Outcome(*workspace.record.tolist())
+        path = self._best_path() if outcome < to_beat else None
+        return Pass(path, outcome, not workspace.counts[DROPPED])
+
+    def _hold_best(self) -> None:
+        """Keep the best plan's nodes in the trail, since a partial plan may end at any level."""
+        parents = self.workspace.drafts["parent"]
+        self.places[-1] = self.places[parents[BEST]]
+        parents[BEST] = len(self.places) - 1
 
     def _begin(self) -> int:
         """Make the last node of the start the first of the trail. Returns its level."""
-        chains, state = self.chains, self.chains.start.copy()
-        _replay(self.start[1:], state, chains.shapes, chains.docks)
+        chains = self.chains
+        state = self.chains.start.copy()
+        _replay(self.start[1:], state, chains.shapes, chains.docks, chains.frames, len(chains.ends))
         level = len(chains.orders) - int(state[: len(chains.ends)].sum())
-        self.bench.states[level % _LIVE_LEVELS * self.rows] = state
+        self.workspace.states[level % _LIVE_LEVELS * self.rows] = state
         self.trail[0] = self.start[-1]
         self.trail["parent"][0] = 0
         return level
@@ -179,24 +227,27 @@ class Beam:
             if self.size + 2 * self.rows > len(self.trail):
                 self.trail = np.concatenate([self.trail, self.trail[::2]], dtype=NODE)
 
-    def _expand(self, count: int, first_row: int, step: Step, pace: Pace) -> bool:
-        """Expand the trail's next `count` nodes, in batches so that `pace` can stop it soon."""
-        level, counts = self.trail[self.size : self.size + count], self.bench.counts
+    def _expand(self, count: int, first_row: int, step: Step, control: WidthControl) -> bool:
+        """Expand the trail's next `count` nodes, in batches so that `control` can stop it soon."""
+        level = self.trail[self.size : self.size + count]
+        counts = self.workspace.counts
         self.places[first_row : first_row + self.rows] = 0
         self.places[first_row : first_row + count] = np.arange(self.size, self.size + count)
         self.size += count
-        done, counts[WORK] = 0, _WORK_PER_LEVEL
+        done = 0
+        counts[WORK] = _WORK_PER_LEVEL
         while done < count:
             parents = level[done:]
-            done += expand(parents, first_row + done, self.supply, self.bench, self.pools, step)
-            if not pace.spend(int(counts[WORK])):
+            done += expand(parents, first_row + done, self.tables, self.workspace, self.pools, step)
+            if not control.spend(int(counts[WORK])):
                 return False
             counts[WORK] = 0
         return True
 
     def _best_path(self) -> Records:
-        last, parents = self.bench.drafts[BEST : BEST + 1], self.trail["parent"]
+        last = self.workspace.drafts[BEST : BEST + 1]
+        parents = self.trail["parent"]
         line = [int(self.places[last["parent"][0]])]
         while line[-1]:
             line.append(int(parents[line[-1]]))
-        return np.concatenate([self.start, self.trail[line[-2::-1]], last], dtype=NODE)
+        return np.concatenate([self.start, self.trail[line[:-1][::-1]], last], dtype=NODE)

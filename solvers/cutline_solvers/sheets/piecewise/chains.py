@@ -1,37 +1,49 @@
 """A job as chains of pieces, of which only the first that is left can be cut next.
 
 A group under a sequence is one chain. Any other pieces that are alike form a chain too, so the
-search never tries them in more than one order. A state is that of `docks`, with chains for kinds.
+search never tries them in more than one order. A state is that of `docks`, with chains for kinds
+and, after them, the number of sheets taken from each pile of the stock.
 """
 
 from itertools import pairwise
 
 import numpy as np
 from attrs import frozen
+from numpy.typing import NDArray
 
 from cutline.errors import show
 
-from ..docks import DockRule, Ints, State, start_state
+from ..encoding.docks import DockRule, Ints, State, start_state
+from ..encoding.frames import Frame, orientations
+from ..encoding.problem import Problem, group_numbers
 from ..model import Job, Order
-from ..problem import Problem, group_numbers, orientations
-from .lines import Boxes, Rules
+from .frame_table import defect_boxes, frame_table
+from .lines import FAR, Boxes, Rules
 from .nodes import Records
 
 SHAPE = np.dtype(
     [
         ("key", np.int64),
-        *((name, np.int32) for name in ("length", "width", "piece", "chain", "group")),
+        *((name, np.int32) for name in ("length", "width", "turned")),
+        *((name, np.int32) for name in ("piece", "chain", "group")),
         ("length_rank", np.int32),  # the same for shapes of one length
     ]
 )
-"""A piece in one orientation."""
+"""A shape is a piece in one orientation, for the frames that are turned or for the others."""
 
-_Ways = tuple[tuple[int, int], ...]
+_Ways = tuple[tuple[int, int, bool], ...]
 
 
 @frozen
 class Chains:
+    """The tables that all passes over one problem share."""
+
     rules: Rules
+    """The rules for the cuts. `rules_in` adds the sizes of a frame."""
+    frames: Records
+    """A row for each of the problem's frames."""
+    fits: NDArray[np.bool_]
+    """For each piece and frame, whether the piece can be cut from it."""
     docks: DockRule
     start: State
     orders: list[Order]
@@ -43,7 +55,7 @@ class Chains:
     """For each piece, and for one more after the last."""
     boxes: Boxes
     first_box: Ints
-    """For each sheet up to the last with a defect, and for two more."""
+    """For each frame: its sheets up to the last with a defect, and one sound sheet."""
     complete: bool
     """Whether a best plan is sure to be among those that a thorough pass can reach."""
 
@@ -53,22 +65,25 @@ class Chains:
         areas: Ints = first["length"].astype(np.int64) * first["width"]
         return areas
 
-    def boxes_on(self, sheet: int) -> Boxes:
-        sheet = min(sheet, len(self.first_box) - 2)
-        return self.boxes[self.first_box[sheet] : self.first_box[sheet + 1]]
+    def boxes_on(self, frame: int, copy: int) -> Boxes:
+        """The defects of one sheet of a frame. `copy` counts from 0."""
+        slot = self.frames["first_slot"][frame] + min(copy, self.frames["flawed"][frame])
+        return self.boxes[self.first_box[slot] : self.first_box[slot + 1]]
 
 
-def link(problem: Problem) -> Chains:
+def make_chains(problem: Problem) -> Chains:
     """Raises `InputError` for a piece that the rules for cuts leave no room for."""
-    job, rules = problem.job, _rules(problem)
-    ways = {order.name: _ways(problem, rules, order) for order in job.orders if order.quantity}
-    groups = group_numbers(job) if problem.book.rule.docks else {}
+    job = problem.job
+    rules = _rules(problem)
+    in_frames = {o.name: _ways(problem, rules, o) for o in problem.orders}
+    ways = {name: tuple(sorted(set().union(*each))) for name, each in in_frames.items()}
+    groups = group_numbers(problem.orders) if problem.docks.docks else {}
     ranked: dict[str, list[Order]] = {}
     alike: dict[tuple[_Ways, int], list[Order]] = {}
-    for order in job.orders:
-        if order.quantity and job.sequence and order.sequence is not None:
+    for order in problem.orders:
+        if job.sequence and order.sequence is not None:
             ranked.setdefault(order.group, []).append(order)
-        elif order.quantity:
+        else:
             alike.setdefault((ways[order.name], groups.get(order.group, 0)), []).append(order)
     chains = []
     for group, members in ranked.items():
@@ -91,14 +106,25 @@ def link(problem: Problem) -> Chains:
     shapes = np.array(rows, SHAPE)
     shapes["length_rank"] = np.unique(shapes["length"], return_inverse=True)[1]
     sizes = np.bincount([chain for chain, _ in pieces])
-    docks = problem.book.rule._replace(kinds=len(chains))
+    frames = frame_table(problem)
+    docks = problem.docks._replace(kinds=len(chains))
     start = start_state(sizes, np.array([groups.get(c[0].group, 0) for c in chains]), docks)
-    first_shape = np.searchsorted(shapes["piece"], np.arange(len(pieces) + 1))
+    piles = int(frames["pile"][-1]) + 1
     orders = [order for _, order in pieces]
-    boxes, first_box = _boxes(problem)
-    complete = not ties and _pushing_loses_nothing(job, docks, flawed=len(boxes) > 0)
+    boxes, first_box = defect_boxes(problem, frames)
     return Chains(
-        rules, docks, start, orders, sizes.cumsum(), shapes, first_shape, boxes, first_box, complete
+        rules=rules,
+        frames=frames,
+        fits=np.array([[bool(each) for each in in_frames[order.name]] for order in orders]),
+        docks=docks._replace(kinds=len(chains) + piles),
+        start=np.insert(start, len(chains), np.zeros(piles, start.dtype)),
+        orders=orders,
+        ends=sizes.cumsum(),
+        shapes=shapes,
+        first_shape=np.searchsorted(shapes["piece"], np.arange(len(pieces) + 1)),
+        boxes=boxes,
+        first_box=first_box,
+        complete=not ties and _pushing_loses_nothing(job, docks, flawed=len(boxes) > 0),
     )
 
 
@@ -111,27 +137,30 @@ def _pushing_loses_nothing(job: Job, docks: DockRule, flawed: bool) -> bool:
 
 
 def _rules(problem: Problem) -> Rules:
-    job, frame = problem.job, problem.frame
-    cuts, grid = job.cuts, job.grid
+    job = problem.job
+    frames = problem.frames
+    kerf = frames[0].kerf
+    cuts = job.cuts
+    grid = job.grid
     for name, least, side in (
-        ("min_waste", cuts.min_waste, min(frame.length, frame.width)),
-        ("min_first", cuts.min_first, frame.length),
-        ("min_second", cuts.min_second, frame.width),
+        ("min_waste", cuts.min_waste, max(min(f.length, f.width) for f in frames)),
+        ("min_first", cuts.min_first, max(f.length for f in frames)),
+        ("min_second", cuts.min_second, max(f.width for f in frames)),
     ):
-        if grid.up(least) + frame.kerf > side:
+        if grid.up(least) + kerf > side:
             raise job.error(
                 f"cuts.{name} is {grid.text(grid.up(least))}, and the trimmed sheet has only "
-                f"{grid.text(side - frame.kerf)}"
+                f"{grid.text(side - kerf)}"
             )
     # Where any waste will do, so does a gap that the kerf takes up altogether.
-    min_waste = grid.up(cuts.min_waste) + frame.kerf if cuts.min_waste else 1
-    most = frame.length if cuts.max_first is None else grid.down(cuts.max_first) + frame.kerf
+    min_waste = grid.up(cuts.min_waste) + kerf if cuts.min_waste else 1
+    most = FAR if cuts.max_first is None else grid.down(cuts.max_first) + kerf
     return Rules(
-        frame.length,
-        frame.width,
-        max(grid.up(cuts.min_first) + frame.kerf, min_waste),
-        min(most, frame.length),
-        max(grid.up(cuts.min_second) + frame.kerf, min_waste),
+        0,
+        0,
+        max(grid.up(cuts.min_first) + kerf, min_waste),
+        min(most, FAR),
+        max(grid.up(cuts.min_second) + kerf, min_waste),
         min_waste,
         not cuts.through_defects,
         bool(job.fourth_cut),
@@ -139,8 +168,8 @@ def _rules(problem: Problem) -> Rules:
     )
 
 
-def _ways(problem: Problem, rules: Rules, order: Order) -> _Ways:
-    """The orientations in which a piece can be cut from a sound sheet."""
+def _ways(problem: Problem, rules: Rules, order: Order) -> list[_Ways]:
+    """For each frame, the orientations in which a piece can be cut from a sound sheet."""
 
     def fits(size: int, least: int, most: int, side: int, waste_beside: bool) -> bool:
         ends = {size, max(size + rules.min_waste, least), side} if waste_beside else {size}
@@ -152,47 +181,25 @@ def _ways(problem: Problem, rules: Rules, order: Order) -> _Ways:
             for gap, rest in [(end - size, side - end)]
         )
 
-    long_enough, wide_enough = [], []
-    for length, width in orientations(problem.job, problem.frame, order):
-        if fits(length, rules.min_first, rules.max_first, rules.length, True):
-            long_enough.append((length, width))
-            trimmed = rules.fourth_cut and length >= rules.min_waste
-            if rules.pairs or fits(width, rules.min_second, rules.width, rules.width, trimmed):
-                wide_enough.append((length, width))
-    if wide_enough:
-        return tuple(wide_enough)
+    def long_ways(frame: Frame) -> list[tuple[int, int]]:
+        most = min(rules.max_first, frame.length)
+        sizes = orientations(problem.job, frame, order)
+        return [size for size in sizes if fits(size[0], rules.min_first, most, frame.length, True)]
+
+    def is_wide_enough(frame: Frame, length: int, width: int) -> bool:
+        trimmed = rules.fourth_cut and length >= rules.min_waste
+        return rules.pairs or fits(width, rules.min_second, frame.width, frame.width, trimmed)
+
+    ways = [
+        tuple((*size, frame.turned) for size in long_ways(frame) if is_wide_enough(frame, *size))
+        for frame in problem.frames
+    ]
+    if any(ways):
+        return ways
+    long_enough = any(map(long_ways, problem.frames))
     keys = "min_second and min_waste" if long_enough else "min_first, max_first and min_waste"
     hint = "; a fourth cut may help" if long_enough and not rules.fourth_cut else ""
     raise order.error(
         f"{show(order.name)} is {float(order.length):g} x {float(order.width):g} "
         f"{problem.job.unit}, which the cuts' {keys} allow in no orientation{hint}"
     )
-
-
-def _boxes(problem: Problem) -> tuple[Boxes, Ints]:
-    """The defects of the trimmed sheets, sheet by sheet, and where each sheet's rows begin.
-
-    A piece's own kerf may overlap a defect if cuts may, so a box is then smaller by the kerf at
-    its near edges. Otherwise it is larger at its far edges, for the kerf before a piece.
-    """
-    job, frame = problem.job, problem.frame
-    kerf, rows = frame.kerf, []
-    # Each sheet that a plan reaches has a piece or a defect.
-    last = sum(order.quantity for order in job.orders) + len(job.defects)
-    near, far = (kerf, 0) if job.cuts.through_defects else (0, kerf)
-    for defect in job.defects:
-        (x, length), (y, width) = (
-            job.grid.span(defect.x, defect.length),
-            job.grid.span(defect.y, defect.width),
-        )
-        x, y = x - frame.left, y - frame.bottom
-        if frame.turned:
-            x, y, length, width = y, x, width, length
-        left, right = max(x, 0), min(x + length, frame.length - kerf)
-        bottom, top = max(y, 0), min(y + width, frame.width - kerf)
-        if left < right and bottom < top and defect.sheet <= last:
-            rows.append((defect.sheet - 1, left + near, bottom + near, right + far, top + far))
-    table = np.array(sorted(rows), np.int64).reshape(-1, 5)
-    sheets = table[:, 0]
-    first = np.searchsorted(sheets, np.arange(sheets.max(initial=-1) + 3))
-    return np.ascontiguousarray(table[:, 1:]), first

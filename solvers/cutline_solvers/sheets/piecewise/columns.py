@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from cutline.jit import kernel
 
-from ..docks import DockRule, Ints, State, copy_state, find_dock, take, welcome_groups
+from ..encoding.docks import DockRule, Ints, State, copy_state, find_dock, take, welcome_groups
 from .nodes import NONE, Record, Records
 
 COLUMN = np.dtype(
@@ -25,7 +25,7 @@ MOST_CHAINS = 256
 MOST_COLUMNS = 6 * MOST_CHAINS
 
 
-class Supply(NamedTuple):
+class ColumnTables(NamedTuple):
     """The tables of `Chains`, each piece's price, and room to work in."""
 
     docks: DockRule
@@ -53,8 +53,13 @@ def advance(state: State, move: Record, shapes: Records, docks: DockRule) -> int
 
 @kernel
 def _single(column: Record, index: int, shape: Record, price: float) -> None:
-    column.lower, column.upper, column.choice, column.dock_key = index, NONE, 0, 0
-    column.length, column.width, column.key = shape.length, shape.width, shape.key
+    column.lower = index
+    column.upper = NONE
+    column.choice = 0
+    column.dock_key = 0
+    column.length = shape.length
+    column.width = shape.width
+    column.key = shape.key
     column.price = price
 
 
@@ -68,18 +73,25 @@ def _put_on(column: Record, below: Record) -> None:
 
 @kernel
 def list_columns(
-    supply: Supply, state: State, length: int, width: int, pairs: bool
+    tables: ColumnTables, state: State, length: int, width: int, turned: int, pairs: bool
 ) -> tuple[int, bool]:
-    """List the columns of up to `length` by `width`. Returns their number, and if that is all."""
-    shapes, first_shape, prices = supply.shapes, supply.first_shape, supply.prices
-    columns, latest, ends = supply.columns, supply.latest, supply.ends
+    """List the columns of up to `length` by `width`, for a frame that is `turned` or not.
+
+    Returns their number, and whether that is all of them.
+    """
+    shapes = tables.shapes
+    first_shape = tables.first_shape
+    prices = tables.prices
+    columns = tables.columns
+    latest = tables.latest
+    ends = tables.ends
     stride = 1
     if len(ends) > MOST_CHAINS:
         unfinished = 0
         for chain in range(len(ends)):
             unfinished += state[chain] > 0
         stride = max((unfinished + MOST_CHAINS - 1) // MOST_CHAINS, 1)
-    docks = supply.docks
+    docks = tables.docks
     # With wagons, a sample of all chains might miss the few that find a dock.
     choosy = stride > 1 and welcome_groups(state, docks) != -1
     count = skip = 0
@@ -94,13 +106,14 @@ def list_columns(
             continue
         for index in range(first_shape[piece], first_shape[piece + 1]):
             shape = shapes[index]
-            if shape.length <= length and shape.width <= width:
+            if shape.length <= length and shape.width <= width and shape.turned == turned:
                 _single(columns[count], index, shape, prices[piece])
                 count += 1
     if not pairs:
         return count, stride == 1
 
-    singles, limit = count, min(len(columns), MOST_COLUMNS) - 2
+    singles = count
+    limit = min(len(columns), MOST_COLUMNS) - 2
     for at in range(singles):
         one = columns[at]
         shape = shapes[one.lower]
@@ -120,7 +133,8 @@ def list_columns(
         if state[shape.chain] > 1 and count < limit:
             for index in range(first_shape[shape.piece + 1], first_shape[shape.piece + 2]):
                 after = shapes[index]
-                if after.length == one.length and one.width + after.width <= width:
+                fits = after.length == one.length and one.width + after.width <= width
+                if fits and after.turned == turned:
                     _single(columns[count], index, after, prices[after.piece])
                     _put_on(columns[count], one)
                     count += 1
@@ -130,15 +144,17 @@ def list_columns(
 
 
 @kernel
-def keep_loadable(supply: Supply, state: State, count: int, every_choice: bool) -> int:
+def keep_loadable(tables: ColumnTables, state: State, count: int, every_choice: bool) -> int:
     """Drop the columns that find no dock, and note what the others leave at the docks."""
-    columns, docks, trial = supply.columns, supply.docks, supply.trial
+    columns = tables.columns
+    docks = tables.docks
+    trial = tables.trial
     first = len(state) - 2 * docks.docks
     copy_state(state, trial)
     kept = at = 0
     while at < count:
         column = columns[at]
-        choices = advance(trial, column, supply.shapes, docks)
+        choices = advance(trial, column, tables.shapes, docks)
         if every_choice and column.choice + 1 < choices and count < len(columns):
             columns[count] = column
             columns[count].choice += 1
@@ -148,11 +164,14 @@ def keep_loadable(supply: Supply, state: State, count: int, every_choice: bool) 
             # A sum, because the numbering of the docks does not matter.
             mixed = (trial[dock] * 40_009 + trial[dock + docks.docks]) * 0x2545F4914F6CDD1D
             column.dock_key += (mixed ^ mixed >> 29) * 0x2545F4914F6CDD1D >> 7
-            trial[dock], trial[dock + docks.docks] = state[dock], state[dock + docks.docks]
+            trial[dock] = state[dock]
+            trial[dock + docks.docks] = state[dock + docks.docks]
         for index in (column.lower, column.upper):
             if index != NONE:
-                chain, group = supply.shapes[index].chain, docks.kinds + supply.shapes[index].group
-                trial[chain], trial[group] = state[chain], state[group]
+                chain = tables.shapes[index].chain
+                group = docks.kinds + tables.shapes[index].group
+                trial[chain] = state[chain]
+                trial[group] = state[group]
         if choices:
             columns[kept] = column
             kept += 1

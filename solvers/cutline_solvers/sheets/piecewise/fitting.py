@@ -84,12 +84,15 @@ def rest_on_floor(child: Record, column: Record, rules: Rules) -> None:
 def lift(child: Record, column: Record, x: int, boxes: Boxes, rules: Rules) -> None:
     """Let the stack clear a piece that has waste below it, and so moves up as the stack grows."""
     y = max(child.stack_start + rules.min_waste, child.stack_least - column.width)
-    ceiling, row = FAR, 0
+    ceiling = FAR
+    row = 0
     while row < len(boxes):
         if boxes[row, RIGHT] > x and boxes[row, LEFT] < x + column.length and boxes[row, TOP] > y:
             ceiling = min(ceiling, boxes[row, BOTTOM])
             if ceiling < y + column.width:
-                y, ceiling, row = boxes[row, TOP], FAR, -1
+                y = boxes[row, TOP]
+                ceiling = FAR
+                row = -1
         row += 1
     child.stack_free = max(child.stack_free, y + column.width)
     if child.stack_least < y + column.width:
@@ -112,5 +115,6 @@ def settle(child: Record, x: int, right: int, boxes: Boxes, rules: Rules) -> boo
     top = second_cut_from(child.stack_least, child.stripe_start, end, boxes, rules)
     if top != child.stack_least:
         top = second_cut_from(child.stack_free, child.stripe_start, end, boxes, rules)
-    child.stripe_end, child.stack_end = end, top
+    child.stripe_end = end
+    child.stack_end = top
     return bool(top <= child.stack_most)

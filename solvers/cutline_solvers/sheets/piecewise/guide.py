@@ -23,12 +23,14 @@ Floats = NDArray[np.float64]
 # length of stripe it takes and the area behind it. Passes vary them by about their spread.
 WEIGHTS = np.array([1.2, 0.55, 0.17, 0.0, 0.6])
 SPREAD = np.array([0.35, 0.5, 0.25, 2.0, 0.25])
-_WASTE, _BEHIND = 0, 4
+_WASTE = 0
+_BEHIND = 4
 
 # For a gap along the sheet, a stripe and a stack: among how many pieces the best fit is chosen,
 # and how much of the loss that this leaves is believed.
 _ALONG_SHEET, _ALONG_STRIPE, _ALONG_STACK = range(3)
-_CHOICES, _BELIEF = (9, 5.5, 3), (0.38, 0.29, 0.18)
+_CHOICES = (9, 5.5, 3)
+_BELIEF = (0.38, 0.29, 0.18)
 _TABLE_BITS = 9
 _SAMPLE = 48
 
@@ -44,7 +46,7 @@ class Gaps(NamedTuple):
     """A short side that a stack can hope to find."""
 
 
-class Outlook(NamedTuple):
+class Estimates(NamedTuple):
     """The guide of one pass."""
 
     gaps: Gaps
@@ -58,7 +60,7 @@ class Outlook(NamedTuple):
 
 @frozen
 class Guide:
-    """What the outlooks of all passes share."""
+    """What the estimates of all passes share."""
 
     gaps: Gaps
     losses: Floats
@@ -66,15 +68,19 @@ class Guide:
     traits: Floats
     """For each weight, its value for each piece."""
 
-    def outlook(self, waste: float, weights: Floats, noise: Floats | float = 0.0) -> Outlook:
-        prices = self.areas * (1 + waste * (weights @ self.traits + noise))
+    def estimates(
+        self, waste: float, weights: Floats, noise: Floats | float, bonus: Floats | float
+    ) -> Estimates:
+        """The guide of one pass. `bonus` is added to each piece's price, as a share of its area."""
+        prices = self.areas * (1 + waste * (weights @ self.traits + noise) + bonus)
         done = np.minimum(np.arange(len(prices) + 2) / len(prices), 1)
         surcharge = -waste * weights[_BEHIND] * (np.log(1 - 0.82 * done) + 1)
-        return Outlook(self.gaps, self.losses, waste, prices, surcharge)
+        return Estimates(self.gaps, self.losses, waste, prices, surcharge)
 
 
 def make_guide(chains: Chains) -> Guide:
-    shapes, areas = chains.shapes, chains.areas.astype(float)
+    shapes = chains.shapes
+    areas = chains.areas.astype(float)
     # A piece's first shape is its shortest along x.
     first = shapes[chains.first_shape[:-1]]
     short, long = np.sort([first["length"], first["width"]], axis=0)
@@ -84,14 +90,14 @@ def make_guide(chains: Chains) -> Guide:
         [
             areas,
             *np.log([areas, long / short]),
-            first["length"] / chains.rules.length,
+            first["length"] / chains.frames["length"].max(),
             np.log(behind),
         ]
     )
     traits -= (traits @ areas / areas.sum())[:, None]
     traits[_WASTE] = 1
 
-    longest = max(chains.rules.length, chains.rules.width)
+    longest = int(max(chains.frames["length"].max(), chains.frames["width"].max()))
     shift = max(longest.bit_length() - _TABLE_BITS, 0)
     sides = shapes["length"], shapes["width"], shapes["length"]
     losses = [
@@ -129,8 +135,11 @@ def scores(
     `before` is its score but for its stripe. `edges` are where its column, stripe and stack end.
     """
     x, end, top = edges
-    length, height = end - node.stripe_start, top - node.stack_start
-    room, headroom, gap = rules.length - end, rules.width - top, end - x
+    length = end - node.stripe_start
+    height = top - node.stack_start
+    room = rules.length - end
+    headroom = rules.width - top
+    gap = end - x
     ahead = before + losses[_ALONG_SHEET, room >> gaps.shift] * rules.width * (not last_sheet)
     stack = ahead + length * (top + losses[_ALONG_STRIPE, headroom >> gaps.shift])
     # A piece that is longer than the gap lengthens the stripe, with waste beside earlier stacks.

@@ -50,7 +50,8 @@ def first_cut_from(x: int, boxes: Boxes, rules: Rules) -> int:
     row = 0
     while rules.avoid and row < len(boxes):
         if boxes[row, LEFT] < x < boxes[row, RIGHT]:
-            x, row = boxes[row, RIGHT], -1
+            x = boxes[row, RIGHT]
+            row = -1
         row += 1
     if x > rules.length:
         return FAR
@@ -64,7 +65,8 @@ def second_cut_from(y: int, left: int, right: int, boxes: Boxes, rules: Rules) -
     while rules.avoid and row < len(boxes):
         beside = boxes[row, RIGHT] <= left or boxes[row, LEFT] >= right
         if boxes[row, BOTTOM] < y < boxes[row, TOP] and not beside:
-            y, row = boxes[row, TOP], -1
+            y = boxes[row, TOP]
+            row = -1
         row += 1
     if y > rules.width:
         return FAR
@@ -96,10 +98,12 @@ def waste_cut(start: int, end: int, boxes: Boxes, rules: Rules) -> int:
     """Where the first stripe of the waste from `start` to `end` ends, or FAR if none can."""
     if end - start <= rules.max_first:
         return end
-    x, row = min(start + rules.max_first, end - rules.min_waste), 0
+    x = min(start + rules.max_first, end - rules.min_waste)
+    row = 0
     while rules.avoid and row < len(boxes):
         if boxes[row, LEFT] < x < boxes[row, RIGHT]:
-            x, row = boxes[row, LEFT], -1
+            x = boxes[row, LEFT]
+            row = -1
         row += 1
     return x if x >= start + rules.min_waste else FAR
 

@@ -23,9 +23,9 @@ NODE = np.dtype(
         ("gain", np.float64),  # the price of the pieces cut
         ("area_left", np.int64),
         ("key", np.int64),  # a hash of the pieces cut
-        ("dock_key", np.int64),
+        ("context_key", np.int64),  # a hash of the docks, the stock taken and the open frame
         ("parent", np.int32),
-        ("sheet", np.int32),
+        ("sheet", np.int32),  # how many sheets come before its own
         # The open stripe, along x, and its open stack, along y. See `lines` for least and free.
         # The far edge cannot pass the most, and would lie at the end if it were closed now.
         *((f"stripe_{edge}", np.int32) for edge in _EDGES),
@@ -37,6 +37,7 @@ NODE = np.dtype(
         # The last column: its shape, the one above it or NONE, and their choice of dock.
         ("lower", np.int32),
         ("upper", np.int32),
+        ("frame", np.int16),  # that of its sheet, as a row of the table of frames
         ("choice", np.int8),
         ("lifted", np.bool_),  # whether its waste lies below the piece
         ("opens", np.int8),
@@ -46,7 +47,7 @@ NODE = np.dtype(
 TALLY = np.dtype([("bar", np.float64), ("held", np.int64), ("width", np.int64)])
 """A pool's size, the size it is thinned to, and the score to beat once that has cost a node."""
 
-_RIVALS = 12
+_MOST_COMPARED = 12
 _BUCKET, _SORTED, _NEXT, _TABLE = range(4)
 
 
@@ -142,7 +143,9 @@ def _sort(nodes: Records, slots: NDArray[np.int32], size: int, scratch: NDArray[
 @kernel
 def thin(pools: Pools, pool: int, thorough: bool) -> None:
     """Keep the pool's best nodes that no better one covers, best first, up to its width."""
-    nodes, slots, scratch = pools.nodes[pool], pools.slots[pool], pools.scratch
+    nodes = pools.nodes[pool]
+    slots = pools.slots[pool]
+    scratch = pools.scratch
     tally = pools.tally[pool]
     size = tally.held
     _sort(nodes, slots, size, scratch)
@@ -151,24 +154,28 @@ def thin(pools: Pools, pool: int, thorough: bool) -> None:
         mask = 2 * mask + 1
     for place in range(mask + 1):
         scratch[_TABLE, place] = NONE
-    kept, spare, worst = 0, size, -np.inf
+    kept = 0
+    spare = size
+    worst = -np.inf
     for at in range(size):
         slot = scratch[_SORTED, at]
         keep = kept < tally.width
         if keep:
             node = nodes[slot]
-            place = (node.key ^ node.dock_key) & mask
-            rival = scratch[_TABLE, place]
-            for _ in range(_RIVALS):
-                if rival == NONE or not keep:
+            place = (node.key ^ node.context_key) & mask
+            earlier = scratch[_TABLE, place]
+            for _ in range(_MOST_COMPARED):
+                if earlier == NONE or not keep:
                     break
-                other = nodes[slots[rival]]
-                alike = other.key == node.key and other.dock_key == node.dock_key
+                other = nodes[slots[earlier]]
+                alike = other.key == node.key and other.context_key == node.context_key
                 keep = not (alike and _covers(other, node, thorough))
-                rival = scratch[_NEXT, rival]
+                earlier = scratch[_NEXT, earlier]
             if keep:
-                slots[kept], worst = slot, max(worst, node.score)
-                scratch[_NEXT, kept], scratch[_TABLE, place] = scratch[_TABLE, place], kept
+                slots[kept] = slot
+                worst = max(worst, node.score)
+                scratch[_NEXT, kept] = scratch[_TABLE, place]
+                scratch[_TABLE, place] = kept
                 kept += 1
         else:
             tally.bar = worst

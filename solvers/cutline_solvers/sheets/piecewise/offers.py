@@ -7,15 +7,16 @@ from numpy.typing import NDArray
 
 from cutline.jit import kernel
 
-from ..docks import Ints
+from ..encoding.docks import Ints
 from .fitting import flush_try, lift, may_trim, next_try, rest_on_floor, settle, wary_try
 from .guide import Floats, Gaps, scores
 from .lines import Boxes, Rules, may_be_waste
 from .nodes import NONE, NOTHING, POOLS, SHEET, STACK, STRIPE, Record, Records
 from .openings import close
+from .stock import AREA_LEFT, AREA_USED, COST, OpenSheet
 
-# The rows of the drafts: the best complete plan's last node, whose score is its reach, a parent
-# with its stripe opened, that with its stack opened, and the child in the making.
+# The rows of the drafts: the last node of the best plan, a parent with its stripe opened, that with
+# its stack opened, and the child in the making.
 BEST, WITH_STRIPE, WITH_STACK, CHILD = range(4)
 DRAFTS = 4
 # The counts: the work done, and whether a node was never tried.
@@ -28,6 +29,11 @@ class Step(NamedTuple):
     """The constants of one level's expansion."""
 
     rules: Rules
+    """The job's rules. The sizes in them are replaced by those of each node's frame."""
+    capacity: float
+    """No better plan uses more area than this, in its frames and up to its last first-stage cut."""
+    may_leave: int
+    """No better plan leaves more area of pieces uncut than this."""
     gaps: Gaps
     waste: float
     level: int
@@ -51,6 +57,24 @@ def _glass_used(child: Record, opens: int, rules: Rules) -> int:
 
 
 @kernel
+def _keep_if_best(drafts: Records, record: Floats, sheet: OpenSheet) -> None:
+    """Make the child the best plan if its `Outcome` is better than the one in `record`."""
+    child = drafts[CHILD]
+    used = sheet.area_before + float(child.stripe_end + sheet.margin) * sheet.breadth
+    if child.area_left != record[AREA_LEFT]:
+        better = child.area_left < record[AREA_LEFT]
+    elif sheet.cost != record[COST]:
+        better = sheet.cost < record[COST]
+    else:
+        better = used < record[AREA_USED]
+    if better:
+        drafts[BEST] = child
+        record[AREA_LEFT] = child.area_left
+        record[COST] = sheet.cost
+        record[AREA_USED] = used
+
+
+@kernel
 def offer_columns(
     drafts: Records,
     columns: Records,
@@ -61,15 +85,19 @@ def offer_columns(
     slots: NDArray[np.int32],
     tally: Records,
     counts: Ints,
+    record: Floats,
+    sheet: OpenSheet,
+    rules: Rules,
     step: Step,
 ) -> bool:
     """Add each column to `drafts[WITH_STACK]`. False if there is room for none.
 
     The pools come as their arrays, since this is called too often to unpack a tuple of them.
     """
-    node, child, best, rules = drafts[WITH_STACK], drafts[CHILD], drafts[BEST], step.rules
-    sheet_start = node.sheet * rules.length
-    so_far = float(sheet_start + node.stripe_start) * rules.width - node.gain
+    node = drafts[WITH_STACK]
+    child = drafts[CHILD]
+    behind = sheet.frames_before + float(node.stripe_start) * rules.width
+    so_far = behind - node.gain
     last_sheet = (
         node.area_left * (1 + step.waste) <= (rules.length - node.stripe_start) * rules.width
     )
@@ -81,13 +109,15 @@ def offer_columns(
         if x > node.stripe_most or top > node.stack_most:
             continue
         paired = int(column.upper != NONE)
-        level, area_left = step.level + 1 + paired, node.area_left - column.length * column.width
-        before = so_far - column.price + step.surcharge[paired] * area_left
+        level = step.level + 1 + paired
+        area_left = node.area_left - column.length * column.width
+        price = column.price - sheet.premium * column.length * column.width
+        before = so_far - price + step.surcharge[paired] * area_left
         first = level % 2 * POOLS
         # Most columns lose in every pool even where no defect or sliver is in their way.
         edges = x, max(x, node.stripe_least), max(top, node.stack_least)
         score = scores(node, before, edges, last_sheet, losses, step.gaps, rules)
-        if level < step.pieces and (
+        if area_left > record[AREA_LEFT] and (
             (score[NOTHING] >= tally[first + NOTHING].bar)
             & (score[STACK] >= tally[first + STACK].bar)
             & (score[STRIPE] >= tally[first + STRIPE].bar)
@@ -96,7 +126,8 @@ def offer_columns(
             room = True
             continue
 
-        x, nudges = node.x, min(rules.min_waste - 1, _MOST_NUDGES)
+        x = node.x
+        nudges = min(rules.min_waste - 1, _MOST_NUDGES)
         while x + column.length <= node.stripe_most:
             counts[WORK] += 8 + len(boxes)
             start, x = x, next_try(node, column, x, boxes, rules)
@@ -113,23 +144,26 @@ def offer_columns(
                 x = min(x, wary_try(node, column, start, boxes, rules))
                 # Waste that is there anyway may grow by less than new waste could add later.
                 if nudges and start > node.x and not blocked:
-                    x, nudges = start + 1, nudges - 1
+                    x = start + 1
+                    nudges = nudges - 1
             if not settle(child, start, start + column.length, boxes, rules):
                 continue
             room = True
-            child.lower, child.upper, child.choice = column.lower, column.upper, column.choice
-            child.lifted, child.area_left = blocked, area_left
-            child.gain, child.key = node.gain + column.price, node.key ^ column.key
-            child.dock_key = column.dock_key
+            child.lower = column.lower
+            child.upper = column.upper
+            child.choice = column.choice
+            child.lifted = blocked
+            child.area_left = area_left
+            child.gain = node.gain + price
+            child.key = node.key ^ column.key
+            if area_left <= record[AREA_LEFT]:
+                _keep_if_best(drafts, record, sheet)
             if level == step.pieces:
-                child.score = sheet_start + child.stripe_end
-                if child.score < best.score:
-                    drafts[BEST] = child
                 continue
 
             edges = child.x, child.stripe_end, child.stack_end
             score = scores(node, before, edges, last_sheet, losses, step.gaps, rules)
-            spare = (best.score - 1 - sheet_start - node.stripe_start) * rules.width - area_left
+            spare = step.capacity - behind - max(area_left - step.may_leave, 0)
             for opens in range(POOLS):
                 pool = tally[first + opens]
                 if score[opens] >= pool.bar or _glass_used(child, opens, rules) > spare:
@@ -139,7 +173,11 @@ def offer_columns(
                 if pool.held == nodes.shape[1]:
                     counts[DROPPED] = 1
                     continue
-                child.opens, child.score = opens, score[opens]
+                child.opens = opens
+                child.score = score[opens]
+                child.context_key = column.dock_key ^ sheet.stock_key
+                if opens != SHEET:
+                    child.context_key ^= node.frame
                 close(child, boxes, rules)
                 nodes[first + opens, slots[first + opens, pool.held]] = child
                 pool.held += 1

@@ -75,10 +75,14 @@ def open_stripe(node: Record, wall: int, boxes: Boxes, rules: Rules) -> bool:
             start = first_cut_from(max(wall, end + rules.min_waste), boxes, rules)
     if start + rules.min_first > rules.length or not may_be_waste(end, start, boxes, rules):
         return False
-    node.stripe_before, node.stripe_start, node.stripe_end = end, start, start + 1
+    node.stripe_before = end
+    node.stripe_start = start
+    node.stripe_end = start + 1
     node.stripe_least = node.stripe_free = start + rules.min_first
     node.stripe_most = min(start + rules.max_first, rules.length)
-    node.stack_end, node.stack_free, node.stack_most = 0, 0, NONE
+    node.stack_end = 0
+    node.stack_free = 0
+    node.stack_most = NONE
     return True
 
 
@@ -97,7 +101,9 @@ def open_stack(node: Record, floor: int, boxes: Boxes, rules: Rules) -> bool:
         return False
     for cut in (end, start):
         node.stripe_most = min(node.stripe_most, run_right(left, cut, boxes, rules))
-    node.stack_before, node.stack_start, node.x = end, start, left
+    node.stack_before = end
+    node.stack_start = start
+    node.x = left
     node.stack_least = node.stack_free = start + rules.min_second
     node.stack_most = rules.width
     return True

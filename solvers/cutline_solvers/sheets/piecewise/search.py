@@ -5,6 +5,7 @@ found only between rounds. So where the budget is work and not time, every run i
 """
 
 import math
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
@@ -17,7 +18,11 @@ from cutline.stopping import Budget
 from .beam import Beam, root, widest
 from .chains import Chains
 from .guide import SPREAD, WEIGHTS, Floats, Guide, make_guide
-from .nodes import Records
+from .lines import FAR
+from .measures import capacity_to_beat, frames_used, outcome_of, stock_area
+from .mixes import Mixer, Offer
+from .nodes import SHEET, Records
+from .stock import Outcome
 
 # With no time limit: the work for each thread. A unit takes about 8 ns.
 WORK_PER_PIECE = 8_000_000
@@ -43,24 +48,35 @@ _ROUNDS = (
     _Round(0.76, 1, 0.25),
     *(_Round(0.76 + 0.04 * step, 2, 0.7, endings=True) for step in range(1, 7)),
 )
+# With several sizes, the choice of sheets matters more than the width of the beam.
+_ROUNDS_WITH_MIXES = (
+    *(_Round(0.2 / 2**halvings, 4, 1.0) for halvings in range(5, -1, -1)),
+    *(_Round(0.2 + 0.1 * step, 3, 0.5, endings=step % 2 == 1) for step in range(1, 6)),
+    *(_Round(0.7 + 0.05 * step, 4, 0.7, endings=True) for step in range(1, 7)),
+)
 
 
 class _Best(NamedTuple):
-    reach: float
-    """Where the last stripe ends, with the sheets laid end to end."""
+    outcome: Outcome
     path: Records | None
     weights: Floats
     """Those of the best pass over the whole job."""
 
 
+_NO_PLAN = _Best(Outcome(0, math.inf, math.inf), None, WEIGHTS)
+"""Only a complete plan beats this."""
+
+
 @define
 class _Worker:
-    """One thread. It is the `Pace` of its own passes, which it steers to end on time."""
+    """One thread. It is the `WidthControl` of its own passes, which it steers to end on time."""
 
     chains: Chains
     guide: Guide
     budget: Budget
     random: Generator
+    effort: float
+    """Without a time limit, the share of the usual work that it may do."""
     trust: float
     """How far it follows the weights of the best pass, which may have been lucky."""
     thorough: bool = False
@@ -80,7 +96,7 @@ class _Worker:
     def used(self) -> float:
         if self.budget.time_limit is not None:
             return self.budget.seconds / self.budget.time_limit
-        return self.work / min(WORK_PER_PIECE * len(self.chains.orders), MOST_WORK)
+        return self.work / self.effort / min(WORK_PER_PIECE * len(self.chains.orders), MOST_WORK)
 
     def width(self, levels_left: int) -> int:
         width = self._usual
@@ -97,71 +113,127 @@ class _Worker:
         self.budget.share_done = self.used
         return self._due == math.inf or not self.budget.spent()
 
-    def first_plan(self) -> _Best:
-        """A plan, whatever the budget. Only odd rules can make the narrowest pass miss one."""
-        best = _Best(math.inf, None, WEIGHTS)
+    def first_plan(self, start: Records) -> _Best:
+        """A plan that begins with `start`, whatever the budget.
+
+        If the stock runs out, it is a partial plan. Only odd rules leave no plan at all.
+        """
+        chains = self.chains
+        offer = Offer(chains.frames)
+        if chains.frames["pile"].any():
+            offer = Mixer(chains, self.random).whole_stock(_FIRST_WASTE, bargains_first=True)
+        best = _NO_PLAN
+        limited = chains.frames["quantity"].min() < FAR
+        if limited and stock_area(chains.frames) < chains.areas.sum() * (1 + 2 * _FIRST_WASTE):
+            best = _nothing_cut(chains)
         for width in _FIRST_WIDTHS:
-            if best.path is None:
-                self._usual = self._most = width
-                best = self._pass(best, root(self.chains), WEIGHTS, 0.0)
+            self._usual = self._most = width
+            best = self._pass(best, start, offer, WEIGHTS, 0.0)
+            if best.path is not None:
+                return best
+            if limited:
+                best = _nothing_cut(chains)
         return best
 
     def play(self, turn: _Round, best: _Best) -> _Best:
         """Make passes until the round ends."""
-        pieces, share = len(self.chains.orders), (turn.until - self.used) / turn.passes
-        while not (self.finished or best.reach <= _least_reach(self.chains)):
+        chains = self.chains
+        mixer = Mixer(chains, self.random)
+        pieces = len(chains.orders)
+        share = (turn.until - self.used) / turn.passes
+        while not (self.finished or _wastes_nothing(chains, best)):
             left = turn.until - self.used
             if left <= min(0.3 * share, 0.01) or self.budget.spent():
                 break
-            start = root(self.chains)
+            start = root(chains)
             if turn.endings and best.path is not None and not self.thorough:
-                recut = math.exp(
-                    self.random.uniform(math.log(min(20 / pieces, 0.3)), math.log(0.7))
-                )
-                start = best.path[: max(int(len(best.path) * (1 - recut)), 1)]
+                start = self._beginning(best.path)
             levels = pieces - (start["lower"] >= 0).sum() - (start["upper"] >= 0).sum()
             self._due = self.used + min(share, left)
             fitting = int(min(share, left) / levels / self._cost)
-            self._usual = min(max(fitting, 1), widest(self.chains))
-            self._most = min(self._usual * 3 // 2, widest(self.chains))
+            self._usual = min(max(fitting, 1), widest(chains))
+            self._most = min(self._usual * 3 // 2, widest(chains))
             stray = turn.variety * self.random.standard_normal(len(WEIGHTS))
             weights = WEIGHTS + self.trust * (best.weights - WEIGHTS) + stray * SPREAD
             noise = 0.1 * turn.variety * self.random.standard_normal(pieces)
-            best = self._pass(best, start, weights, noise)
+            complete = None if best.outcome.area_left else best.path
+            offer = mixer.draw(complete, start, _waste(chains, best))
+            best = self._pass(best, start, offer, weights, noise)
         return best
 
-    def _pass(self, best: _Best, start: Records, weights: Floats, noise: Floats | float) -> _Best:
-        waste = _FIRST_WASTE if best.path is None else best.reach / _least_reach(self.chains) - 1
-        outlook = self.guide.outlook(min(waste, 0.5), weights, noise)
-        self._began, self._widths = self.used, 0
-        beam = Beam(self.chains, outlook, start, self._most)
-        path, exhaustive = beam.run(best.reach, self, self.thorough)
+    def _beginning(self, path: Records) -> Records:
+        """A random beginning of the best plan, for which a pass is to find a new ending."""
+        least = min(20 / len(self.chains.orders), 0.3)
+        recut = math.exp(self.random.uniform(math.log(least), math.log(0.7)))
+        start = path[: max(int(len(path) * (1 - recut)), 1)]
+        # A plan that began as a layout can be continued only between two sheets.
+        if len(self.chains.frames) > 1 or not start[-1]["stripe_most"]:
+            return start[: np.flatnonzero(start["opens"] == SHEET)[-1] + 1]
+        return start
+
+    def _pass(
+        self, best: _Best, start: Records, offer: Offer, weights: Floats, noise: Floats | float
+    ) -> _Best:
+        chains = self.chains
+        estimates = self.guide.estimates(_waste(chains, best), weights, noise, offer.bonus)
+        self._began = self.used
+        self._widths = 0
+        thorough = self.thorough and offer.unrestricted
+        beam = Beam(chains, estimates, offer.frames, start, self._most)
+        found = beam.run(best.outcome, capacity_to_beat(offer.frames, best.outcome), self, thorough)
         whole = len(start) == 1
-        if whole:
+        if whole and (offer.unrestricted or not found.exhaustive):
             self._cost = max(self.used - self._began, 1e-12) / self._widths
-            self.finished = exhaustive and self.thorough
-            self.thorough |= exhaustive
-        if path is None:
+        if whole and offer.unrestricted:
+            self.finished = found.exhaustive and thorough
+            self.thorough |= found.exhaustive
+        if found.path is None:
             return best
-        return _Best(float(path["score"][-1]), path, weights if whole else best.weights)
+        return _Best(found.outcome, found.path, weights if whole else best.weights)
 
 
-def _least_reach(chains: Chains) -> int:
-    """The reach of a plan with no waste."""
-    return -(-int(chains.areas.sum()) // chains.rules.width)
+def _nothing_cut(chains: Chains) -> _Best:
+    """Any plan with a piece beats this."""
+    return _Best(Outcome(float(chains.areas.sum()), 0, 0), None, WEIGHTS)
 
 
-def search(chains: Chains, budget: Budget, seed: int) -> tuple[Records | None, bool]:
-    """The path of the best plan found, if any, and whether no plan is better."""
+def _waste(chains: Chains, best: _Best) -> float:
+    """The waste to expect for each unit of the pieces' area."""
+    if best.path is None:
+        return _FIRST_WASTE
+    cut = float(chains.areas.sum()) - best.outcome.area_left
+    return min(frames_used(chains, best.path) / cut - 1, 0.5)
+
+
+def _wastes_nothing(chains: Chains, best: _Best) -> bool:
+    """Whether a complete plan on the only frame is as short as the pieces' area allows."""
+    if best.path is None or best.outcome.area_left or len(chains.frames) > 1:
+        return False
+    return bool(frames_used(chains, best.path) - chains.frames["width"][0] < chains.areas.sum())
+
+
+def search(
+    chains: Chains, budget: Budget, seed: int, seeds: Sequence[Records] = (), effort: float = 1.0
+) -> tuple[Records | None, bool]:
+    """The path of the best plan found, if any, and whether no plan is better.
+
+    `seeds` are the paths of plans, or of their first sheets, that another search has found.
+    Without a time limit, `effort` is the share of the usual work that this one may do.
+    """
     randoms = np.random.default_rng(seed).spawn(2)
-    one = _Worker(chains, make_guide(chains), budget, randoms[0], trust=0.4)
-    best = one.first_plan()
+    one = _Worker(chains, make_guide(chains), budget, randoms[0], effort, trust=0.4)
+    plans = [one.first_plan(root(chains))]
+    for path in seeds:
+        plans.append(_Best(outcome_of(chains, path), path, WEIGHTS))
+        if path[-1]["area_left"]:
+            plans.append(one.first_plan(path))
+    best = min(plans, key=lambda plan: (plan.path is None, plan.outcome))
     other = evolve(one, random=randoms[1], trust=0.9)
     with ThreadPoolExecutor(1) as executor:
-        for turn in _ROUNDS:
+        for turn in _ROUNDS_WITH_MIXES if chains.frames["pile"].any() else _ROUNDS:
             beside = executor.submit(other.play, turn, best)
-            best = min(one.play(turn, best), beside.result(), key=lambda found: found.reach)
-            if best.reach <= _least_reach(chains):
+            best = min(one.play(turn, best), beside.result(), key=lambda found: found.outcome)
+            if _wastes_nothing(chains, best):
                 return best.path, True
             if one.finished or other.finished:
                 return best.path, chains.complete
@@ -171,4 +243,5 @@ def search(chains: Chains, budget: Budget, seed: int) -> tuple[Records | None, b
 
 def compile_kernels(tiny: Chains) -> None:
     """Run every kernel once, so that compiling them is not charged to a time limit."""
-    _Worker(tiny, make_guide(tiny), Budget(), np.random.default_rng(0), trust=0).first_plan()
+    random = np.random.default_rng(0)
+    _Worker(tiny, make_guide(tiny), Budget(), random, effort=1, trust=0).first_plan(root(tiny))

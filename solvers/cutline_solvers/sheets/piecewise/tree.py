@@ -1,14 +1,15 @@
 """Turn a path of nodes into pieces, and into the parts that the cuts make."""
 
+from collections import Counter
 from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
 import numpy as np
 
-from ..model import Part, Piece
-from ..problem import Problem, to_pieces
+from ..encoding.problem import Problem, load_wagons
+from ..plan import Direction, Part, Piece, Plan, UsedSheet
 from .chains import Chains
-from .lines import waste_cut
+from .lines import Boxes, Rules, waste_cut
 from .nodes import NONE, SHEET, STACK, STRIPE, Records
 
 
@@ -21,10 +22,8 @@ class _Span(NamedTuple):
     kind: Literal["panel", "piece", "waste", "remnant"] = "panel"
 
 
-def unfold(
-    problem: Problem, chains: Chains, path: Records
-) -> tuple[tuple[Piece, ...], tuple[Part, ...]]:
-    """The pieces and the parts of a complete `path`, both in production order."""
+def cut_tree(problem: Problem, chains: Chains, path: Records) -> Plan:
+    """The plan that `path` stands for, with its sheets, pieces and parts in production order."""
     nodes = path[1:].copy()
     # From here on `opens` is what the node itself opened, and the ends are final.
     nodes["opens"] = path["opens"][:-1]
@@ -32,25 +31,40 @@ def unfold(
         follows = np.flatnonzero(nodes["opens"] == opens)
         nodes[f"{name}_end"][follows - 1] = nodes[f"{name}_before"][follows]
 
-    frame, grid = problem.frame, problem.job.grid
-    used = {int(sheet[0]["sheet"]): sheet for sheet in _split(nodes, SHEET)}
-    parts, boxes = [], []
-    for sheet in range(max(used) + 1):
-        whole = _Span(0, frame.width, kind="waste")
-        if sheet in used:
-            stripes = _stripes(chains, used[sheet], last=sheet == max(used))
-            whole = _Span(0, frame.width, tuple(stripes))
-        for stage, box, span in _walk(whole, 0, (0, frame.length)):
-            if span.kind == "piece":
-                boxes.append([sheet, *box])
-            if min(box[2:]) > frame.kerf:
-                x, y, length, width = map(grid.length, frame.cells(*box))
-                parts.append(Part(sheet + 1, stage, x, y, length, width, span.kind))
+    grid = problem.job.grid
+    sheets: list[UsedSheet] = []
+    parts: list[Part] = []
+    taken: Counter[int] = Counter()
+    for on_sheet in _split(nodes, SHEET):
+        index = int(on_sheet[0]["frame"])
+        frame = problem.frames[index]
+        rules = chains.rules._replace(length=frame.length, width=frame.width)
+        # Sheets that were passed over for their defects come first, and are all waste.
+        for number in range(len(sheets), int(on_sheet[0]["sheet"]) + 1):
+            whole = _Span(0, frame.width, kind="waste")
+            if number == on_sheet[0]["sheet"]:
+                boxes = chains.boxes_on(index, taken[frame.row])
+                stripes = _stripes(chains, rules, boxes, on_sheet, number == nodes[-1]["sheet"])
+                whole = _Span(0, frame.width, tuple(stripes))
+            taken[frame.row] += 1
+            first: Direction = "along" if frame.turned else "across"
+            copy = frame.gone + taken[frame.row]
+            sheets.append(UsedSheet(number + 1, frame.row, copy, first, problem.material))
+            for stage, box, span in _walk(whole, 0, (0, frame.length)):
+                if min(box[2:]) > frame.kerf:
+                    x, y, length, width = map(grid.length, frame.cells(*box))
+                    parts.append(Part(number + 1, stage, x, y, length, width, span.kind))
 
     moves = nodes[["lower", "upper", "choice"]].tolist()
     cut = [(shape, choice) for *shapes, choice in moves for shape in shapes if shape != NONE]
     orders = [chains.orders[chains.shapes["piece"][shape]] for shape, _ in cut]
-    return to_pieces(problem, orders, boxes, [choice for _, choice in cut]), tuple(parts)
+    loads = load_wagons(problem, orders, [choice for _, choice in cut])
+    places = [part for part in parts if part.kind == "piece"]
+    pieces = [
+        Piece(at.sheet, at.x, at.y, at.length, at.width, order.name, order.group, *load)
+        for at, order, load in zip(places, orders, loads, strict=True)
+    ]
+    return Plan(tuple(sheets), tuple(pieces), tuple(parts))
 
 
 def _split(nodes: Records, opens: int) -> list[Records]:
@@ -79,8 +93,9 @@ def _with_waste(spans: list[_Span], start: int, end: int) -> tuple[_Span, ...]:
     return tuple(filled[:-1])
 
 
-def _stripes(chains: Chains, sheet: Records, last: bool) -> Iterator[_Span]:
-    rules, boxes = chains.rules, chains.boxes_on(int(sheet[0]["sheet"]))
+def _stripes(
+    chains: Chains, rules: Rules, boxes: Boxes, sheet: Records, last: bool
+) -> Iterator[_Span]:
     stripes = []
     for stripe in _split(sheet, STRIPE):
         left, right = int(stripe[0]["stripe_start"]), int(stripe[-1]["stripe_end"])

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .book import Book
-from .docks import Ints, State
+from ..encoding.docks import Ints, State
+from ..encoding.layout import Instance
 
 # Stacks of mixed shapes are countless, and each one slows every step of the search.
 MIXED_PER_SHAPE = 2
@@ -37,26 +37,29 @@ class Stacks(NamedTuple):
     complete: bool
 
 
-def list_stacks(book: Book, state: State, fourth_cut: bool) -> Stacks:
+def list_stacks(instance: Instance, state: State, fourth_cut: bool) -> Stacks:
     """Every stack of one shape, and as many mixed ones as the search can afford."""
-    length, width, kind = book.length.tolist(), book.width.tolist(), book.kind.tolist()
-    left = state[: book.rule.kinds].tolist()
+    length = instance.length.tolist()
+    width = instance.width.tolist()
+    kind = instance.kind.tolist()
+    left = state[: instance.rule.kinds].tolist()
     shapes = [shape for shape in range(len(kind)) if left[kind[shape]]]
     stacks: list[_Blocks] = [
         ((shape, count),)
         for shape in shapes
-        for count in range(1, min(left[kind[shape]], book.sheet_length // length[shape]) + 1)
+        for count in range(1, min(left[kind[shape]], instance.sheet_length // length[shape]) + 1)
     ]
     small = sum(left) <= SMALL_JOB
     usual = min(max(MIXED_PER_SHAPE * len(shapes), MIXED_AT_LEAST), MIXED_AT_MOST)
     allowed = SMALL_JOB_STACKS if small else usual
-    ordered = small and book.rule.docks > 0
-    mixed = _mixed_stacks(book, left, shapes, fourth_cut, ordered)
+    ordered = small and instance.rule.docks > 0
+    mixed = _mixed_stacks(instance, left, shapes, fourth_cut, ordered)
     tried = islice(mixed, TRIES_PER_STACK * allowed)
     stacks += islice(filter(None, tried), allowed)
-    complete = next(mixed, None) is None and (ordered or not book.rule.docks)
+    complete = next(mixed, None) is None and (ordered or not instance.rule.docks)
 
-    rows, begin = [], 0
+    rows = []
+    begin = 0
     for blocks in stacks:
         first, repeats = blocks[0]
         rows.append(
@@ -68,7 +71,7 @@ def list_stacks(book: Book, state: State, fourth_cut: bool) -> Stacks:
                 begin := begin + len(blocks),
                 kind[first],
                 repeats,
-                book.group[first],
+                instance.group[first],
             )
         )
     table = np.array(rows, np.int64)
@@ -80,7 +83,7 @@ def list_stacks(book: Book, state: State, fourth_cut: bool) -> Stacks:
 
 
 def _mixed_stacks(
-    book: Book, left: list[int], shapes: list[int], fourth_cut: bool, ordered: bool
+    instance: Instance, left: list[int], shapes: list[int], fourth_cut: bool, ordered: bool
 ) -> Iterator[_Blocks]:
     """Stacks of two or more shapes: those with few pieces and little to trim come first.
 
@@ -88,7 +91,9 @@ def _mixed_stacks(
     whose last piece is of the next rank. Unless `ordered`, ranks never fall within a stack.
     A try that gives nothing yields an empty stack, so that the caller can bound the effort.
     """
-    length, width, kind = book.length.tolist(), book.width.tolist(), book.kind.tolist()
+    length = instance.length.tolist()
+    width = instance.width.tolist()
+    kind = instance.kind.tolist()
     ranked = sorted(shapes, key=lambda shape: -width[shape])
     # Entries are (cost, the stack without its last piece, that piece's rank).
     queue: list[tuple[float, _Blocks, int]] = []
@@ -96,7 +101,8 @@ def _mixed_stacks(
     def push(below: _Blocks, rank: int) -> None:
         if rank == len(ranked):
             return
-        wide, narrow = width[below[0][0]], width[ranked[rank]]
+        wide = width[below[0][0]]
+        narrow = width[ranked[rank]]
         if fourth_cut or wide == narrow:
             # One more piece is reckoned as bad as trimming off 2% of the width.
             cost = sum(count for _, count in below) + 50 * abs(wide - narrow) / wide
@@ -114,7 +120,7 @@ def _mixed_stacks(
         blocks = (*below[:-1], (last, repeats + 1)) if last == shape else (*below, (shape, 1))
         used = sum(count for other, count in blocks if kind[other] == kind[shape])
         stacked = sum(length[other] * count for other, count in blocks)
-        possible = used <= left[kind[shape]] and stacked <= book.sheet_length
+        possible = used <= left[kind[shape]] and stacked <= instance.sheet_length
         if possible:
             push(blocks, widest[width[shape]] if ordered else rank)
         yield blocks if possible and len(blocks) > 1 else ()

@@ -3,7 +3,8 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from .model import Job, Part
+from ..model import Job
+from ..plan import Part, UsedSheet
 
 _STAGES = ("", "first", "second", "third", "fourth")
 
@@ -17,6 +18,10 @@ class Box(NamedTuple):
     number: int
     start: tuple[int, int]
     end: tuple[int, int]
+
+    def mirrored(self) -> "Box":
+        """The box with its two axes swapped."""
+        return Box(self.number, self.start[::-1], self.end[::-1])
 
     def size(self, axis: int) -> int:
         return self.end[axis] - self.start[axis]
@@ -33,13 +38,16 @@ def part_faults(
     job: Job,
     parts: Sequence[Part],
     boxes: Sequence[Box],
-    usable: Box,
+    sheets: Sequence[UsedSheet],
+    usable: Mapping[int, Box],
     defects: Mapping[int, Sequence[Box]],
 ) -> Iterator[str]:
-    """The faults of `parts`, whose extents are `boxes`. `usable` is the trimmed sheet."""
+    """The faults of `parts`, whose extents are `boxes`. `usable` has the trimmed sheets."""
     inner: list[list[int]] = [[] for _ in parts]
     above: list[int] = []
-    sheets = 0
+    # The last part of each material may be its remnant.
+    last_parts = {sheets[part.sheet - 1].material: index for index, part in enumerate(parts)}
+    due = 0
     for index, (part, box) in enumerate(zip(parts, boxes, strict=True)):
         if not 0 <= part.stage <= len(above):
             yield f"part {box.number} of stage {part.stage} follows no part of the stage before"
@@ -51,16 +59,20 @@ def part_faults(
         if above:
             inner[above[-1]].append(index)
         else:
-            sheets += 1
-            if box[1:] != usable[1:]:
+            due += 1
+            if box[1:] != usable[part.sheet][1:]:
                 yield f"part {box.number} is not the trimmed sheet"
-        if part.sheet != sheets:
-            yield f"part {box.number}: sheet {part.sheet} is cut where sheet {sheets} is due"
+        if part.sheet != due:
+            yield f"part {box.number}: sheet {part.sheet} is cut where sheet {due} is due"
         above.append(index)
-        yield from _size_faults(job, part, box, is_last=index == len(parts) - 1)
+        yield from _size_faults(job, part, box, is_last=index in last_parts.values())
 
-    if not any(part.kind == "piece" for part in parts if part.sheet == sheets):
-        yield f"the last sheet, {sheets}, yields no piece"
+    if due != len(sheets):
+        yield f"the plan lists {len(sheets)} sheets, and has parts for {due}"
+    yielding = {part.sheet for part in parts if part.kind == "piece"}
+    for index in last_parts.values():
+        if parts[index].sheet not in yielding:
+            yield f"the last sheet, {parts[index].sheet}, yields no piece"
 
     for part, box, indices in zip(parts, boxes, inner, strict=True):
         if bool(indices) != (part.kind == "panel"):
@@ -75,7 +87,8 @@ def part_faults(
 
 
 def _size_faults(job: Job, part: Part, box: Box, is_last: bool) -> Iterator[str]:
-    cuts, grid = job.cuts, job.grid
+    cuts = job.cuts
+    grid = job.grid
     name = f"part {box.number}"
     spare = part.kind in ("waste", "remnant")
     if min(box.size(0), box.size(1)) < max(grid.up(cuts.min_waste) * spare, 1):
@@ -95,7 +108,8 @@ def _cut_faults(
     job: Job, stage: int, panel: Box, within: list[Box], defects: Sequence[Box]
 ) -> Iterator[str]:
     """The parts must fill the panel but for the kerf. What lies between them is the cuts."""
-    axis, kerf = (stage + 1) % 2, job.grid.up(job.kerf)
+    axis = (stage + 1) % 2
+    kerf = job.grid.up(job.kerf)
     cuts = f"{_STAGES[stage]}-stage cut"
     low, high = panel.start[1 - axis], panel.end[1 - axis]
     if any((box.start[1 - axis], box.end[1 - axis]) != (low, high) for box in within):

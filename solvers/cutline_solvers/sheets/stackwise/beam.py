@@ -8,8 +8,9 @@ from numpy.typing import NDArray
 
 from cutline.jit import kernel
 
-from .book import NOTHING, STACK, Book, kind_areas, reach
-from .docks import Ints, State, take
+from ..encoding.docks import Ints, State, take
+from ..encoding.first_fit import first_fit
+from ..encoding.layout import NOTHING, STACK, Instance, kind_areas, measure_length
 from .expand import (
     ALL_DONE,
     IN_STRIPE,
@@ -20,7 +21,6 @@ from .expand import (
     drop_spent,
     expand,
 )
-from .first_fit import first_fit
 from .pool import OVERFLOWED, PARENT, SIZE, Pools, X, drain, make_pools
 from .stacks import BEGIN, END, SMALL_JOB, Stacks
 
@@ -38,7 +38,7 @@ class Pass(NamedTuple):
     """The best layout within the limit, if any. An `exhaustive` pass turned no node away."""
 
     layout: Ints | None
-    reach: int
+    used_length: int
     exhaustive: bool
     work: int
     expanded: int
@@ -46,7 +46,7 @@ class Pass(NamedTuple):
 
 @kernel
 def _advance(
-    book: Book,
+    instance: Instance,
     table: Ints,
     blocks: Ints,
     goal: Goal,
@@ -64,13 +64,14 @@ def _advance(
     Narrow beams would otherwise spend their time in Python, where the two threads have to take
     turns. Returns the new length of the trail and the work done.
     """
-    work, tally = 0, pools.tally
+    work = 0
+    tally = pools.tally
     while True:
         for node in range(size):
             for column in range(3):
                 trail[expanded + node, column] = nodes[node, PARENT + column]
             trail[expanded + node, 3] = STACK + pool
-        work += expand(book, table, blocks, goal, nodes[:size], states, expanded, pools, seen)
+        work += expand(instance, table, blocks, goal, nodes[:size], states, expanded, pools, seen)
         expanded += size
         pool = IN_STRIPE if tally[IN_STRIPE, SIZE] else STRIPE_DONE
         full = expanded + len(nodes) > len(trail)
@@ -80,7 +81,7 @@ def _advance(
 
 
 def beam_pass(
-    book: Book,
+    instance: Instance,
     stacks: Stacks,
     start: State,
     prices: Floats,
@@ -88,31 +89,39 @@ def beam_pass(
     limit: int,
     stopped: Callable[[], bool],
 ) -> Pass:
-    """Cut what is left in `start` from fresh sheets, reaching no further than `limit`.
+    """Cut what is left in `start` from fresh sheets, using a length of at most `limit`.
 
     `prices` gives the glass that a piece of each kind is expected to use up. If stopped, the
     pass lets first fit finish the best of its whole sheets.
     """
-    left = start[: book.rule.kinds]
-    every_dock = book.rule.docks > 0 and int(left.sum()) <= SMALL_JOB
-    goal = Goal(int(kind_areas(book) @ left), limit, every_dock)
-    table = _priced(book, stacks, prices)
+    left = start[: instance.rule.kinds]
+    every_dock = instance.rule.docks > 0 and int(left.sum()) <= SMALL_JOB
+    goal = Goal(int(kind_areas(instance) @ left), limit, every_dock)
+    table = _priced(instance, stacks, prices)
     pools = make_pools(4, width, len(start))
     seen = np.zeros((1 << (16 * width).bit_length(), 2), np.int64)
     trail = np.empty((64 * width, 4), np.int32)
-    nodes, states = np.zeros_like(pools.nodes[0]), np.empty_like(pools.states[0])
-    nodes[0, PARENT], states[0] = -1, start
-    pool, size, expanded, work = SHEET_DONE, 1, 0, 0
-    best, whole_sheets, finished = None, (nodes[0], start), False
+    nodes = np.zeros_like(pools.nodes[0])
+    states = np.empty_like(pools.states[0])
+    nodes[0, PARENT] = -1
+    states[0] = start
+    pool = SHEET_DONE
+    size = 1
+    expanded = 0
+    work = 0
+    best = None
+    whole_sheets = (nodes[0], start)
+    finished = False
 
     while not stopped():
         if pool == SHEET_DONE:
             whole_sheets = nodes[0].copy(), states[0].copy()
-            table = table[: drop_spent(table, stacks.blocks, book.kind, states[:size].max(axis=0))]
+            most_left = states[:size].max(axis=0)
+            table = table[: drop_spent(table, stacks.blocks, instance.kind, most_left)]
         if expanded + width > len(trail):
             trail = np.concatenate([trail, np.empty_like(trail[: len(trail) // 2])])
         expanded, done = _advance(
-            book,
+            instance,
             table,
             stacks.blocks,
             goal,
@@ -137,19 +146,21 @@ def beam_pass(
 
     if best is None and not finished:
         node, state = whole_sheets
-        rushed = np.concatenate([_layout(book, stacks, start, trail, node), first_fit(book, state)])
-        end = reach(book, rushed)
+        rushed = np.concatenate(
+            [_layout(instance, stacks, start, trail, node), first_fit(instance, state)]
+        )
+        end = measure_length(instance, rushed)
         return Pass(rushed if end <= limit else None, end, False, work, expanded)
-    layout = None if best is None else _layout(book, stacks, start, trail, best)
+    layout = None if best is None else _layout(instance, stacks, start, trail, best)
     exhaustive = finished and not pools.tally[:ALL_DONE, OVERFLOWED].any()
     return Pass(layout, goal.limit + 1, exhaustive, work, expanded)
 
 
-def _priced(book: Book, stacks: Stacks, prices: Floats) -> Ints:
+def _priced(instance: Instance, stacks: Stacks, prices: Floats) -> Ints:
     """The table of stacks with the columns PRICE, HASH and NUMBER."""
     hashes = np.random.default_rng(0).integers(2**63, size=len(prices))
     per_kind = np.column_stack([prices.astype(np.int64), hashes])
-    per_block = per_kind[book.kind[stacks.blocks[:, 0]]] * stacks.blocks[:, 1:]
+    per_block = per_kind[instance.kind[stacks.blocks[:, 0]]] * stacks.blocks[:, 1:]
     # Hashes wrap around, which leaves their differences intact.
     sums = np.vstack([np.zeros((1, 2), np.int64), per_block.cumsum(axis=0)])
     table = stacks.table
@@ -158,7 +169,7 @@ def _priced(book: Book, stacks: Stacks, prices: Floats) -> Ints:
     )
 
 
-def _layout(book: Book, stacks: Stacks, start: State, trail: _Trail, node: Ints) -> Ints:
+def _layout(instance: Instance, stacks: Stacks, start: State, trail: _Trail, node: Ints) -> Ints:
     """The pieces on the way to `node`."""
     steps = []
     parent, move, choice = node[PARENT:].tolist()
@@ -167,12 +178,15 @@ def _layout(book: Book, stacks: Stacks, start: State, trail: _Trail, node: Ints)
         if move != NO_MOVE:
             steps.append((move, opens, choice))
         parent, move, choice = link
-    rows, state = [], start.copy()
+    rows = []
+    state = start.copy()
     for stack, opens, choice in reversed(steps):
         begin, end = stacks.table[stack, BEGIN], stacks.table[stack, END]
         for shape, count in stacks.blocks[begin:end].tolist():
             for _ in range(count):
                 rows.append((shape, opens, choice))
-                choice //= take(state, book.kind[shape], book.group[shape], choice, book.rule)[1]
+                kind = instance.kind[shape]
+                _, options = take(state, kind, instance.group[shape], choice, instance.rule)
+                choice //= options
                 opens = NOTHING
     return np.array(rows, np.int64).reshape(-1, 3)

@@ -11,7 +11,7 @@ import attrs
 from cutline.errors import InputError, show, suggest
 from cutline.files import Column, conversion, plain, read_table
 
-from .model import Cuts, Job, Sheet
+from ..model import Cuts, Job, Sheet
 
 log = logging.getLogger(__name__)
 
@@ -35,7 +35,15 @@ _NUMBERS = {
 }
 _WORDS: dict[str, dict[str, dict[str, Any]]] = {
     "objective": {
-        name: {} for name in ("bin-packing", "BPP", "bin-packing-with-leftovers", "BPPL")
+        name: {}
+        for name in (
+            "bin-packing",
+            "BPP",
+            "bin-packing-with-leftovers",
+            "BPPL",
+            "variable-sized-bin-packing",
+            "VBPP",
+        )
     },
     "cut_type": {
         "exact": {"fourth_cut": False, "pairs": False},
@@ -45,7 +53,7 @@ _WORDS: dict[str, dict[str, dict[str, Any]]] = {
     "first_stage_orientation": {
         "vertical": {"first": "across"},
         "horizontal": {"first": "along"},
-        "any": {},
+        "any": {"first": "either"},
     },
     "cut_through_defects": {"0": {"through_defects": False}, "1": {"through_defects": True}},
 }
@@ -60,7 +68,9 @@ def with_rules(job: Job, name: str) -> Job:
     except ValueError as error:
         raise job.error(f"the rules {name} are in mm, but {error}") from None
     sheet = job.sheet
-    if (sheet.length, sheet.width) != (ROADEF_SHEET.length * scale, ROADEF_SHEET.width * scale):
+    if job.other_sheets:
+        log.warning("the sheets stay as they are; the challenge has only 6000 x 3210 mm")
+    elif (sheet.length, sheet.width) != (ROADEF_SHEET.length * scale, ROADEF_SHEET.width * scale):
         log.warning(
             "the sheet stays %s x %s %s; the challenge's is 6000 x 3210 mm",
             *(plain(sheet.length), plain(sheet.width), job.unit),
@@ -94,7 +104,9 @@ def with_parameters(job: Job, path: Path | str, own_sheet: bool) -> Job:
         for key, value in setting.items():
             if given.setdefault(key, value) != value:
                 raise table.error(index, f"{show(row['NAME'])} contradicts an earlier row")
-            if own_sheet and key in ("length", "width") and value != getattr(job.sheet, key):
+            of_sheet = key in ("length", "width", "quantity")
+            differs = key != "quantity" and of_sheet and value != getattr(job.sheet, key)
+            if own_sheet and (differs or (of_sheet and job.other_sheets)):
                 raise table.error(index, f"{show(row['NAME'])} contradicts the bins")
 
     given.setdefault("fourth_cut", True)  # PackingSolver's default is non-exact
@@ -125,10 +137,16 @@ def _setting(name: str, text: str) -> dict[str, Any]:
                 if _fold(text) == _fold(word):
                     return setting
             raise ValueError(f"{name} {show(text)} cannot be honoured, only {', '.join(words)}")
+    if re.fullmatch(r"cuts(fixed|variable)cost\d+|wastecost", _fold(name)):
+        if not re.fullmatch(r"0+(\.0*)?", text):
+            raise ValueError(f"{name} {show(text)} cannot be honoured, only 0: only sheets cost")
+        return {}
     keys = {_fold(spelling): key for key, names in _NUMBERS.items() for spelling in names}
     if (key := keys.get(_fold(name))) is None:
         names = [*_WORDS, *(spelling for names in _NUMBERS.values() for spelling in names)]
         raise ValueError(f"the parameter {show(name)} is not supported; {suggest(name, names)}")
+    if key == "stages" and _fold(text) in ("u", "unlimited"):
+        return {}
     if not re.fullmatch(r"-1(\.0*)?|\d{1,15}(\.0*)?", text):
         raise ValueError(f"{name} must be a whole number, not {show(text)}")
     number = int(Fraction(text))
@@ -138,4 +156,6 @@ def _setting(name: str, text: str) -> dict[str, Any]:
         raise ValueError(f"{name} {number} cannot be honoured, as plans have three stages")
     if key == "max_first" and number == -1:
         return {key: None}
+    if key.startswith("min_") and number == -1:
+        return {key: 0}
     return {} if key in ("no limit", "stages") else {key: number}

@@ -6,7 +6,7 @@ import numpy as np
 
 from cutline.jit import kernel
 
-from .docks import Ints, State, copy_state
+from ..encoding.docks import Ints, State, copy_state
 
 NEVER = 2**62
 
@@ -47,13 +47,15 @@ def _replace_top(heap: Ints, pool: int, size: int, score: int, slot: int) -> Non
         heap[pool, at, SCORE] = heap[pool, below, SCORE]
         heap[pool, at, SLOT] = heap[pool, below, SLOT]
         at = below
-    heap[pool, at, SCORE], heap[pool, at, SLOT] = score, slot
+    heap[pool, at, SCORE] = score
+    heap[pool, at, SLOT] = slot
 
 
 @kernel
 def drain(pools: Pools, pool: int, nodes: Ints, states: State) -> int:
     """Empty a pool into `nodes` and `states`, best first. Returns the number of nodes."""
-    heap, size = pools.heap, pools.tally[pool, SIZE]
+    heap = pools.heap
+    size = pools.tally[pool, SIZE]
     for last in range(size - 1, -1, -1):
         slot = heap[pool, 0, SLOT]
         for column in range(nodes.shape[1]):
@@ -81,7 +83,8 @@ def admit(heap: Ints, tally: Ints, pool: int, score: int) -> tuple[int, int]:
         heap[pool, at, SCORE] = heap[pool, above, SCORE]
         heap[pool, at, SLOT] = heap[pool, above, SLOT]
         at = above
-    heap[pool, at, SCORE], heap[pool, at, SLOT] = score, slot
+    heap[pool, at, SCORE] = score
+    heap[pool, at, SLOT] = slot
     tally[pool, SIZE] += 1
     if tally[pool, SIZE] < heap.shape[1]:
         return slot, NEVER

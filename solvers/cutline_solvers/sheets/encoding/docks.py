@@ -54,7 +54,8 @@ def may_leave(run: int, rule: DockRule) -> bool:
 @kernel
 def welcome_groups(state: State, rule: DockRule) -> int:
     """A bit for each group (modulo 64) that may find a dock now: a quick first test."""
-    first, groups = len(state) - 2 * rule.docks, 0
+    first = len(state) - 2 * rule.docks
+    groups = 0
     for dock in range(first, first + rule.docks):
         if state[dock] == EMPTY or may_leave(state[dock + rule.docks], rule):
             return -1
@@ -78,15 +79,19 @@ def find_dock(state: State, group: int, choice: int, rule: DockRule) -> tuple[in
             empty = dock
     if empty >= 0:
         return empty, 1
-    found, best, options = -1, -1, 0
+    found = -1
+    best = -1
+    options = 0
     for dock in range(rule.docks):
         if may_leave(state[first + rule.docks + dock], rule):
             options += 1
             held = state[first + dock]
             # Ties go by group, so that the outcome does not depend on how docks are numbered.
             rank = state[rule.kinds + held] * len(state) + held
-            if rank > best:
-                found, best = dock, rank
+            # A rank is negative while a search tries a stack with more pieces than are left.
+            if found < 0 or rank > best:
+                found = dock
+                best = rank
     skip = choice % options if options else 0
     while skip:
         found = (found + 1) % rule.docks

@@ -6,10 +6,10 @@ from pathlib import Path
 import attrs
 
 from cutline.errors import InputError
-from cutline.files import Grid, JobFile, on_exact_grid, sizes_of
+from cutline.files import Grid, JobFile, not_empty, on_exact_grid, sizes_of
 
+from ..model import Job, Sheet
 from .defects import read_defects
-from .model import Job
 from .rules import with_rules
 
 log = logging.getLogger(__name__)
@@ -58,8 +58,37 @@ def on_own_grid(job: Job) -> Job:
     return on_exact_grid(job.unit, sizes_of(job), build)
 
 
+@attrs.frozen
+class _Stock:
+    sheets: tuple[Sheet, ...] = attrs.field(validator=not_empty)
+
+
+def _only_sheets(file: JobFile) -> JobFile:
+    needed = file.data.keys() & {"format", "unit", "sheets"}
+    return attrs.evolve(file, data={name: file.data[name] for name in needed})
+
+
+def _with_sheets(file: JobFile) -> JobFile:
+    """`file`, with its list or table of `sheets` read into the keys that `Job` has for them."""
+    if {"sheet", "other_sheets"} & file.data.keys():
+        raise InputError(f"{file.path}: give either `sheet` for one size, or `sheets` for several")
+    keys = dict(file.data)
+    listed = keys.pop("sheets")
+    first, *others = rows = _only_sheets(file).parse(_Stock, materials=True).sheets
+    unlimited = [sheet for sheet in rows if sheet.quantity is None]
+    if unlimited and not isinstance(listed, list):
+        log.warning(
+            "%s: a row of sheets without a quantity stands for as many as it takes",
+            unlimited[0].origin,
+        )
+    return attrs.evolve(file, data=keys | {"sheet": first, "other_sheets": others})
+
+
 def parse_job(file: JobFile) -> Job:
-    job, grid = file.parse(Job), file.grid
+    if "sheets" in file.data:
+        file = _with_sheets(file)
+    job = file.parse(Job, materials=True)
+    grid = file.grid
     return attrs.evolve(job, unit=grid.unit, resolution=grid.resolution)
 
 

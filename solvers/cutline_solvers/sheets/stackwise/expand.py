@@ -6,8 +6,8 @@ import numpy as np
 
 from cutline.jit import kernel
 
-from .book import Book
-from .docks import DockRule, Ints, State, copy_state, take, welcome_groups
+from ..encoding.docks import DockRule, Ints, State, copy_state, take, welcome_groups
+from ..encoding.layout import Instance
 from .pool import (
     DOCK_CHOICE,
     GAIN,
@@ -27,7 +27,7 @@ from .pool import (
 from .stacks import AREA, BEGIN, COUNT, END, GROUP, KIND, LENGTH, WIDTH
 
 # Like is compared with like: a plan that has paid for the end of its stripe or sheet would
-# otherwise lose to one that has yet to. A child of a node in pool p opens `book.STACK + p`.
+# otherwise lose to one that has yet to. A child of a node in pool p opens `layout.STACK + p`.
 IN_STRIPE, STRIPE_DONE, SHEET_DONE, ALL_DONE = range(4)
 # Columns that a pass adds to the table of stacks.
 PRICE, HASH, NUMBER = range(GROUP + 1, GROUP + 4)
@@ -35,7 +35,7 @@ NO_MOVE = -1
 
 
 class Goal(NamedTuple):
-    """The area to be cut, the furthest a plan may reach, and whether to try every dock."""
+    """The area to be cut, the most length that a plan may use, and whether to try every dock."""
 
     area: int
     limit: int
@@ -66,7 +66,8 @@ def _mix(value: int) -> int:
 @kernel
 def _dock_key(state: State, rule: DockRule) -> int:
     """A hash of the docks that ignores their order, and a run's length once that cannot matter."""
-    first, key = len(state) - 2 * rule.docks, 0
+    first = len(state) - 2 * rule.docks
+    key = 0
     enough = rule.least if 2 * rule.least <= rule.most + 1 else NEVER
     for dock in range(first, first + rule.docks):
         key += _mix((state[dock] + 2) * 65536 + min(state[dock + rule.docks], enough))
@@ -79,13 +80,14 @@ def _is_new(seen: Ints, key: int, x: int) -> bool:
     at = (key >> 20) & (len(seen) - 1)
     if seen[at, 0] == key and seen[at, 1] <= x:
         return False
-    seen[at, 0], seen[at, 1] = key, x
+    seen[at, 0] = key
+    seen[at, 1] = x
     return True
 
 
 @kernel
 def expand(
-    book: Book,
+    instance: Instance,
     table: Ints,
     blocks: Ints,
     goal: Goal,
@@ -107,20 +109,24 @@ def expand(
     Cutting a stack and storing a child are written out in place: as kernels of their own, which
     have to be handed the arrays, they slow the search markedly.
     """
-    sheet_length, sheet_width, rule, _, _, kind, group = book
+    sheet_length, sheet_width, rule, _, _, kind, group = instance
     heap, tally, nodes, pool_states = pools
     bar = np.empty(len(tally), np.int64)
     for pool in range(len(tally)):
         bar[pool] = heap[pool, 0, SCORE] if tally[pool, SIZE] == heap.shape[1] else NEVER
-    shortest, narrowest = table[0, LENGTH], sheet_width
+    shortest = table[0, LENGTH]
+    narrowest = sheet_width
     for stack in range(len(table)):
         narrowest = min(narrowest, table[stack, WIDTH])
     state = np.empty(states.shape[1], np.int16)
     work = len(table)
 
     for parent in range(len(parents)):
-        x, length, y = parents[parent, X], parents[parent, STRIPE_LENGTH], parents[parent, Y]
-        gain, to_cut = parents[parent, GAIN], goal.area - parents[parent, PACKED]
+        x = parents[parent, X]
+        length = parents[parent, STRIPE_LENGTH]
+        y = parents[parent, Y]
+        gain = parents[parent, GAIN]
+        to_cut = goal.area - parents[parent, PACKED]
         room = sheet_length - x % sheet_length
         base = x * sheet_width - gain
         # The most that may yet be wasted, counted from the start of the open stripe.
@@ -172,19 +178,25 @@ def expand(
             tail = (room - along) * sheet_width if ends_sheet and not last_sheet else 0
             open_score = base + along * across + tail - table[stack, PRICE]
             edge = along * (sheet_width - across)
-            closed, closed_score = SHEET_DONE if ends_sheet else STRIPE_DONE, open_score + edge
+            closed = SHEET_DONE if ends_sheet else STRIPE_DONE
+            closed_score = open_score + edge
             goes_on = sheet_width - across >= narrowest and open_score < bar[IN_STRIPE]
             closes = edge + tail <= spare and not (ends_sheet and last_sheet)
             if table[stack, AREA] == to_cut:
-                closed, closed_score, goes_on, closes = ALL_DONE, x + along, False, True
+                closed = ALL_DONE
+                closed_score = x + along
+                goes_on = False
+                closes = True
             if not (goes_on or (closes and closed_score < bar[closed])):
                 continue
 
             # Each choice of docks is a number whose digits are the choices for single pieces.
-            choice, choices = 0, 1
+            choice = 0
+            choices = 1
             while choice < choices:
                 work += max(25, 3 * table[stack, COUNT])
-                ways, possible = 1, True
+                ways = 1
+                possible = True
                 for block in range(table[stack, BEGIN], table[stack, END]):
                     shape = blocks[block, 0]
                     for _ in range(blocks[block, 1]):
@@ -196,10 +208,14 @@ def expand(
                 key = pieces + _dock_key(state, rule)
                 for side in range(2 if possible else 0):
                     if side:
-                        pool, score, mark = closed, closed_score, -1 if ends_sheet else 0
+                        pool = closed
+                        score = closed_score
+                        mark = -1 if ends_sheet else 0
                         front = x + room if ends_sheet and closed != ALL_DONE else x + along
                     else:
-                        pool, score, front = IN_STRIPE, open_score, x
+                        pool = IN_STRIPE
+                        score = open_score
+                        front = x
                         # Only on one sheet is an open stripe sure to have as much room to grow.
                         mark = _mix(_mix(along * (sheet_width + 1) + across) + x + room)
                     if not (closes if side else goes_on) or score >= bar[pool]:
@@ -226,5 +242,6 @@ def expand(
                         state[rule.kinds + group[shape]] += blocks[block, 1]
                 for index in range(len(state) - 2 * rule.docks, len(state)):
                     state[index] = states[parent, index]
-                choice, choices = choice + 1, max(choices, ways)
+                choice += 1
+                choices = max(choices, ways)
     return work

@@ -7,7 +7,7 @@ import numpy as np
 
 from cutline.jit import kernel
 
-from .docks import Ints
+from ..encoding.docks import Ints
 
 
 @kernel
@@ -74,7 +74,8 @@ def block_exchange(order: Ints) -> None:
 @kernel
 def grouping_mutation(order: Ints, shape: Ints) -> None:
     """GM: draw genes of one shape together around a random position."""
-    centre, chance = below(len(order)), np.random.random()
+    centre = below(len(order))
+    chance = np.random.random()
     for step in range(-1, 2, 2):
         beside = centre + step
         for at in range(beside, len(order) if step > 0 else -1, step):

@@ -10,8 +10,8 @@ import numpy as np
 
 from cutline.jit import kernel
 
-from .book import CHOICE, NOTHING, OPENS, SHAPE, SHEET, STACK, STRIPE, Book
 from .docks import Ints, State, find_dock, take, welcome_groups
+from .layout import CHOICE, NOTHING, OPENS, SHAPE, SHEET, STACK, STRIPE, Instance
 
 
 class Genes(NamedTuple):
@@ -22,18 +22,20 @@ class Genes(NamedTuple):
     pieces: Ints
 
 
-def type_genes(book: Book, start: State) -> Genes:
+def type_genes(instance: Instance, start: State) -> Genes:
     """One gene for each shape. In their own order, these are FFFWS's list."""
-    return Genes(np.arange(len(book.kind)), book.kind, start[: book.rule.kinds].astype(np.int64))
+    return Genes(
+        np.arange(len(instance.kind)), instance.kind, start[: instance.rule.kinds].astype(np.int64)
+    )
 
 
-def element_genes(book: Book, start: State) -> Genes:
+def element_genes(instance: Instance, start: State) -> Genes:
     """One gene for each piece in each orientation. Those of one shape are consecutive."""
-    quantity = start[: book.rule.kinds].astype(np.int64)
+    quantity = start[: instance.rule.kinds].astype(np.int64)
     first = np.cumsum(quantity) - quantity
     return Genes(
-        np.repeat(np.arange(len(book.kind)), quantity[book.kind]),
-        np.concatenate([first[kind] + np.arange(quantity[kind]) for kind in book.kind]),
+        np.repeat(np.arange(len(instance.kind)), quantity[instance.kind]),
+        np.concatenate([first[kind] + np.arange(quantity[kind]) for kind in instance.kind]),
         np.ones(quantity.sum(), np.int64),
     )
 
@@ -50,7 +52,7 @@ def drop_placed(order: Ints, size: int, counter: Ints, left: Ints) -> int:
 
 @kernel
 def first_fit_stripe(
-    book: Book,
+    instance: Instance,
     genes: Genes,
     order: Ints,
     left: Ints,
@@ -65,14 +67,20 @@ def first_fit_stripe(
     more than fits when the longer stripe then wastes less. Writes `rows`, and returns their number
     and the stripe's length.
     """
-    _, sheet_width, rule, length, width, kind, group = book
+    _, sheet_width, rule, length, width, kind, group = instance
     shape_of, counter, _ = genes
-    written, stripe, free, opens, at = 0, room, sheet_width, STRIPE, 0
-    welcome, refused = welcome_groups(state, rule), len(order)
+    written = 0
+    stripe = room
+    free = sheet_width
+    opens = STRIPE
+    at = 0
+    welcome = welcome_groups(state, rule)
+    refused = len(order)
     while at < len(order) or not written:
         if at == len(order):
-            stripe = room = book.sheet_length
-            opens, at = SHEET, 0
+            stripe = room = instance.sheet_length
+            opens = SHEET
+            at = 0
         shape = shape_of[order[at]]
         if (length[shape] > stripe) | (width[shape] > free) | (left[counter[order[at]]] == 0):
             at += 1
@@ -80,11 +88,14 @@ def first_fit_stripe(
         if welcome != -1 and not (
             welcome >> (group[shape] & 63) & 1 and find_dock(state, group[shape], 0, rule)[1]
         ):
-            refused, at = min(refused, at), at + 1
+            refused = min(refused, at)
+            at = at + 1
             continue
         if not written:
             stripe = length[shape]
-        stacked, before, ahead = 0, stripe, at
+        stacked = 0
+        before = stripe
+        ahead = at
         while ahead < len(order):
             if not left[counter[order[ahead]]]:
                 ahead += 1
@@ -99,48 +110,59 @@ def first_fit_stripe(
                 stripe = stacked
             left[counter[order[ahead]]] -= 1
             take(state, kind[shape], group[shape], 0, rule)
-            rows[written, SHAPE], rows[written, OPENS], rows[written, CHOICE] = shape, opens, 0
-            written, opens = written + 1, NOTHING
-        free, opens = free - width[shape], STACK
+            rows[written, SHAPE] = shape
+            rows[written, OPENS] = opens
+            rows[written, CHOICE] = 0
+            written = written + 1
+            opens = NOTHING
+        free = free - width[shape]
+        opens = STACK
         # A gene that was passed over may now fit, or find a dock.
         welcome = welcome_groups(state, rule)
         if stripe > before:
             at = 0
         elif welcome == -1:
-            at, refused = min(at, refused), len(order)
+            at = min(at, refused)
+            refused = len(order)
     return written, stripe
 
 
-def first_fit_sheet(book: Book, state: State, rows: Ints, stripes: int | None = None) -> int:
+def first_fit_sheet(
+    instance: Instance, state: State, rows: Ints, stripes: int | None = None
+) -> int:
     """Cut one sheet by FFFWS, or only its first `stripes`. Returns the rows written."""
-    genes = type_genes(book, state)
-    order = genes.shape[genes.pieces[book.kind] > 0]
-    written, room, wanted = 0, book.sheet_length, int(genes.pieces.sum())
+    genes = type_genes(instance, state)
+    order = genes.shape[genes.pieces[instance.kind] > 0]
+    written = 0
+    room = instance.sheet_length
+    wanted = int(genes.pieces.sum())
     while written < wanted and stripes != 0:
         trial = state.copy()
         count, length = first_fit_stripe(
-            book, genes, order, genes.pieces, trial, room, False, rows[written:]
+            instance, genes, order, genes.pieces, trial, room, False, rows[written:]
         )
         if rows[written, OPENS] == SHEET:
             break
         state[:] = trial
-        written, room = written + count, room - length
+        written = written + count
+        room = room - length
         stripes = None if stripes is None else stripes - 1
     rows[0, OPENS] = SHEET
     return written
 
 
-def first_fit(book: Book, start: State) -> Ints:
+def first_fit(instance: Instance, start: State) -> Ints:
     """FFFWS: the layout of all that is left in `start`, longest pieces first."""
-    state, genes = start.copy(), type_genes(book, start)
+    state = start.copy()
+    genes = type_genes(instance, start)
     layout = np.zeros((genes.pieces.sum(), 3), np.int64)
     order = genes.shape.copy()
     written = room = 0
     while size := drop_placed(order, len(order), genes.counter, genes.pieces):
         order = order[:size]
         count, length = first_fit_stripe(
-            book, genes, order, genes.pieces, state, room, False, layout[written:]
+            instance, genes, order, genes.pieces, state, room, False, layout[written:]
         )
-        room = (book.sheet_length if layout[written, OPENS] == SHEET else room) - length
+        room = (instance.sheet_length if layout[written, OPENS] == SHEET else room) - length
         written += count
     return layout
