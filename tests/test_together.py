@@ -10,8 +10,10 @@ import cutline
 from cutline import live
 from cutline.gym import CuttingEnv
 from cutline.live import dues
+from cutline.report.causes import ScrapCauses
 from cutline.runs.merit import gaps, merit
 from tests.framework.live.lines import only, talk
+from tests.framework.quality.cases import with_drawn_rules
 from tests.support import glass_data
 
 SEEDS = range(*map(int, os.environ.get("CUTLINE_SEEDS", "0 36").split()))
@@ -119,7 +121,7 @@ def drawn(seed, folder):
         data["stock"] = {"width": data["stock"]["width"], "defects": str(table)}
         data["run"] |= dice.maybe(horizon=25_000)
         del data["generate"]
-    return data
+    return with_drawn_rules(data, seed)
 
 
 def untimed(summary):
@@ -140,6 +142,9 @@ def test_features_work_together(seed, tmp_path):
     assert (summary["used_bound"] or 0) <= summary["used_area"] <= summary["stock_area"]
     assert summary["unmet_bound"] <= sum(summary["unmet"].values())
     assert summary["late_bound"] <= sum(summary["late"].values())
+    if causes := ScrapCauses.of(result):
+        assert min(causes.areas.values(), default=0) >= 0
+        assert sum(causes.areas.values()) * job.grid.area(1) == pytest.approx(result.scrap_area)
 
     messages, journal = list(live.simulate(job)), tmp_path / "line.db"
     stop = Dice(seed).randrange(len(messages))
