@@ -2,6 +2,7 @@
 
 python -m tests.benchmarks.bench_bills known FOLDER     job files, and reference.csv: job, key, best
 python -m tests.benchmarks.bench_bills small [COUNT]    seeded bills against an independent model
+python -m tests.benchmarks.bench_bills bpplib FOLDER [SECONDS [NAME...]]  see `bpplib`
 python -m tests.benchmarks.bench_bills release [SEEDS]  with synthetic defects, beside the release
 python -m tests.benchmarks.bench_bills boards FOLDER    measured boards.csv and defects.csv, in mm
 """
@@ -96,6 +97,41 @@ def known(folder):
             )
 
 
+def bpplib(folder, seconds=10, *names):
+    """Tables of length and quantity, and reference.csv: instance, stock_length, optimum.
+
+    With 0 seconds the work is counted, as in a job without a time limit.
+    """
+    folder = Path(folder).resolve()
+    with (folder / "reference.csv").open(encoding="utf-8") as table:
+        rows = [row for row in csv.DictReader(table) if not names or row["instance"] in names]
+
+    def cut(row, limit):
+        boards = [{"name": "Bar", "length": int(row["stock_length"]), "quantity": 9999, "cost": 1}]
+        job = {
+            "format": 2,
+            "adapter": "lumber",
+            "cutting_bill": str(folder / f"{row['instance']}.csv"),
+            "timber": {"width": 10, "thickness": 10, "boards": boards},
+            "run": {"mode": "offline"} | ({"time_limit": limit} if limit else {}),
+        }
+        return cutline.run(cutline.load_job(job))
+
+    cut(rows[0], 0.01)  # loads the kernels
+    over = []
+    for row in rows:
+        started = time.process_time()
+        result = cut(row, float(seconds))
+        over.append(len(result.stocks) - int(row["optimum"]))
+        print(
+            f"{row['instance']:22} {len(result.stocks):4} bars, {over[-1]} over, "
+            f"{'proven' if result.verdict.proven else 'open':6} "
+            f"{time.process_time() - started:5.1f} s",
+            flush=True,
+        )
+    print(f"{over.count(0)} of {len(over)} are optimal, and the worst is {max(over)} over")
+
+
 def small(count=200):
     reached = 0
     for seed in range(int(count)):
@@ -162,7 +198,7 @@ def boards(folder):
 
 
 if __name__ == "__main__":
-    parts = {each.__name__: each for each in (known, small, release, boards)}
+    parts = {each.__name__: each for each in (known, bpplib, small, release, boards)}
     parser = argparse.ArgumentParser()
     parser.add_argument("part", choices=parts)
     parser.add_argument("argument", nargs="*")

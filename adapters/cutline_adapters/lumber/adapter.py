@@ -224,6 +224,16 @@ class Lumber(Adapter[LumberJob]):
         parts = sum(piece.length for cut in result.cuts for piece in cut.pieces)
         return {"boards_cut": len(used), "yield": parts / length if length else 0.0}
 
+    def stock_sizes(self, blank: Blank | None, length: Fraction) -> Mapping[str, Fraction]:
+        timber = self.spec.timber
+        if not self._has_own_widths:
+            return {"length": length}
+        return {"length": length, "width": (timber.faces_of(blank) if blank else self._faces)[0]}
+
+    @cached_property
+    def _has_own_widths(self) -> bool:
+        return any(board.width for board in self.spec.timber.boards)
+
     def drawing(self, result: Result) -> str:
         kinds = [kind for kind, _ in self._grading.bands]
         return draw_boards(result, self._edges, self.spec.defect_types, kinds)

@@ -5,7 +5,7 @@ from fractions import Fraction
 from attrs import field, frozen
 
 from cutline import Blank, InputError, Lengths
-from cutline.files import Record, TableFile, key, non_negative, not_empty, positive
+from cutline.files import OfMaterial, TableFile, key, non_negative, not_empty, positive
 
 FACES = ("top", "right", "bottom", "left")
 """In the order in which they are unrolled."""
@@ -14,7 +14,7 @@ MAX_BOARDS = 100_000
 
 
 @frozen
-class Board(Record):
+class Board(OfMaterial):
     table_of = "stocks"
     name: str = field(validator=not_empty, metadata=key(unique=True, synonyms=("board", "stock")))
     length: Fraction = field(validator=positive)

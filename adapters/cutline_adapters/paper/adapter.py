@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
@@ -45,6 +46,7 @@ class Paper(PlainAdapter[PaperJob]):
     schema = PaperJob
     stock_word = "roll"
     slits = True
+    count_key = "rolls.count"
 
     def __new__(cls, spec: PaperJob | None = None, grid: Grid | None = None) -> "Paper":
         """A job with a pattern gets the adapter that searches for its order."""
@@ -142,6 +144,9 @@ class Paper(PlainAdapter[PaperJob]):
             "trim_loss": self.grid.length(width - _sound(result)),
             "knife_settings": len(self._settings(result)),
         }
+
+    def stock_sizes(self, blank: Blank | None, length: Fraction) -> Mapping[str, Fraction]:
+        return {"width": length}
 
     def _settings(self, result: Result) -> set[tuple[Any, ...]]:
         """Each distinct row of knives. A given pattern is one cut, named for its knives."""

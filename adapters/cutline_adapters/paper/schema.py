@@ -6,13 +6,13 @@ from typing import Any
 from attrs import field, frozen
 
 from cutline import InputError, PlainJob, ProductEntry
-from cutline.files import Record, TableFile, key, non_negative, not_empty, positive
+from cutline.files import OfMaterial, TableFile, key, non_negative, not_empty, positive
 
 MAX_ROLLS = 100_000
 
 
 @frozen
-class Roll(Record):
+class Roll(OfMaterial):
     table_of = "stocks"
     name: str = field(validator=not_empty, metadata=key(unique=True, synonyms=("roll", "stock")))
     width: Fraction | None = field(default=None, validator=positive)

@@ -58,13 +58,21 @@ class Cutter:
     Args:
         scene: Its window is the whole stock.
         stop: The worth of ending a plan at each position, where that is not free everywhere.
+        materials: By product, a mask for each material that the stock may be cut into. A pattern
+            keeps to one of them. None lets all products share the stock.
 
     Attributes:
         window: The stock, scored.
         found: Each pattern so far, with steps that yield at least its pieces.
     """
 
-    def __init__(self, scene: Scene, stop: Floats | None = None) -> None:
+    def __init__(
+        self,
+        scene: Scene,
+        stop: Floats | None = None,
+        materials: Sequence[NDArray[np.bool_]] | None = None,
+    ) -> None:
+        self.materials = materials
         assert scene.catalogue is not None
         fits = score(scene.catalogue, scene.defects)
         # Without a deadline, counts alone bound each search.
@@ -81,6 +89,19 @@ class Cutter:
         Where the plain recursion passes `wanted` or the limit on cuts, up to `nodes` are spent on
         the best pattern that does not. With `to_beat`, any pattern that is worth more will do.
         """
+        found = [self._best(prices, own, nodes, budget, to_beat) for own in self.apart(wanted)]
+        pattern = max((pattern for pattern, _ in found), key=lambda each: float(prices @ each))
+        return pattern, max(most for _, most in found)
+
+    def apart(self, wanted: Ints) -> list[Ints]:
+        """`wanted`, split by the materials that the stock may be cut into."""
+        if self.materials is None:
+            return [wanted]
+        return [own for mask in self.materials if (own := wanted * mask).any()] or [0 * wanted]
+
+    def _best(
+        self, prices: Floats, wanted: Ints, nodes: int, budget: Budget, to_beat: float | None
+    ) -> tuple[Pattern, float]:
         prices = np.where(wanted > 0, prices, 0.0)
         window = attrs.evolve(self.window, prices=prices, wanted=wanted)
         gains, value = values_to_go(window, prices, self.stop)
@@ -152,6 +173,10 @@ class Cutter:
     def takes(self, layout: Layout) -> bool:
         """Whether a layout that is legal on another stock fits this one, with every piece sound."""
         window = self.window
+        if self.materials is not None:
+            counts = window.counts(layout)
+            if not any((own == counts).all() for own in self.apart(counts)):
+                return False
         return all(
             step.x + step.length <= window.length
             and all(piece == EMPTY or window.fits.sound(piece, step.x) for piece in step.pieces)
@@ -165,6 +190,9 @@ class Cutter:
 
     def improved(self, steps: Sequence[Step], prices: Floats, wanted: Ints, nodes: int) -> Layout:
         """The best placements at `prices` within `wanted`, and no worse than those of `steps`."""
+        if self.materials is not None:
+            counts = self.window.counts(steps)
+            wanted = max(self.apart(wanted), key=lambda own: int(np.minimum(own, counts).sum()))
         window = attrs.evolve(self.window, prices=np.where(wanted > 0, prices, 0.0), wanted=wanted)
         whole = window.with_scrap(layout_of(steps), window.length)
         return layout_of(best_within_limits(window, self.stop, whole, nodes).steps)

@@ -128,6 +128,14 @@ class Relaxation:
                 added |= self._add(Column(index, pattern))
         return added
 
+    def advance(self, nodes: int, steps: float) -> bool:
+        """Generate columns for about `steps`. True if more might help."""
+        until = self._budget.steps + steps
+        going = self.solve()
+        while going and self._budget.steps < until:
+            going = self._extend(nodes) and self.solve()
+        return going
+
     def converge(self, nodes: int) -> bool:
         """Generate columns until none helps or the budget is spent. False if nothing was solved."""
         solved = self.solve()

@@ -2,7 +2,8 @@
 
 Column generation gives a bound, and a dive through its solutions a choice. A better choice can use
 only patterns that are within the gap of the best at the duals. Where those can all be listed, the
-integer programme over them settles the matter.
+integer programme over them settles the matter. Offline, a local search for bin packing takes turns
+with these steps.
 """
 
 import math
@@ -17,12 +18,15 @@ from cutline.bills.integer import best_of
 from cutline.bills.listing import full_patterns
 from cutline.bills.model import LAST, ROUNDING, Choice, Column, Limit, Programme, below
 from cutline.bills.relaxation import Proof, Relaxation
+from cutline.bills.repacking import Packer
 from cutline.model import Floats
 from cutline.stopping import Budget
 
 _NODES, _PROOF_NODES = 1_000, 20_000
 _FIRST_EFFORT, _GROWTH = 40_000, 3
 """The steps for listing, and again for the integer programme, grow from round to round."""
+_PACKING = 1.0
+"""The steps of each turn of the packer, as a share of those of the other work."""
 _STEPS_PER_COLUMN = 200
 _LARGE_FIRST = 0.1
 _MOST_LISTING = 20_000_000
@@ -119,7 +123,10 @@ def _cost_by_size(programme: Programme, budget: Budget) -> float:
 
 
 class Search:
-    """Improves on `start`, or looks for any choice whose value is at most `enough`."""
+    """Improves on `start`, or looks for any choice whose value is at most `enough`.
+
+    With `repack`, a `Packer` takes turns with the other steps wherever it can serve.
+    """
 
     def __init__(
         self,
@@ -127,7 +134,10 @@ class Search:
         start: Choice | None,
         budget: Budget,
         enough: float | None = None,
+        *,
+        repack: bool = False,
     ) -> None:
+        self._packer = Packer.of(programme) if repack else None
         self._programme, self._budget, self._enough = programme, budget, enough
         self._granule = granule(programme)
         self._choice, self._value = start, programme.value(start)
@@ -136,9 +146,8 @@ class Search:
     def run(self) -> Found:
         if not self._settled:
             self._raise(_cost_by_size(self._programme, self._budget))
-        if not self._settled:
-            root = Relaxation(self._programme, self._budget)
-            root.converge(_NODES)
+        self._repack(None, _FIRST_EFFORT)
+        if not self._settled and (root := self._root()):
             proof = root.proof(_PROOF_NODES)
             self._raise(proof.bound)
             for _ in self._attempts(root, proof):
@@ -147,12 +156,38 @@ class Search:
         optimal = self._enough is None and self._settled
         return Found(self._choice, self._value if optimal else min(self._bound, self._value))
 
+    def _root(self) -> Relaxation | None:
+        """The linear programme, solved. None if the packer settles the matter in the meantime."""
+        root = Relaxation(self._programme, self._budget)
+        if self._packer is None:
+            root.converge(_NODES)
+            return root
+        effort = _FIRST_EFFORT
+        while root.advance(_NODES, effort):
+            self._repack(None, _PACKING * effort)
+            if self._settled:
+                return None
+            effort *= 2
+        return root
+
+    def _repack(self, duals: Floats | None, steps: float) -> None:
+        """Let the packer improve the choice, until it fails to within `steps`."""
+        while self._packer and self._choice is not None and not self._settled:
+            before = self._choice
+            self._offer(self._packer.improved(before, duals, steps, self._budget))
+            if self._choice is before:
+                return
+
     def _attempts(self, root: Relaxation, proof: Proof) -> Iterator[None]:
         """Yields before each piece of work, where the search may end."""
         effort, random = _FIRST_EFFORT, np.random.default_rng(0)
+        duals = self._programme.prices(root.duals, 0)
         yield
         self._offer(dive(root, self._budget, None))
         while True:
+            yield
+            self._repack(duals, _PACKING * effort)
+            self._repack(None, _PACKING * effort)
             yield
             columns = self._listed(proof, effort)
             complete = columns is not None
@@ -212,10 +247,11 @@ class Search:
         with self._budget.portion(1, min(effort, _MOST_LISTING)) as part:
             for index, prices, least in self._least(proof):
                 cutter = self._programme.kinds[index].cutter
-                patterns = full_patterns(cutter, prices, self._programme.wanted, least, part)
-                if patterns is None:
-                    return None
-                columns += (Column(index, pattern) for pattern in patterns if any(pattern))
+                for wanted in cutter.apart(self._programme.wanted):
+                    patterns = full_patterns(cutter, prices, wanted, least, part)
+                    if patterns is None:
+                        return None
+                    columns += (Column(index, pattern) for pattern in patterns if any(pattern))
         return columns
 
     def _likeliest(self, proof: Proof, count: int) -> list[Column]:
@@ -242,7 +278,12 @@ class Ranked(NamedTuple):
 
 
 def least_short(
-    programme: Programme, goals: Sequence[Floats], choice: Choice, budget: Budget
+    programme: Programme,
+    goals: Sequence[Floats],
+    choice: Choice,
+    budget: Budget,
+    *,
+    repack: bool = False,
 ) -> Ranked:
     """Make the shortfalls as small as can be by each of the `goals`, which weigh them, in turn."""
     free = attrs.evolve(programme.charging([0.0] * len(programme.kinds)), worth=0 * programme.worth)
@@ -250,7 +291,7 @@ def least_short(
     for done, weights in enumerate(goals):
         own = attrs.evolve(free, penalty=weights, limits=limits)
         with budget.portion(2 / (len(goals) - done + 2)) as part:
-            found = Search(own, choice, part).run()
+            found = Search(own, choice, part, repack=repack).run()
         choice = choice if found.choice is None else found.choice
         proven &= not below(found.bound, own.value(choice))
         if not lacking and below(0, found.bound):

@@ -8,9 +8,10 @@ from typing import NamedTuple
 import attrs
 import numpy as np
 
-from cutline.bills.cutter import Cutter, Layout, Pattern
-from cutline.bills.model import Choice, Kind, below
+from cutline.bills.cutter import Cutter, Layout, Pattern, layout_of
+from cutline.bills.model import Choice, Kind, Programme, below
 from cutline.bills.ranks import Ranks
+from cutline.bills.repacking import Packer
 from cutline.bills.search import Search, greedy, least_short
 from cutline.bills.setups import Batch, fewer_settings
 from cutline.engine.window import Scene, Step
@@ -19,6 +20,8 @@ from cutline.stopping import Budget
 
 _NODES, _FILLER_NODES = 200, 20_000
 _SETTING_STEPS = 2_000_000
+_START_STEPS = 200_000
+"""After this much work on the first choice, first fit places the other pieces if it can."""
 _FOR_COST = 0.85
 """The share of the budget for the cost, where knife settings count too."""
 
@@ -28,10 +31,11 @@ class Fetch(NamedTuple):
 
     Attributes:
         batches: How many stocks of which kind get each layout.
-        bound: No plan that is no further short costs less.
+        bound: A lower bound on the cost of any plan that makes at least as much of the bill.
         least_short: No plan is less short, by priority.
         lacking: Any plan lacks at least so many pieces.
         proven: The plan is the least short, and of those the cheapest.
+        filled: Nothing is short.
     """
 
     batches: list[Batch]
@@ -39,6 +43,7 @@ class Fetch(NamedTuple):
     least_short: bool
     lacking: int
     proven: bool
+    filled: bool
 
 
 def cheapest(scene: Scene, kinds: Sequence[Kind], budget: Budget, *, settings: bool) -> Fetch:
@@ -46,17 +51,15 @@ def cheapest(scene: Scene, kinds: Sequence[Kind], budget: Budget, *, settings: b
 
     With `settings`, what is left of the budget goes into fewer knife settings at that cost.
     """
-    unit = scene.problem.width * max(1, *(kind.cutter.window.length for kind in kinds))
-    everything = Ranks.of(scene, {}, unit)
-    ranks = Ranks.of(attrs.evolve(scene, wanted=scene.wanted * ~everything.fillers), {}, unit)
+    everything, ranks = _ranks(scene, kinds)
     # A power of ten keeps costs that have a common divisor round.
     scale = 10.0 ** -math.floor(math.log10(max(kind.cost for kind in kinds) or 1.0))
     programme = ranks.programme(kinds)
     with budget.portion(_FOR_COST if settings else 1) as part:
-        start = greedy(programme, ranks.plain_prices(), Budget())
-        ranked = least_short(programme, ranks.goals(), start, part)
+        start = _first_choice(programme, ranks)
+        ranked = least_short(programme, ranks.goals(), start, part, repack=True)
         costed = ranked.programme.charging([kind.cost * scale for kind in kinds])
-        found = Search(costed, ranked.choice, part).run()
+        found = Search(costed, ranked.choice, part, repack=True).run()
     choice = ranked.choice if found.choice is None else found.choice
     batches = []
     for (kind, pattern), times in _without_surplus(choice, ranks.wanted).items():
@@ -74,7 +77,35 @@ def cheapest(scene: Scene, kinds: Sequence[Kind], budget: Budget, *, settings: b
     cost = sum(batch.times * kinds[batch.kind].cost for batch in batches)
     least = not below(found.bound, cost * scale)
     bound = cost if least else found.bound / scale
-    return Fetch(batches, bound, ranked.proven, ranked.lacking, ranked.proven and least)
+    filled = not programme.short(choice).any()
+    return Fetch(batches, bound, ranked.proven, ranked.lacking, ranked.proven and least, filled)
+
+
+def is_easy_to_fill(scene: Scene, kinds: Sequence[Kind]) -> bool:
+    """Whether the first choice of `cheapest` fills the bill, so that its plan will too."""
+    _, ranks = _ranks(scene, kinds)
+    programme = ranks.programme(kinds)
+    return not programme.short(_first_choice(programme, ranks)).any()
+
+
+def _ranks(scene: Scene, kinds: Sequence[Kind]) -> tuple[Ranks, Ranks]:
+    """The bill with its fillers, and without them."""
+    unit = scene.problem.width * max(1, *(kind.cutter.window.length for kind in kinds))
+    everything = Ranks.of(scene, {}, unit)
+    ordered = attrs.evolve(scene, wanted=scene.wanted * ~everything.fillers)
+    return everything, Ranks.of(ordered, {}, unit)
+
+
+def _first_choice(programme: Programme, ranks: Ranks) -> Choice:
+    """Stock by stock at the best pattern. On a fine grid that is slow, and first fit takes over."""
+    prices = ranks.plain_prices()
+    choice = greedy(programme, prices, Budget(step_limit=_START_STEPS))
+    rest = programme.after(choice)
+    if rest.wanted.any() and (packer := Packer.of(programme)):
+        packed = packer.completed(choice)
+        if not programme.short(packed).any():
+            return packed
+    return choice + greedy(rest, prices, Budget())
 
 
 def _exactly(pattern: Pattern, times: int, left: Ints) -> Iterator[tuple[Pattern, int]]:
@@ -97,5 +128,7 @@ def _without_surplus(choice: Choice, wanted: Ints) -> Counter[tuple[int, Pattern
 def with_fillers(cutter: Cutter, steps: Sequence[Step], counts: Ints, ranks: Ranks) -> Layout:
     """The ordered pieces `counts`, which `steps` yield, and the best fillers beside them."""
     window, wanted = cutter.window, np.where(ranks.fillers, ranks.wanted, counts)
+    if (window.counts(steps) == wanted).all():
+        return layout_of(steps)
     prices = ranks.ahead_of_fillers(window.length * window.problem.width)
     return cutter.improved(steps, prices, wanted, _FILLER_NODES if ranks.fillers.any() else _NODES)

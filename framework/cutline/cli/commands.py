@@ -32,6 +32,7 @@ def run(
 ) -> None:
     """Cut a job's stock and write the results."""
     from cutline.files import check_folder
+    from cutline.runs import offcuts
     from cutline.runs.result import FILES
 
     loaded = cutline.load_job(
@@ -42,7 +43,7 @@ def run(
         seed=seed,
         overrides=options.assignments(overrides) | ({} if start is None else {"run.start": start}),
     )
-    check_folder(out, FILES)
+    check_folder(out, [*FILES, *[offcuts.FILE] * bool(loaded.settings.min_offcut)])
     if loaded.defects is None and loaded.recipe is None:
         say(f"warning: {job} names no defect table, so the stock is taken to be flawless")
     if loaded.recipe is not None:

@@ -23,7 +23,7 @@ import cattrs
 from cutline.errors import InputError, show, suggest
 from cutline.files import words
 from cutline.files.columns import Column, Kind, TableFile
-from cutline.files.materials import by_material
+from cutline.files.materials import SEPARATOR, by_material
 from cutline.files.numbers import parse_number, within_limit
 from cutline.files.table import Table, read_table
 from cutline.files.text import normal
@@ -359,13 +359,22 @@ def _column(name: str, field: Any, stand_in: str | None) -> Column:
 
 def _check_materials(parts: Table, stocks: Table, job_format: int) -> None:
     """Parts that name their material are not cut from stock of another."""
-    if not parts.materials or not (others := stocks.materials - parts.materials):
+    if stocks.row_materials:  # `by_material` chooses among them
+        return
+    named = parts.materials or {each.split(SEPARATOR)[0].casefold() for each in parts.row_materials}
+    named = named - {""}
+    if len(named) > 1 and stocks.materials:
+        raise InputError(
+            f"{parts.path} holds several materials, but this kind of stock cannot be chosen by "
+            "its material; choose the parts and the stock with their tables' `only`"
+        )
+    if not named or not (others := stocks.materials - named):
         return
     # Where the two tables share no name, they may just spell one material differently.
     if job_format > 1 or others != stocks.materials:
         raise InputError(
             f"{stocks.path} holds {show(min(others))}, but the parts in {parts.path} are of "
-            f"{show(min(parts.materials))}; choose the stock with the table's `only`, or name "
+            f"{show(min(named))}; choose the stock with the table's `only`, or name "
             "the column under its `ignore`"
         )
 

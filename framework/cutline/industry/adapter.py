@@ -86,6 +86,8 @@ class Adapter(_Search, ABC, Generic[Spec]):
         follows_quality_rules: Only for a `SearchingAdapter`. Its search keeps to the problem's
             quality rules, as by `Fits.from_defects`. Otherwise a job with rules is refused.
         grade_groups: Further names that a quality rule may use, each for several grades.
+        count_key: The job's key for the number of stocks, if one unnamed blank stands for any
+            number. From job format 3 on, a run needs it unless the defect table names the stocks.
         spec: The job's keys, as an instance of `schema`.
         grid: Converts between the job's unit and cells.
     """
@@ -100,6 +102,7 @@ class Adapter(_Search, ABC, Generic[Spec]):
     scales_widths: ClassVar[bool] = False
     follows_quality_rules: ClassVar[bool] = False
     grade_groups: Mapping[str, Sequence[str]] = {}
+    count_key: ClassVar[str] = ""
 
     def __init__(self, spec: Spec, grid: Grid) -> None:
         self.spec = spec
@@ -222,6 +225,10 @@ class Adapter(_Search, ABC, Generic[Spec]):
         """Further keys for `summary.json`."""
         return {}
 
+    def stock_sizes(self, blank: Blank | None, length: Fraction) -> Mapping[str, Fraction]:
+        """By their keys in a table of stock, the sizes of an offcut of `length` from `blank`."""
+        return {"length": length}
+
     def headline(self, result: Result) -> str | None:
         """The run and its bound in one sentence, where scrap is not the trade's measure."""
         return None
@@ -239,6 +246,7 @@ _LATER_ATTRIBUTES: Mapping[str, type] = {
     "scales_widths": bool,
     "follows_quality_rules": bool,
     "grade_groups": Mapping,
+    "count_key": str,
 }
 
 

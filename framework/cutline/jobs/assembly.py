@@ -16,6 +16,7 @@ from cutline.jobs import limits
 from cutline.jobs.blanks import check_blanks
 from cutline.jobs.clock import started_at
 from cutline.jobs.job import Job, Settings, naming, with_due
+from cutline.jobs.materials import check_materials
 from cutline.jobs.offline import check_mode
 from cutline.jobs.plant import equipped
 from cutline.jobs.quality import with_quality_rules
@@ -72,6 +73,7 @@ def assemble(
         job = Job(file, adapter, problem, settings, objective, planner, pricing, defects, recipe)
         blanks = adapter.blanks()
         check_blanks(file.path, adapter, blanks, problem.width)
+        check_materials(job.materials, from_store=job.from_store)
         _warn_of_missing_costs(file, adapter, blanks)
         lengths = [adapter.grid.down(blank.length or 0) for blank in blanks]
         quantities = [] if settings.mode == "offline" else [blank.quantity for blank in blanks]

@@ -11,12 +11,13 @@ import numpy as np
 from attrs import evolve, field, frozen
 
 from cutline.checks.structure import check_stocks
-from cutline.errors import InputError
-from cutline.files import Grid, JobFile, TableFile, non_negative, positive
+from cutline.errors import InputError, show
+from cutline.files import Grid, JobFile, TableFile, non_negative, notices_of, positive
 from cutline.files.sizes import Rounding
-from cutline.industry.adapter import Adapter, Row
+from cutline.industry.adapter import Adapter, Row, declared
 from cutline.industry.synthetic import Recipe
 from cutline.jobs import limits
+from cutline.jobs.materials import Material, materials_of
 from cutline.jobs.resampling import Resampler
 from cutline.jobs.stocks import generate_rows, read_defects, read_stocks, singly, stocks_from_rows
 from cutline.model import Floats, Objective, Problem, Product, Stock
@@ -44,6 +45,7 @@ class Settings:
         start: When a run begins, for due points that are times. A live line goes by its clock.
         isolate: A planner from a module of yours runs in a child process, where it can be stopped
             if it hangs. False keeps it in this process, so that what it records is kept.
+        min_offcut: Offline, flawless rests of at least this length are written as a stock table.
     """
 
     planner: str | None = None
@@ -58,6 +60,7 @@ class Settings:
     speed: Fraction | None = field(default=None, validator=positive)
     start: Time | None = None
     isolate: bool = True
+    min_offcut: Fraction | None = field(default=None, validator=positive)
 
 
 @frozen(eq=False, repr=False)
@@ -125,6 +128,35 @@ class Job:
         """The sizes that are not exact on the grid, and what they become."""
         return Rounding.of(self.adapter.sizes_on_grid(self.adapter.spec), self.grid)
 
+    @property
+    def from_store(self) -> bool:
+        """Whether its stocks are all on hand, and any of them may be left."""
+        return self.settings.mode == "offline" and self.problem.rules.look_ahead is None
+
+    @cached_property
+    def materials(self) -> tuple[Material, ...]:
+        """Its products by material. Only a job that is cut from a store may have several."""
+        return materials_of(self.file, self.adapter, self.problem)
+
+    @cached_property
+    def product_materials(self) -> list[str]:
+        """The name of each product's material, which may be empty."""
+        names = {index: each.name for each in self.materials for index in each.products}
+        return [names[index] for index in range(len(self.problem.products))]
+
+    @cached_property
+    def notices(self) -> list[str]:
+        """What was left unread or taken for granted, to stand beside the headline."""
+        notices = notices_of(self.adapter.spec)
+        if not self.from_store:
+            return notices
+        word = self.adapter.stock_word
+        if all(product.target is None for product in self.problem.products):
+            notices.append(f"No product has a quantity, so every {word} on hand is cut up.")
+        on_hand = {blank.name for blank in self.adapter.blanks() if blank.quantity}
+        lacking = [each.name for each in self.materials if each.barred and on_hand <= each.barred]
+        return notices + [f"No {word} on hand is of {show(name)}." for name in lacking]
+
     def lengths(self) -> list[int | None]:
         """The length in cells of each stock that the job announces."""
         with naming(self.file.path):
@@ -153,8 +185,20 @@ class Job:
             stocks = read_stocks(self.adapter, self.defects, self.file.format, among)
         else:
             stocks = stocks_from_rows(self.adapter, [], among)
+        self._check_counted(stocks)
         self.check(stocks)
         return stocks
+
+    def _check_counted(self, stocks: Sequence[Stock]) -> None:
+        """From format 3 on, stocks that nothing counts or names are not taken to be one."""
+        key = declared(self.adapter, "count_key")
+        if not key or self.file.format < 3 or [stock.name for stock in stocks] != ["1"]:
+            return
+        if [blank.name for blank in self.adapter.blanks()] == [None]:
+            raise InputError(
+                f"{self.file.path}: the key {show(key)} is missing; give the number of "
+                f"{self.adapter.stock_word}s. Offline, it may be more than the plan needs"
+            )
 
     def check(self, stocks: Sequence[Stock]) -> None:
         """Raise `InputError` unless `stocks` can be cut under this job."""

@@ -81,8 +81,10 @@ def job_from(
             known = ", ".join(registry().offers("adapters"))
             raise InputError(f"the key 'adapter' must name an industry: one of {known}")
         industry = registry().find("adapters", name)
-    spec = file.parse(industry.schema, without=(*_SECTIONS, *plant_sections(industry.schema)))
     settings = file.parse_part(file.data.get("run", {}), Settings, "run")
+    offline = settings.mode == "offline"
+    others = (*_SECTIONS, *plant_sections(industry.schema))
+    spec = file.parse(industry.schema, without=others, materials=offline, offline=offline)
     objective = file.parse_part(file.data.get("objective", {}), Objective, "objective")
     planners = {**_methods(file, "planners", "planner"), **own_planners}
     rules = {**_methods(file, "pricing", "pricing"), **own_rules}

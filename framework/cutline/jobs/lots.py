@@ -16,17 +16,19 @@ from cutline.model import Stock
 
 @frozen(eq=False)
 class Lot:
-    """Stocks of one length and cost, with the same defects.
+    """Stocks of one length, cost and material, with the same defects.
 
     Attributes:
         listed: Those that are held one by one. The first stands for all.
         cost: Of each.
         rows: Rows of the job with further flawless ones, each with the names that are listed.
+        serves: The materials that may be cut from them, by their place in `Job.materials`.
     """
 
     listed: list[Stock]
     cost: float
     rows: list[tuple[Blank, set[str]]]
+    serves: tuple[int, ...]
 
     @property
     def count(self) -> int:
@@ -64,12 +66,15 @@ def lots_of(job: Job, stocks: Sequence[Stock] | None = None) -> list[Lot]:
     """The job's own stock, or else `stocks`."""
     own = stocks is None
     stocks = job.stocks(among=()) if stocks is None else stocks
-    lots: dict[tuple[int, float, bytes], Lot] = {}
+    lots: dict[tuple[int, float, bytes, tuple[int, ...]], Lot] = {}
     taken: dict[Blank, set[str]] = defaultdict(set)
     flawless: dict[Blank, Lot] = {}
     costs, rows = costs_of(job.adapter, stocks), rows_of(job.adapter, stocks)
     for stock, cost, row in zip(stocks, costs, rows, strict=True):
-        lot = lots.setdefault((stock.length, cost, stock.defects.tobytes()), Lot([], cost, []))
+        name = row and row.name
+        serves = tuple(n for n, each in enumerate(job.materials) if name not in each.barred)
+        key = stock.length, cost, stock.defects.tobytes(), serves
+        lot = lots.setdefault(key, Lot([], cost, [], serves))
         lot.listed.append(stock)
         if own and row and row.name and row.quantity > 1:
             taken[row].add(stock.name)

@@ -10,6 +10,9 @@ from cutline.model import Problem
 
 def check_mode(settings: Settings, problem: Problem, adapter: Adapter[Any]) -> None:
     """Raise `InputError` unless the job can be cut in its `run.mode`."""
+    from_store = settings.mode == "offline" and problem.rules.look_ahead is None
+    if settings.min_offcut is not None and not from_store:
+        raise InputError('run.min_offcut is for boards, rolls or the like in run.mode = "offline"')
     if settings.mode == "online":
         if settings.time_limit is not None:
             raise InputError(

@@ -1,13 +1,16 @@
 """An offline plan in sentences, and its page where the stock was chosen from a store."""
 
+import itertools
 from collections import Counter
 from typing import NamedTuple
 
+from cutline.files import plain
 from cutline.jobs.lots import costs_of, rows_of
 from cutline.model import Cut
 from cutline.report import words
 from cutline.report.measures import counted, plural
 from cutline.report.page import render_page
+from cutline.runs.materials import stock_materials
 from cutline.runs.offline import OfflineResult
 
 _PATTERNS_SHOWN, _NAMES_SHOWN, _DEFECTS_SHOWN = 300, 1000, 100
@@ -16,11 +19,12 @@ _LENGTH = 1000
 
 
 class _Fetched(NamedTuple):
-    """Stocks of one length and cost: the rows of the job that they come from, and how many."""
+    """Stocks of one length, cost and material, counted by the row of the job that has them."""
 
     rows: Counter[str]
     length: int
     cost: float
+    material: str
 
 
 def _rows(result: OfflineResult) -> dict[str, str]:
@@ -32,10 +36,14 @@ def _rows(result: OfflineResult) -> dict[str, str]:
 
 
 def _fetched(result: OfflineResult, rows: dict[str, str]) -> list[_Fetched]:
-    lots: dict[tuple[int, float], Counter[str]] = {}
+    lots: dict[tuple[int, float, str], Counter[str]] = {}
+    materials = stock_materials(result.job, result.cuts)
     for stock, cost in zip(result.stocks, costs_of(result.job.adapter, result.stocks), strict=True):
-        lots.setdefault((stock.length, cost), Counter())[rows[stock.name]] += 1
-    return [_Fetched(names, *key) for key, names in sorted(lots.items(), reverse=True)]
+        key = stock.length, cost, materials.get(stock.name, "")
+        lots.setdefault(key, Counter())[rows[stock.name]] += 1
+    places = {material.name: place for place, material in enumerate(result.job.materials)}
+    fetched = [_Fetched(names, *key) for key, names in lots.items()]
+    return sorted(fetched, key=lambda lot: (places.get(lot.material, 0), -lot.length, -lot.cost))
 
 
 def _names(rows: Counter[str]) -> str:
@@ -93,20 +101,25 @@ def stop_note(result: OfflineResult) -> str | None:
 
 
 def text(result: OfflineResult) -> str:
-    lines, word = [result.headline()], result.job.adapter.stock_word
+    lines = [result.headline(), *result.job.notices]
+    word = result.job.adapter.stock_word
     pieces = counted(sum(result.made.values()), "piece")
     if result.chosen and result.stocks:
         settings = result.summary.get("knife_settings")
         knives = f", with {counted(settings, 'knife setting')}" if settings else ""
         lines.append(f"{pieces} in {counted(len(result.patterns), 'pattern')}{knives}.")
         lots = _fetched(result, _rows(result))
-        sizes = (
-            f"{counted(lot.rows.total(), word)} of {result.job.grid.text(lot.length)}"
-            for lot in lots
-        )
-        lines.append(f"Fetch {words.listed(sizes)}.")
+        for material, own in itertools.groupby(lots, key=lambda lot: lot.material):
+            sizes = (
+                f"{counted(lot.rows.total(), word)} of {result.job.grid.text(lot.length)}"
+                for lot in own
+            )
+            lines.append(f"Fetch {words.listed(sizes)}{f' for {material}' * bool(material)}.")
     elif not result.chosen:
         lines.append(f"{pieces}, planned offline.")
+    if shortest := result.job.settings.min_offcut:
+        offcuts = counted(result.offcuts.total(), "offcut")
+        lines.append(f"{offcuts} of {plain(shortest)} {result.job.grid.unit} or more to keep.")
     lines += shortages(result) if result.chosen else words.order_troubles(result)
     return "\n".join(filter(None, [*lines, stop_note(result)]))
 
@@ -114,6 +127,7 @@ def text(result: OfflineResult) -> str:
 def store_page(result: OfflineResult) -> str:
     """The stock to fetch, each pattern once with its count, and the bill."""
     rows = _rows(result)
+    materials = stock_materials(result.job, result.cuts)
     patterns = [
         (
             max(stocks, key=lambda s: len(s.defects)),
@@ -121,6 +135,7 @@ def store_page(result: OfflineResult) -> str:
             cuts,
             _names(Counter(rows[s.name] for s in stocks)),
             _pieces(result, cuts),
+            materials.get(stocks[0].name, ""),
         )
         for stocks, cuts in result.patterns[:_PATTERNS_SHOWN]
     ]

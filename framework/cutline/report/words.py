@@ -205,6 +205,7 @@ def run_text(result: Result) -> str:
     summary, times = result.summary, result.summary["decision_ms"]
     lines = [
         result.headline(),
+        *result.job.notices,
         f"{counted(len(result.tables.pieces['x']), 'piece')} in "
         f"{counted(summary['decisions'], 'decision')} by "
         f"{summary['planner']} with {summary['pricing']} pricing: "

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property, partial
 from typing import Any, NamedTuple
@@ -10,16 +11,12 @@ import attrs
 import numpy as np
 from attrs import frozen
 
-from cutline.bills.cutter import Cutter, Layout, scene_of
-from cutline.bills.model import Kind
+from cutline.bills.cutter import Layout
 from cutline.bills.ribbon import hindsight
-from cutline.bills.setups import Batch
-from cutline.bills.store import cheapest
 from cutline.engine.catalogue import Catalogue
 from cutline.engine.legality import divided
 from cutline.engine.margin import with_margin
 from cutline.engine.window import Scene, Window
-from cutline.industry.adapter import declared
 from cutline.jobs import limits
 from cutline.jobs.job import Job, naming
 from cutline.jobs.lots import Lot, lots_of
@@ -28,12 +25,16 @@ from cutline.loop.decision import Decision
 from cutline.loop.orders import firm_orders
 from cutline.model import UNLIMITED, Cut, Floats, Piece, Stock, defect_array
 from cutline.runs.delivery import Delivery
+from cutline.runs.fetching import plan_store
+from cutline.runs.materials import material_totals, mixing_faults
+from cutline.runs.offcuts import FILE as OFFCUTS
+from cutline.runs.offcuts import Offcut, offcuts_of, offcuts_table
 from cutline.runs.result import Result
+from cutline.runs.tables import Tables, tables_of
 from cutline.stopping import INTERRUPT, TIME_LIMIT, Budget
 
 _STEPS = 5_000_000
-"""The work of a search without a time limit. A step takes about a microsecond."""
-_NODES = 200_000
+"""The work for each material without a time limit. A step takes about a microsecond."""
 
 
 class Verdict(NamedTuple):
@@ -74,15 +75,45 @@ class OfflineResult(Result):
         for stock, decision in zip(self.stocks, self.decisions, strict=True):
             key = stock.length, *((c.x, c.configuration, c.pieces) for c in decision.cuts)
             alike.setdefault(key, ([], decision.cuts))[0].append(stock)
-        return sorted(alike.values(), key=lambda each: (-each[0][0].length, -len(each[0])))
+        places = {p: n for n, each in enumerate(self.job.materials) for p in each.products}
+
+        def order(pattern: tuple[list[Stock], tuple[Cut, ...]]) -> tuple[int, int, int]:
+            stocks, cuts = pattern
+            material = next((places[p.product] for cut in cuts for p in cut.pieces), 0)
+            return material, -stocks[0].length, -len(stocks)
+
+        return sorted(alike.values(), key=order)
+
+    @cached_property
+    def offcuts(self) -> Counter[Offcut]:
+        """How many there are of each flawless rest of at least `run.min_offcut`."""
+        return offcuts_of(self.job, self.stocks, [each.cuts for each in self.decisions])
+
+    @cached_property
+    def tables(self) -> Tables:
+        """As for any result. Where the job names materials, the pieces have theirs."""
+        return tables_of(self.job.grid, self.problem, self.cuts, self.job.product_materials)
+
+    def verify(self) -> list[str]:
+        return super().verify() + mixing_faults(self.job, self.stocks, self.cuts)
+
+    def _more_files(self) -> dict[str, str]:
+        if self.job.settings.min_offcut is None:
+            return {}
+        return {OFFCUTS: offcuts_table(self.job, self.offcuts)}
 
     def _bound(self, worth: Floats) -> float | None:
         """A bound for the stocks that were fetched says nothing of the others."""
-        return None if self.chosen else super()._bound(worth)
+        return None if self.chosen or len(self.job.materials) > 1 else super()._bound(worth)
 
     def _delivery_record(self) -> dict[str, Any]:
         verdict = self.verdict
-        own = {"proven_optimal": verdict.proven, "interrupted": verdict.stopped_by == INTERRUPT}
+        own: dict[str, Any] = {
+            "proven_optimal": verdict.proven,
+            "interrupted": verdict.stopped_by == INTERRUPT,
+        }
+        if any(self.job.product_materials):
+            own["materials"] = material_totals(self.job, self.stocks, self.cuts)
         if not self.chosen:
             return super()._delivery_record() | own
         area, width, delivery = self.job.grid.area, self.problem.width, self.delivery
@@ -119,7 +150,7 @@ def plan_offline(
     else:
         search = partial(_in_hindsight, job, job.stocks() if stocks is None else stocks)
     time_limit = job.settings.time_limit
-    budget = Budget(time_limit, None if time_limit else _STEPS)
+    budget = Budget(time_limit, None if time_limit else _STEPS * len(job.materials))
     with naming(job.file.path):
         cut, verdict = budget.watch(partial(search, budget), progress)
     if budget.interrupted or (budget.hurried and not verdict.proven):
@@ -138,40 +169,25 @@ _Planned = tuple[list[tuple[Stock, tuple[Cut, ...]]], Verdict]
 
 def _from_store(job: Job, lots: Sequence[Lot], budget: Budget) -> _Planned:
     scene = _scene(job, max(lot.listed[0].length for lot in lots))
-    scanned = [with_margin(job.problem, lot.listed[0]) for lot in lots]
-    kinds = [
-        Kind(Cutter(scene_of(scene, stock.length, stock.defects)), lot.count, lot.cost)
-        for stock, lot in zip(scanned, lots, strict=True)
-    ]
-    if any(product.target is not None for product in job.problem.products):
-        firm = scene.orders._replace(firm=scene.wanted > 0)
-        with budget.portion(1) as part:
-            fetch = cheapest(
-                attrs.evolve(scene, orders=firm),
-                kinds,
-                part,
-                settings=declared(job.adapter, "slits"),
-            )
-        rate = max(lot.cost / max(1, lot.listed[0].length) for lot in lots)
-        batches, length = fetch.batches, fetch.bound / rate if rate else None
-        verdict = Verdict(fetch.proven, fetch.bound, length, fetch.least_short, fetch.lacking)
-    else:  # without a bill, every stock is worth cutting
-        best = [kind.cutter.best_layout(scene.worth, scene.wanted, _NODES) for kind in kinds]
-        batches = [
-            Batch(index, layout, lots[index].count) for index, (layout, _) in enumerate(best)
-        ]
-        verdict = Verdict(all(proven for _, proven in best))
-    limits.check_stock_count(sum(batch.times for batch in batches))
-    supplies, cut = [lot.stocks() for lot in lots], []
-    for kind, layout, times in sorted(batches, key=lambda batch: (batch.kind, -batch.times)):
-        placed = _placed(job, kinds[kind].cutter.window, layout)
-        like = list(_tiled(job, lots[kind].listed[0], placed))
-        for stock in itertools.islice(supplies[kind], times):
-            cuts = (
-                Cut(stock.name, c.x, c.length, c.configuration, c.pieces, c.settings) for c in like
-            )
-            cut.append((stock, tuple(cuts)))
-    return cut, verdict
+    shares = plan_store(job, scene, lots, budget)
+    fetches = [share.fetch for share in shares]
+    limits.check_stock_count(sum(batch.times for fetch in fetches for batch in fetch.batches))
+    supplies = [lot.stocks() for lot in lots]
+    cut = []
+    for rows, places, kinds, fetch in shares:
+        for kind, layout, times in sorted(fetch.batches, key=lambda each: (each.kind, -each.times)):
+            placed = _placed(job, kinds[kind].cutter.window, layout)
+            like = list(_tiled(job, lots[places[kind]].listed[0], placed))
+            for stock in itertools.islice(supplies[places[kind]], times):
+                cut.append((stock, tuple(rows.deal(each, stock.name) for each in like)))
+    proven = all(fetch.proven for fetch in fetches)
+    if all(product.target is None for product in job.problem.products):
+        return cut, Verdict(proven)
+    bound = math.fsum(fetch.bound for fetch in fetches)
+    rate = max(lot.cost / max(1, lot.listed[0].length) for lot in lots)
+    least_short = all(fetch.least_short for fetch in fetches)
+    lacking = sum(fetch.lacking for fetch in fetches)
+    return cut, Verdict(proven, bound, bound / rate if rate else None, least_short, lacking)
 
 
 def _in_hindsight(job: Job, stocks: Sequence[Stock], budget: Budget) -> _Planned:

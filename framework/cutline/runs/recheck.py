@@ -24,6 +24,7 @@ from cutline.model import Cut, Piece, Stock
 from cutline.model.times import Time
 from cutline.runs.costs import cost_faults, stock_cost
 from cutline.runs.delivery import Delivery
+from cutline.runs.materials import mixing_faults
 from cutline.runs.tables import setting_names
 
 _STOCK = Column("stock", required=True)
@@ -53,6 +54,7 @@ def verify_folder(job: Job | Path | str, folder: Path | str) -> list[str]:
     cuts = read_cuts(job, folder, settings, faults)
     stocks = _stocks(job, {cut.stock for cut in cuts})
     faults += plan_faults(job.adapter, job.problem, stocks, cuts, summary)
+    faults += mixing_faults(job, stocks, cuts)
     if not faults:
         used = Delivery(job, job.problem, stocks, cuts).used
         faults += cost_faults(stock_cost(job, stocks, cuts, used), summary)
@@ -77,7 +79,7 @@ def _as_started(job: Job, summary: Mapping[str, Any]) -> Job:
 
 def _stocks(job: Job, cut: set[str]) -> list[Stock]:
     """Those that must be accounted for. From a store, any may be left."""
-    if job.settings.mode == "online" or job.problem.rules.look_ahead is not None:
+    if not job.from_store:
         return job.stocks()
     return [stock for stock in job.stocks(among=cut) if stock.name in cut]
 
@@ -112,7 +114,7 @@ def read_cuts(job: Job, folder: Path, settings: list[str], faults: list[str]) ->
     """With the machine's `settings` as text. What cannot be a cut or a piece goes to `faults`."""
     texts = [Column(name) for name in ("configuration", *settings)]
     rows = _read(folder / "cuts.csv", job.grid, "x length", texts, faults)
-    labels = [Column("product", required=True), Column("stacker", "count")]
+    labels = [Column("product", required=True), Column("stacker", "count"), Column("material")]
     pieces = _read(folder / "pieces.csv", job.grid, "x y length width", labels, faults)
     numbers = {product.name: index for index, product in enumerate(job.problem.products)}
     starts: dict[str, list[tuple[int, int]]] = defaultdict(list)
@@ -124,6 +126,8 @@ def read_cuts(job: Job, folder: Path, settings: list[str], faults: list[str]) ->
         place = bisect.bisect(own, (row["x"], len(rows))) - 1
         if row["product"] not in numbers:
             faults.append(f"{pieces.origin(index)}: the job has no product {show(row['product'])}")
+        elif row["material"] not in (None, job.product_materials[numbers[row["product"]]]):
+            faults.append(f"{pieces.origin(index)}: the product is not of {show(row['material'])}")
         elif place < 0:
             faults.append(f"{pieces.origin(index)}: the piece lies in no cut")
         else:

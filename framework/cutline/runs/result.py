@@ -128,6 +128,7 @@ class Result:
             "seed": job.settings.seed,
             "settings": self._settings(),
             "rounded": list(job.rounding.changes),
+            **({"notices": job.notices} if job.notices else {}),
             **job.adapter.summary(self),
         }
 
@@ -224,6 +225,7 @@ class Result:
             **attrs.asdict(job.settings),
             "horizon": job.settings.horizon and plain(job.settings.horizon),
             "speed": job.settings.speed and plain(job.settings.speed),
+            "min_offcut": job.settings.min_offcut and plain(job.settings.min_offcut),
             "resolution": job.grid.length(1),
             "look_ahead": look_ahead and job.grid.length(look_ahead),
             "margin": dict(zip("xy", map(job.grid.length, self.problem.margin), strict=True)),
@@ -271,7 +273,11 @@ class Result:
         """
         tables = (csv_text(list(t), zip(*t.values(), strict=True)) for t in self.tables)
         contents = (*tables, reach_up("cutline.report.run:run_page")(self))
-        return write_results(folder, self.summary, dict(zip(FILES, contents, strict=True)))
+        files = dict(zip(FILES, contents, strict=True)) | self._more_files()
+        return write_results(folder, self.summary, files)
+
+    def _more_files(self) -> dict[str, str]:
+        return {}
 
 
 def _above(bound: float | None, reached: float) -> float | None:

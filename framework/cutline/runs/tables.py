@@ -17,7 +17,11 @@ class Tables(NamedTuple):
     pieces: Columns
 
 
-def tables_of(grid: Grid, problem: Problem, cuts: Sequence[Cut]) -> Tables:
+def tables_of(
+    grid: Grid, problem: Problem, cuts: Sequence[Cut], materials: Sequence[str] = ()
+) -> Tables:
+    """`materials` gives that of each product. If any is named, the pieces get a column for it."""
+
     def lengths(things: Sequence[Any], *names: str) -> Columns:
         return {name: [grid.length(getattr(thing, name)) for thing in things] for name in names}
 
@@ -25,6 +29,7 @@ def tables_of(grid: Grid, problem: Problem, cuts: Sequence[Cut]) -> Tables:
     settings = [dict(cut.settings or ()) for cut in cuts]
     names = setting_names([*(problem.configurations or ()), *cuts])
     stackers = {"stacker": [piece.stacker for piece in pieces]} if problem.stackers else {}
+    material = {"material": [materials[p.product] for p in pieces]} if any(materials) else {}
     return Tables(
         cuts={
             "stock": [cut.stock for cut in cuts],
@@ -37,6 +42,7 @@ def tables_of(grid: Grid, problem: Problem, cuts: Sequence[Cut]) -> Tables:
             **lengths(pieces, "x", "y", "length", "width"),
             "product": [problem.products[piece.product].name for piece in pieces],
             **stackers,
+            **material,
         },
     )
 

@@ -19,6 +19,7 @@ from cutline.files import (
     key,
     non_negative,
     not_empty,
+    notices_of,
     positive,
     sizes_of,
 )
@@ -181,6 +182,11 @@ class Job(Record):
     def rounding(self) -> Rounding:
         """The sizes that are not exact on the grid, and what they become."""
         return Rounding.of(sizes_of(self), self.grid)
+
+    @property
+    def notices(self) -> list[str]:
+        """What was left unread in its tables."""
+        return notices_of(self)
 
     def check_cells(self) -> None:
         """Raise `TooFineError` if a side or the demand has too many grid cells."""

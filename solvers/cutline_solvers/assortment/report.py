@@ -54,6 +54,7 @@ def report_text(result: Result) -> str:
             f"{result.reduction(point):8.1%}  {proof}"
         )
     lines.append(f"Bounds and proofs cover {result.proof_covers}.")
+    lines[1:1] = result.job.notices
     return "\n".join([*lines, *_warnings(result), str(result.job.rounding)]).rstrip()
 
 

@@ -16,6 +16,7 @@ from cutline.files import (
     key,
     non_negative,
     not_empty,
+    notices_of,
     plain,
     positive,
     sizes_of,
@@ -176,6 +177,11 @@ class Plate:
     def rounding(self) -> Rounding:
         """The sizes that are not exact on the grid, and what they become."""
         return Rounding.of(sizes_of(self), self.grid)
+
+    @property
+    def notices(self) -> list[str]:
+        """What was left unread in its table of products."""
+        return notices_of(self)
 
     def usable(self) -> tuple[int, int, int, int]:
         """Give the area inside the trim as x0, y0, x1, y1, in grid cells."""

@@ -82,10 +82,11 @@ class _Drawing:
 
 
 def report_text(result: Result) -> str:
-    return (
+    headline = (
         f"Value {plain(result.value):,}, pieces {len(result.pieces):,}, cuts {len(result.cuts):,}, "
-        f"waste {result.waste_percent:.2f}%. {result.verdict()}\n{result.plate.rounding}"
-    ).rstrip()
+        f"waste {result.waste_percent:.2f}%. {result.verdict()}"
+    )
+    return "\n".join([headline, *result.plate.notices, str(result.plate.rounding)]).rstrip()
 
 
 def report_files(result: Result) -> dict[str, str]:
