@@ -29,6 +29,8 @@ from cutline.model.times import EXAMPLES, Time
 
 _NUMERAL = re.compile(r"[-+]?\d[\d.,]*")
 _COMPACT_DATE = re.compile(r"20[2-9]\d(?:0[1-9]|1[0-2])(?:0[1-9]|[12]\d|3[01])")
+_SERIAL_TIME = re.compile(r"(?:4[5-9]|5\d)\d{3}[.,]\d*[1-9]\d*|0[.,]\d{5,}")
+"""A spreadsheet's count of days, for the years 2023 to 2064 or for an hour alone."""
 _UNIT_NOTE = re.compile(r"\b(?:units?\W+(?:in\s+)?|in\s+)(\w+)", re.IGNORECASE)
 _MEASURE = re.compile(r"\b(?:[cm]?m|ft|in)\^?[23\u00b2\u00b3]|\b(?:[cm]?m|ft|sqm|sqft|kg|t)\b")
 
@@ -262,7 +264,7 @@ def _parser(
     if column.kind == "due":
         # The brackets of a header may describe the times, as in `due (hh:mm)`.
         own = named if unit_symbol(named or "") or ":" not in (named or "") else None
-        return partial(_due, _parser(evolve(column, kind="length"), mark, own, unit))
+        return partial(_due, _parser(evolve(column, kind="length"), mark, own, unit), own)
     if column.kind != "length" and named and _MEASURE.search(named.casefold()):
         raise ValueError(f"it is given in {show(named)}, but must be in pieces or per piece")
     written = (named or unit) if column.kind == "length" else None
@@ -280,10 +282,15 @@ def _parser(
     return parse
 
 
-def _due(length: Callable[[Cell], Any], cell: Cell) -> Any:
+def _due(length: Callable[[Cell], Any], header_unit: str | None, cell: Cell) -> Any:
     text = text_of(cell)
     if ":" in text:
         return Time.read(text)
+    if not header_unit and _SERIAL_TIME.fullmatch(text):
+        raise ValueError(
+            f"{show(text)} may be a spreadsheet's number for a time; format the column as times, "
+            "or give its unit in the header"
+        )
     with contextlib.suppress(ValueError):
         if not _COMPACT_DATE.fullmatch(text):
             return length(cell)

@@ -68,6 +68,7 @@ def set_clock(monkeypatch):
         ("1.3.2026 13:10", 10),
         ("2026/03/01 13:10", 10),
         ("30 m", 15),
+        ("46000", 23),
     ],
 )
 def test_a_time_is_where_the_line_is_by_then(tmp_path, cell, minutes):
@@ -87,6 +88,8 @@ def test_a_workbook_holds_times_as_times(tmp_path, cell):
         ("20260301", "without an hour"),
         ("3/1/2026 14:00", "not a time like"),
         ("25:00", "not a time that exists"),
+        ("46082,5833333333", "a spreadsheet's number for a time"),
+        ("0,583333", "a spreadsheet's number for a time"),
         ("ASAP", "not a number"),
     ],
 )
