@@ -114,6 +114,17 @@ def check_cuts(cuts, lost):
             assert not any(start < far and piece["x"] < end for start, end in lost[stock])
 
 
+def check_shifts(job, journal, whole, folder):
+    """Two shifts, which change over between two decisions, add up to the whole."""
+    before = whole.decisions[: 1 + len(whole.decisions) // 3]
+    early = live.export(job, journal, to_seq=sum(len(decision.cuts) for decision in before))
+    late = live.export(job, journal, from_seq=len(early.cuts) + 1)
+    for key in ("stock_area", "scrap_area", "unscanned_area", "value"):
+        assert early.summary[key] + late.summary[key] == pytest.approx(whole.summary[key])
+    assert Counter(early.made) + Counter(late.made) == +Counter(whole.made)
+    assert live.verify_export(job, late.write(folder / "out"), journal) == []
+
+
 @pytest.mark.parametrize("seed", SEEDS)
 @stopped_clock()
 def test_a_line_rides_out_upsets(seed, tmp_path):
@@ -136,9 +147,5 @@ def test_a_line_rides_out_upsets(seed, tmp_path):
     width = job.grid.length(job.problem.width)
     assert whole.summary["unscanned_area"] == pytest.approx(length * width, rel=0.01)
 
-    early = live.export(job, journal, to_seq=len(cuts) // 3)
-    late = live.export(job, journal, from_seq=len(early.cuts) + 1)
-    for key in ("stock_area", "scrap_area", "unscanned_area", "value"):
-        assert early.summary[key] + late.summary[key] == pytest.approx(whole.summary[key])
-    assert Counter(early.made) + Counter(late.made) == +Counter(whole.made)
-    assert live.verify_export(job, late.write(tmp_path / "out"), journal) == []
+    if len(whole.decisions) > 1:
+        check_shifts(job, journal, whole, tmp_path)

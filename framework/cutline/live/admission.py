@@ -179,8 +179,11 @@ class Admission:
             return None
         if (length := current.blank.length) is None or current.closed:
             return None
-        self._new(arrival)  # one that is refused gives up nothing
-        rest = self._write_off(current, Scan(current.scanned, length, (), None), current)
+        try:
+            self._new(arrival)
+            rest = self._write_off(current, Scan(current.scanned, length, (), None), current)
+        except RefusedError:  # a stock that cannot be opened is no reason to give up the last
+            return None
         cause = f"{self._word} {show(current.name)} is not scanned to its end"
         return rest and attrs.evolve(rest, fault=f"{cause}; {rest.fault}")
 

@@ -133,12 +133,19 @@ class Service:
     def _write_off(self, text: bytes, error: RefusedError) -> Steps:
         """Answer a refused line. If the job says so, the stock that it was about goes to scrap."""
         given = remains(text, self._columns) if self._admission.policy.scraps else None
+        if given and isinstance(given.message, Arrival):
+            yield from self._write_off_lost_end(given, given.message)
         if given and isinstance(given.message, Scan | Arrival):
             advance = self._admission.write_off(given.message, self.state.stock)
             if advance:
                 yield from self._advance(given, advance, f"{error}; {advance.fault}")
                 return
         yield [self._refuse(self.lines, error)]
+
+    def _write_off_lost_end(self, given: Input, arrival: Arrival) -> Steps:
+        if rest := self._admission.lost_end(arrival, self.state.stock):
+            # Without its id, or a kill before the arrival is stored would lose that.
+            yield from self._advance(attrs.evolve(given, id=None), rest, rest.fault)
 
     def _advance(self, given: Input, advance: Advance, fault: str | None) -> Steps:
         """Take in new stock. Its `fault` is sent once it is stored, and ahead of its cuts."""
@@ -215,9 +222,7 @@ class Service:
             case Scan():
                 advance = self._admission.scan(message, state.stock)
             case Arrival():
-                if rest := self._admission.lost_end(message, state.stock):
-                    # Without its id, or a kill before the arrival is stored would lose that.
-                    yield from self._advance(attrs.evolve(given, id=None), rest, rest.fault)
+                yield from self._write_off_lost_end(given, message)
                 advance = self._admission.arrival(message, state.stock)
             case End():
                 advance = self._admission.end(message, state.stock)

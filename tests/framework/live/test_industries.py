@@ -68,6 +68,16 @@ def test_a_board_whose_last_scan_is_lost_does_not_hold_up_the_next(lumber, journ
     assert talk(job, journal, [*first, second])[1:] == []
 
 
+def test_a_refused_board_goes_to_scrap_also_after_one_whose_last_scan_is_lost(lumber, journal):
+    job = cutline.load_job(lumber.file.path, overrides={"scanner.on_fault": "scrap"})
+    first = [{"type": "stock", "name": "a", "length": 4000}, scan(0, 2500, stock="a")]
+    talk(job, journal, [*first, {"type": "stock", "name": "b", "length": 3000, "defects": [7]}])
+    assert live.export(job, journal).summary["live"]["unscanned"] == [
+        {"stock": "a", "from": 2500, "to": 4000},
+        {"stock": "b", "from": 0, "to": 3000},
+    ]
+
+
 def test_one_boards_scan_is_never_taken_for_anothers(lumber, journal):
     first = {"type": "stock", "name": "a", "length": 3000, "defects": []}
     knot = {"x": 9, "face": "top", "type": "wane"}
