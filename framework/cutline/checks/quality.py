@@ -89,11 +89,15 @@ def rule_text(rule: QualityRule | CustomRule, grid: Grid) -> str:
     def length(cells: float | Fraction) -> str:
         return f"{float(cells * grid.resolution):g} {grid.unit}"
 
+    def count(number: float) -> str:
+        noun = " point" if number == 1 else " points"
+        return f"{float(number):g}{noun if rule.points else ''}"
+
     demands = []
     if rule.has_limit:
-        parts = [f"{float(rule.most):g}"] if rule.most else []
-        parts += [f"{float(rule.most_per_m2):g} per m\u00b2"] if rule.most_per_m2 else []
-        limit = f"at most {' + '.join(parts) or 0}{' in points' if rule.points else ''}"
+        parts = [count(rule.most)] if rule.most else []
+        parts += [f"{count(rule.most_per_m2)} per m\u00b2"] if rule.most_per_m2 else []
+        limit = f"at most {' + '.join(parts) or 0}"
         demands.append(f"{limit} within {length(rule.within)}" if rule.within else limit)
     if rule.apart:
         demands.append(f"{length(rule.apart)} apart")
