@@ -46,6 +46,7 @@ nav:
       - a-day.md
       - job-file.md
       - orders.md
+      - quality.md
       - real-line.md
       - bills.md
       - any-length.md

@@ -57,10 +57,13 @@ def test_a_package_conforms(package, length, monkeypatch):
 
 @pytest.mark.parametrize(
     ("short_defects", "first_at", "roll"),
-    [(2, 100, "Roll 30 m"), (3, 100, "Seconds"), (2, 99, "Seconds")],
+    [(2, 102, "Roll 30 m"), (3, 102, "Seconds"), (2, 101, "Seconds")],
 )
 def test_fabric_is_graded_by_points_and_by_its_ends(short_defects, first_at, roll, monkeypatch):
-    """A roll of 45 square metres may have 10 points. Two very long defects count for 8."""
+    """A roll of 45 square metres may have 10 points. Two very long defects count for 8.
+
+    The first may lie no nearer to the end than 100 cm, and the margin of 2 cm.
+    """
     keys, adapter = job_and_adapter(FABRIC, monkeypatch)
     defects = [cutline.Defect(x, 70, length=30, grade=3) for x in (first_at, 900)]
     defects += [cutline.Defect(1200 + 50 * n, 20, grade=0) for n in range(short_defects)]
