@@ -245,3 +245,19 @@ def offline(data, online, folder):
     if not online.unmet and all(product.target is not None for product in job.problem.products):
         assert result.unmet == {}
         assert result.summary["used_area"] <= online.summary["used_area"]
+    with_materials(job, result, folder)
+
+
+def with_materials(job, unmixed, folder):
+    """Keeping two materials apart, with offcuts, verifies and costs no less."""
+    data = job.file.data
+    key = "cutting_bill" if "cutting_bill" in data else "orders"
+    parts = [part | {"material": "AB"[n % 2]} for n, part in enumerate(data[key])]
+    job = cutline.load_job(data, overrides={key: parts, "run.min_offcut": 100})
+    result = cutline.run(job)
+    assert cutline.verify_folder(job, result.write(folder / "materials")) == []
+    pieces = result.tables.pieces
+    pairs = set(zip(pieces["stock"], pieces["material"], strict=True))
+    assert len(pairs) == len(set(pieces["stock"]))
+    if result.chosen and not result.unmet:
+        assert unmixed.summary["stock_cost_bound"] <= result.summary["stock_cost"]

@@ -13,18 +13,18 @@ import sys
 import numpy as np
 
 from cutline.study.estimates import ratio
-from tests.benchmarks.release import ROOT, side_by_side
+from tests.benchmarks.release import ROOT, released_tree, side_by_side
 
 ROUNDS = 2
 SCRIPT = """
 import json, sys, time
 import cutline
 
-root, first, count = sys.argv[1], *map(int, sys.argv[2:])
+root, released, first, count = *sys.argv[1:3], *map(int, sys.argv[3:])
 sys.path.append(root)
 from tests.benchmarks.families import FAMILIES
 
-reference = f"{root}/examples/reference"
+reference = f"{released}/examples/reference"
 
 def load(job, planner, defects=None):
     options = {"planner": planner, "defects": defects, "overrides": {"run.deadline": 60}}
@@ -78,7 +78,7 @@ def figures(answers, row):
 
 
 def main(first=2000, count=4):
-    released, today = side_by_side(SCRIPT, ROOT, first, count, rounds=ROUNDS)
+    released, today = side_by_side(SCRIPT, ROOT, released_tree(), first, count, rounds=ROUNDS)
     print("| jobs | planner | scrap: release | today | change | ms: release | today | ratio |")
     print("| --- " * 8 + "|")
     for row in today[0]:

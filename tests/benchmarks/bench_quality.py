@@ -15,7 +15,7 @@ import tomllib
 
 import cutline
 from cutline import Catalogue, Defect, Fits, Stock
-from tests.benchmarks.release import REFERENCE, ROOT, side_by_side, under
+from tests.benchmarks.release import REFERENCE, ROOT, released_tree, side_by_side, under
 
 LINE = REFERENCE / "ribbon" / "medium.toml"
 DENSITY = 0.83
@@ -60,7 +60,8 @@ def rules():
 def release():
     """A decision without rules, against the release's."""
     cases = json.dumps([{"run.planner": planner} for planner in PLANNERS])
-    old, new = side_by_side(DECISIONS, LINE, cases, 3, rounds=2)
+    line = released_tree() / LINE.relative_to(ROOT)  # in a job format that both can read
+    old, new = side_by_side(DECISIONS, line, cases, 3, rounds=2)
     for index, planner in enumerate(PLANNERS):
         before, now = (min(answer[index] for answer in side) for side in (old, new))
         print(f"{planner}: release {before:.2f} ms, today {now:.2f} ms: {now / before:.2f}")

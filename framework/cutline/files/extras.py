@@ -21,9 +21,6 @@ from cutline.model.schema import TableOf
 MAPPABLE: tuple[Role, ...] = ("enabled", "grain", "material", "thickness")
 """What a table's `columns` may name besides its own columns."""
 
-_OF_MATERIAL = ("material", "profile", "thickness", "diameter")
-"""In the order in which they make up the name of a material."""
-
 log = logging.getLogger(__name__)
 
 
@@ -150,7 +147,7 @@ class Extras:
             # A list of one material may name it only once. A blank coating is no coating.
             if plain and self._table_of == "parts" and self._roles[place] != "profile":
                 terms[:] = [max(terms, default="")] * len(terms)
-        for place in self._of(*_OF_MATERIAL):
+        for place in self._of(*words.OF_MATERIAL):
             self._settle(place)
         rows = zip(*columns.values(), strict=True) if columns else [()] * len(body.rows)
         return [SEPARATOR.join(dict.fromkeys(filter(None, terms))) for terms in rows]
@@ -313,7 +310,7 @@ class Extras:
             return False
         if role == "status":
             return any(words.fold(text) in words.STOPPED for text in texts)
-        return role not in ("kind", "size", *_OF_MATERIAL) or self._varies(body, place)
+        return role not in ("kind", "size", *words.OF_MATERIAL) or self._varies(body, place)
 
     def _varies(self, body: Body, place: int) -> bool:
         values = {self._value(text_of(cell)) for cell in set(body.cells[place])} - {""}

@@ -7,8 +7,9 @@ from collections.abc import Sequence
 from attrs import evolve
 
 from cutline.errors import InputError, show
-from cutline.files.columns import Column, Header, TableFile, header_fault, match_header
+from cutline.files.columns import Column, Header, TableFile, header_fault, label, match_header
 from cutline.files.rows import MAX_COLUMNS, Body, Layout, layouts
+from cutline.files.words import OF_MATERIAL, role_of
 from cutline.files.workbook import Cell, Continued, text_of
 from cutline.model.schema import TableOf
 
@@ -34,9 +35,13 @@ def find_header(
         optional = [evolve(c, required=False) if c.name == "name" else c for c in columns]
         layout, top, header = _best_header(ways, file, optional, table_of)
         # Numbers must not stand in for names that a table of defects refers to.
-        if table_of == "stocks" and header.unused:
+        if table_of == "stocks" and not all(map(_names_a_material, header.unused.values())):
             raise
         return layout, top, header
+
+
+def _names_a_material(header: str) -> bool:
+    return role_of(label(header)[0], header, "stocks", set()) in OF_MATERIAL
 
 
 def _best_header(

@@ -181,6 +181,10 @@ def is_note(header: str) -> bool:
     return fold(header) in _NOTES - {"by", "on"}
 
 
+OF_MATERIAL = ("material", "profile", "thickness", "diameter")
+"""The roles of the columns that make up the name of a material, in that order."""
+
+
 def role_of(name: str, header: str, table_of: TableOf | None, absent: set[str]) -> Role | None:
     """What a column seems to hold.
 

@@ -151,9 +151,14 @@ class Job:
         if not self.from_store:
             return notices
         word = self.adapter.stock_word
-        if all(product.target is None for product in self.problem.products):
+        fillers = [product.name for product in self.problem.products if product.target is None]
+        if len(fillers) == len(self.problem.products):
             notices.append(f"No product has a quantity, so every {word} on hand is cut up.")
+        elif fillers:
+            notices.append(f"Without a quantity, and so cut only from rests: {show(fillers)}.")
         on_hand = {blank.name for blank in self.adapter.blanks() if blank.quantity}
+        if (key := declared(self.adapter, "count_key")) and on_hand == {None} and not self.defects:
+            notices.append(f"The key {show(key)} is missing, so there is one {word}.")
         lacking = [each.name for each in self.materials if each.barred and on_hand <= each.barred]
         return notices + [f"No {word} on hand is of {show(name)}." for name in lacking]
 

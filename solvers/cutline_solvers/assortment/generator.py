@@ -46,7 +46,7 @@ def generate_text(smalls: int, max_sizes: int, seed: int = 0) -> str:
     )
     return (
         f"# Synthetic, seed {seed}.\n"
-        f'format = 2\nunit = "mm"\nmax_sizes = {max_sizes}\ndefect_rate = 0.0125\n'
+        f'format = 3\nunit = "mm"\nmax_sizes = {max_sizes}\ndefect_rate = 0.0125\n'
         f"small = [\n{rows}]\n\n"
         "[large_range]\nlength = [4500, 6100]\nwidth = [2800, 3210]\n"
     )

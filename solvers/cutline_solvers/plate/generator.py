@@ -67,7 +67,7 @@ def job_text(problem_class: int, defect_type: int, seed: int) -> str:
     (d,) = plate.defects
     lines = [
         f"# Synthetic: class {problem_class}, defect type {defect_type}, seed {seed}.",
-        "format = 2",
+        "format = 3",
         "products = [",
         *(
             f'  {{ name = "{p.name}", length = {p.length}, width = {p.width} }},'

@@ -105,6 +105,12 @@ def test_a_material_without_stock_is_short_and_named():
     assert "No board on hand is of 'Ash'." in str(result)
 
 
+def test_a_table_of_stock_by_material_needs_no_names(tmp_path):
+    boards = table(tmp_path, "length,qty,section\n3000,5,Flat\n6000,5,Tube")
+    result = cutline.run(job([part(700, 2, "Tube")], boards))
+    assert [stock.length for stock in result.stocks] == [6000]
+
+
 def test_fillers_keep_to_the_material_of_their_stock():
     fillers = [{"length": 100, "material": "Ash"}, {"length": 1000, "material": "Oak"}]
     for count in (1, 9):
@@ -225,7 +231,7 @@ def test_the_offcut_of_a_roll_is_a_narrower_roll(tmp_path):
 
 
 def test_format_3_does_not_take_uncounted_rolls_for_one():
-    assert len(cutline.run(rolls(2)).stocks) == 1
+    assert "'rolls.count' is missing, so there is one roll" in str(cutline.run(rolls(2)))
     with pytest.raises(InputError, match=r"'rolls\.count' is missing"):
         cutline.run(rolls(3))
 
@@ -240,6 +246,7 @@ def test_offcuts_need_offline_mode():
     [
         (2, "offline", "length\n2300\n900", "No product has a quantity, so every board"),
         (3, "offline", "length\n2300\n900", "parts.csv has no quantities, so each row is one"),
+        (3, "offline", "length,qty\n2300,1\n900,", "Without a quantity, and so cut only"),
         (1, "offline", "length,qty,Art\n2300,1,a\n900,1,b", "is not read"),
         (2, "online", "length,qty,Bauteil\n2300,1,a\n900,1,b", "is not read"),
     ],
