@@ -1,6 +1,6 @@
-"""How often `high-scrap` cries wolf on steady stock, and how soon it tells of a real upset.
+"""How often `high-scrap` is false on steady stock, and how soon it tells of a real upset.
 
-python -m tests.benchmarks.bench_scrap_alert [--km 2] [--seeds 2]
+python -m tests.benchmarks.bench_scrap_alert [--km 1.5] [--seeds 1]
 
 All stock is synthetic. Each line is cut once, and its decisions are then replayed through the
 gauge: with its own constants, and with each of them changed.
@@ -28,6 +28,8 @@ VARIANTS = {
     "learns during an upset": {"_ADAPTING_WINDOWS": 50},
 }
 UPSET_WINDOWS = 60
+UPSET_FACTORS = (0.5, 0.68)
+"""What an upset leaves of the yield. The second is near the threshold, where alerts can flap."""
 
 
 def yields(job):
@@ -67,10 +69,20 @@ def begun(highs):
     return sum(now and not before for before, now in itertools.pairwise([False, *highs]))
 
 
+def upset(decisions, factor):
+    """The alerts that begin in an upset halfway along, and the windows in which none stands."""
+    ends = np.cumsum([length for length, _ in decisions])
+    first, last = np.searchsorted(ends, [ends[-1] / 2, ends[-1] / 2 + UPSET_WINDOWS])
+    during = [(length, share * factor) for length, share in decisions[first:last]]
+    highs = list(states(decisions[:first] + during))[first:]
+    silent = sum(length for (length, _), high in zip(during, highs, strict=True) if not high)
+    return begun(highs), silent
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--km", type=float, default=2)
-    parser.add_argument("--seeds", type=int, default=2)
+    parser.add_argument("--km", type=float, default=1.5)
+    parser.add_argument("--seeds", type=int, default=1)
     options = parser.parse_args()
     seeds, densities = range(options.seeds), (0.3, 0.8, 1.3)
     even = [ribbon(options.km, density, seed) for density in densities for seed in seeds]
@@ -79,28 +91,18 @@ def main():
         "clustered": [ribbon(options.km, d, s, ["clusters"]) for d in densities for s in seeds],
         "boards": [starter("lumber", 200, seed) for seed in seeds],
     }
-    # An upset halves the yield of a stretch.
-    upsets = []
-    for decisions in even:
-        ends = np.cumsum([length for length, _ in decisions])
-        first, last = np.searchsorted(ends, [ends[-1] / 2, ends[-1] / 2 + UPSET_WINDOWS])
-        upsets.append((decisions[:first], [(n, share / 2) for n, share in decisions[first:last]]))
     windows = {name: sum(n for each in own for n, _ in each) for name, own in steady.items()}
     print("false alerts in", ", ".join(f"{n:,.0f} windows {name}" for name, n in windows.items()))
     for name, constants in VARIANTS.items():
         with mock.patch.dict(vars(scrap), constants):
             false = [sum(begun(list(states(each))) for each in own) for own in steady.values()]
-            silent, alerts = [], 0
-            for before, during in upsets:
-                highs = list(states(before + during))[len(before) :]
-                silent.append(
-                    sum(n for (n, _), high in zip(during, highs, strict=True) if not high)
+            print(f"{name:24} false alerts {false}")
+            for factor in UPSET_FACTORS:
+                alerts, silent = zip(*(upset(each, factor) for each in even), strict=True)
+                print(
+                    f"    yield times {factor}: {sum(alerts)} alerts for {len(even)} upsets; none "
+                    f"stood for {np.mean(silent):.1f} of their {UPSET_WINDOWS} windows"
                 )
-                alerts += begun(highs)
-        print(
-            f"{name:24} false {false}; {len(upsets)} upsets gave {alerts} alerts, "
-            f"with none standing for {np.mean(silent):.1f} of their {UPSET_WINDOWS} windows"
-        )
 
 
 if __name__ == "__main__":
