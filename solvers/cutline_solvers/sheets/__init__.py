@@ -1,4 +1,15 @@
-"""Three-stage cutting of sheets, around their defects and in an order that can be loaded."""
+"""Three-stage cutting of sheets, around their defects and in an order that can be loaded.
+
+A job passes through these modules in turn:
+
+- `reading` makes a `model.Job` from files.
+- `solver` plans one material after the other, and `methods` chooses the search for each.
+- `encoding` puts a material on the grid, as the tables that the searches need.
+- `stackwise` and `piecewise` are the two beam searches. `paper` has the methods of Puchinger, Raidl
+  and Koller (2004).
+- `verifier` checks the `plan`, and shares no code with the searches.
+- `result` holds the plan's figures, and `report` writes its text, tables, page and drawings.
+"""
 
 import lazy_loader
 

@@ -1,4 +1,4 @@
-"""The nouns of a plan: its sheets, pieces, parts and wagons. Lengths are in the job's unit."""
+"""What a plan consists of: its sheets, pieces, parts and wagons. Lengths are in the job's unit."""
 
 from typing import Literal, NamedTuple
 
@@ -16,7 +16,7 @@ class UsedSheet:
         row: The place of its size in `Job.stock`, counted from 0.
         copy: Which sheet of that row it is, counted from 1. Defects refer to this number.
         first: The direction of its first-stage cuts.
-        material: That of its pieces.
+        material: The material of its pieces.
     """
 
     number: int
@@ -31,15 +31,15 @@ class Piece:
     """A piece as it is cut, with `length` along x. Sheets, docks and wagons count from 1.
 
     Attributes:
-        sheet: The one that it is cut from.
-        x: Of its corner nearest the origin.
-        y: Likewise.
-        length: Along x, after any rotation.
-        width: Along y.
+        sheet: The number of the sheet that it is cut from.
+        x: Where it starts along the sheet's length.
+        y: Where it starts across the sheet.
+        length: Its size along x, after any rotation.
+        width: Its size along y.
         order: The name of its order.
-        group: That order's.
-        dock: Where it is loaded; None without wagons.
-        wagon: On which; likewise.
+        group: The group of its order.
+        dock: The dock at which it is loaded, or None in a job without wagons.
+        wagon: The wagon onto which it is loaded, or None in a job without wagons.
     """
 
     sheet: int
@@ -61,12 +61,12 @@ class Part:
     stage that follow it.
 
     Attributes:
-        sheet: Counted from 1.
-        stage: Of the cut that made it.
-        x: Of its corner nearest the origin.
-        y: Likewise.
-        length: Along x.
-        width: Along y.
+        sheet: The number of its sheet, counted from 1.
+        stage: The stage of the cut that made it.
+        x: Where it starts along the sheet's length.
+        y: Where it starts across the sheet.
+        length: Its size along x.
+        width: Its size along y.
         kind: What becomes of it.
     """
 
@@ -81,14 +81,14 @@ class Part:
 
 @frozen
 class Wagon:
-    """A line of the loading list. `pieces` are production numbers, which count from 1.
+    """A wagon is one line of the loading list.
 
     Attributes:
-        number: Counted from 1.
+        number: Its place in the order of arrival, counted from 1.
         dock: Where it is loaded.
-        group: The one that it carries.
+        group: The group that it carries.
         fill: The total thickness of its pieces.
-        pieces: In the order of loading.
+        pieces: The numbers of its pieces in the production order, counted from 1.
     """
 
     number: int

@@ -25,17 +25,17 @@ class Result:
     """What `solve` returns. Lengths are in the job's unit. Printing it gives a summary.
 
     Attributes:
-        job: The one that was solved.
-        pieces: In production order.
-        method: Its name.
-        seed: Of every random choice.
-        time_limit: In seconds, if one was given.
+        job: The job that was solved.
+        pieces: The pieces that are cut, in production order.
+        method: The name of the method.
+        seed: The seed of every random choice.
+        time_limit: The limit in seconds, if one was given.
         seconds: The time of the search.
         proven_optimal: Whether no plan on the grid, with the job's stages and direction of the
             first cut, is better.
         time_limit_hit: Whether the clock ended the search.
-        interrupted: Whether Ctrl-C did.
-        parts: All that the cuts make.
+        interrupted: Whether Ctrl-C ended the search.
+        parts: Every rectangle that the cuts make, waste included.
         used_sheets: The sheets that it takes from the stock, in production order.
     """
 
@@ -57,7 +57,7 @@ class Result:
 
     @property
     def sheets(self) -> int:
-        """How many are cut into."""
+        """The number of sheets used."""
         return len(self.used_sheets)
 
     @property
@@ -74,11 +74,11 @@ class Result:
     @property
     def yield_share(self) -> float:
         """The area of the pieces, as a share of the area of all sheets used."""
-        return self._packed / self._stock_area
+        return self._pieces_area / self._stock_area
 
     @property
     def objective(self) -> float:
-        """The paper's F: the sheets used, the last of each material up to its last first cut."""
+        """F, the number of sheets used. Each material's last counts up to its last first cut."""
         shares = [
             self._last_cuts[sheet.number] / self._cells(sheet)[sheet.first == "along"]
             for sheet in self._last_sheets
@@ -89,12 +89,12 @@ class Result:
     def waste(self) -> float:
         """The area of the sheets used, less the pieces and the remnants."""
         remnants = sum(math.prod(self._remnant_cells(sheet)) for sheet in self._last_sheets)
-        return self.job.grid.area(self._stock_area - self._packed - remnants)
+        return self.job.grid.area(self._stock_area - self._pieces_area - remnants)
 
     @property
     def continuous_lower_bound(self) -> float:
         """The area of the pieces, in sheets of the largest size. No plan has a lower F."""
-        return self._packed / self._largest_area
+        return self._pieces_area / self._largest_area
 
     @property
     def remnants(self) -> dict[int, tuple[float, float]]:
@@ -195,9 +195,9 @@ class Result:
             "wagons": len(self.wagons),
             "unit": job.unit,
             "rounded": list(job.rounding.changes),
-            "value": grid.area(self._packed),
-            "scrap_area": grid.area(self._stock_area - self._packed),
-            "scrap_bound": grid.area(-self._packed % step),
+            "value": grid.area(self._pieces_area),
+            "scrap_area": grid.area(self._stock_area - self._pieces_area),
+            "scrap_bound": grid.area(-self._pieces_area % step),
             "made": {order.name: self._made[order.name] for order in job.orders},
             "short": self.short,
             "seconds": round(self.seconds, 3),
@@ -248,7 +248,7 @@ class Result:
         return Counter(piece.order for piece in self.pieces)
 
     @cached_property
-    def _packed(self) -> int:
+    def _pieces_area(self) -> int:
         up = self.job.grid.up
         return sum(up(o.length) * up(o.width) * self._made[o.name] for o in self.job.orders)
 

@@ -1,4 +1,6 @@
-"""Finite first fit with wagon scheduling (FFFWS, section 4 of the paper), over any order.
+"""Finite first fit with wagon scheduling (FFFWS), over any order of the pieces.
+
+The method is from section 4 of Puchinger, Raidl and Koller (2004).
 
 The order is a list of *genes*. A gene refers to a shape and to a counter of pieces left, which it
 shares with its rotated twin.

@@ -1,4 +1,4 @@
-"""The paper's two branch-and-bound heuristics, BB-1 and BB-2 (section 5).
+"""The branch-and-bound heuristics BB-1 and BB-2 of Puchinger, Raidl and Koller (2004, section 5).
 
 As in FFFWS, a stripe's first stack fixes its length.
 """

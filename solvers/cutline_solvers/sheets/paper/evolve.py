@@ -1,4 +1,7 @@
-"""The paper's steady-state evolutionary algorithms: EAet, EAe and EAebb (section 6)."""
+"""The steady-state evolutionary algorithms EAet, EAe and EAebb.
+
+They are from section 6 of Puchinger, Raidl and Koller (2004).
+"""
 
 import heapq
 from typing import NamedTuple
@@ -198,7 +201,8 @@ def evolve(
             budget.share_done = idle / settings.patience
             _breed(orders, used_lengths, genes.shape, breeding, child)
             used_length = rate(child)
-            record, idle = (used_length, 0) if used_length < record else (record, idle + 1)
+            idle = 0 if used_length < record else idle + 1
+            record = min(record, used_length)
             if (key := hash(child.tobytes())) not in members:
                 worst = worst_first[0][1]
                 heapq.heapreplace(worst_first, (-used_length, worst))

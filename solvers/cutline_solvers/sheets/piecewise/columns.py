@@ -66,7 +66,9 @@ def _single(column: Record, index: int, shape: Record, price: float) -> None:
 @kernel
 def _put_on(column: Record, below: Record) -> None:
     """Make a pair of two columns of one piece."""
-    column.lower, column.upper, column.key = below.lower, column.lower, column.key ^ below.key
+    column.upper = column.lower
+    column.lower = below.lower
+    column.key ^= below.key
     column.width += below.width
     column.price += below.price
 

@@ -1,4 +1,4 @@
-"""How nodes are ranked: by the glass they use, less the price of the pieces they have cut.
+"""How nodes are ranked: by the material they use, less the price of the pieces they have cut.
 
 A piece's price is its area plus a share of the expected waste. The share is higher for a piece that
 is large or slender, so that handy ones are left to fill gaps, and for one that much of its chain is

@@ -75,7 +75,7 @@ def make_pools(count: int, capacity: int) -> Pools:
 def _covers(one: Record, other: Record, thorough: bool) -> bool:
     """Whether `one` makes `other` needless, both having cut the same pieces.
 
-    Unless `thorough`, it is enough to have used no glass that the other has left. That overlooks
+    Unless `thorough`, it is enough to have used no area that the other has left. That overlooks
     how far their edges can still move, and so loses a plan now and then.
     """
     if not thorough and one.sheet != other.sheet:

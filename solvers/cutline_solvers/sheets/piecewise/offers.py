@@ -45,7 +45,7 @@ class Step(NamedTuple):
 
 
 @kernel
-def _glass_used(child: Record, opens: int, rules: Rules) -> int:
+def _area_used(child: Record, opens: int, rules: Rules) -> int:
     """The area from the start of the child's stripe on that no later piece can have."""
     length = child.stripe_end - child.stripe_start
     if opens == NOTHING:
@@ -130,7 +130,8 @@ def offer_columns(
         nudges = min(rules.min_waste - 1, _MOST_NUDGES)
         while x + column.length <= node.stripe_most:
             counts[WORK] += 8 + len(boxes)
-            start, x = x, next_try(node, column, x, boxes, rules)
+            start = x
+            x = next_try(node, column, start, boxes, rules)
             blocked = x != start
             if blocked and not may_trim(column, rules):
                 continue
@@ -145,7 +146,7 @@ def offer_columns(
                 # Waste that is there anyway may grow by less than new waste could add later.
                 if nudges and start > node.x and not blocked:
                     x = start + 1
-                    nudges = nudges - 1
+                    nudges -= 1
             if not settle(child, start, start + column.length, boxes, rules):
                 continue
             room = True
@@ -166,7 +167,7 @@ def offer_columns(
             spare = step.capacity - behind - max(area_left - step.may_leave, 0)
             for opens in range(POOLS):
                 pool = tally[first + opens]
-                if score[opens] >= pool.bar or _glass_used(child, opens, rules) > spare:
+                if score[opens] >= pool.bar or _area_used(child, opens, rules) > spare:
                     continue
                 if opens == SHEET and not may_be_waste(edges[1], rules.length, boxes, rules):
                     continue

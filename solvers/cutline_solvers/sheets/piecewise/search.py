@@ -29,7 +29,9 @@ WORK_PER_PIECE = 8_000_000
 MOST_WORK = 600_000_000
 
 _FIRST_WASTE = 0.1
+"""The waste to expect until there is a plan, as a share of the pieces' area."""
 _FIRST_WIDTHS = (1, 8, 64, 512)
+"""The first plan comes from the narrowest of these beams that finds one."""
 
 
 class _Round(NamedTuple):
@@ -60,7 +62,7 @@ class _Best(NamedTuple):
     outcome: Outcome
     path: Records | None
     weights: Floats
-    """Those of the best pass over the whole job."""
+    """The guide's weights in the best pass over the whole job."""
 
 
 _NO_PLAN = _Best(Outcome(0, math.inf, math.inf), None, WEIGHTS)
