@@ -176,7 +176,7 @@ def _is_in_zone(rule: QualityRule, defect: Defect, along: range, across: range) 
         if rule.zone != "whole":
             border = rule.border_of(len(side))
             inner_low, inner_high = side.start + border, side.stop - border
-            in_centre &= max(low, inner_low) < min(high, inner_high)
+            in_centre &= inner_low < inner_high and low < inner_high and inner_low < high
             in_border |= low < inner_low or high > inner_high
     return {"whole": True, "centre": in_centre, "border": in_border}[rule.zone]
 
