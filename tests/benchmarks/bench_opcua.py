@@ -4,7 +4,7 @@
     python -m tests.benchmarks.bench_opcua kills
 
 The client is open62541, from the package `o6`, unless `--stack asyncua` is given. `--python` names
-the interpreter that has it.
+the interpreter that has it. Without a licence key, `o6` ends its process after ten minutes.
 """
 
 import argparse
@@ -42,6 +42,9 @@ class Tap:
         self.port = self._server.getsockname()[1]
         self.arrived = []
         self.answered = []
+        self.bridge_pid = None
+        self.bridge_seconds = []
+        """The processor time that the bridge had used when each scan arrived."""
         threading.Thread(target=self._connect, daemon=True).start()
 
     def _connect(self):
@@ -60,6 +63,7 @@ class Tap:
 
     def _note(self, kind):
         if kind in ("scan", "end"):
+            self.bridge_seconds.append(processor_seconds(self.bridge_pid))
             self.arrived.append(time.monotonic())
             self._is_scan.append(True)
         elif kind == "sync" and len(self._is_scan) == self._syncs:
@@ -71,8 +75,13 @@ class Tap:
 
 
 def processor_seconds(pid):
-    fields = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()
-    return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
+    """Linux counts it in nanoseconds. The bridge does all of its work on its first thread."""
+    return int(Path(f"/proc/{pid}/schedstat").read_text().split()[0]) / 1e9
+
+
+def spread(seconds):
+    median, most, longest = 1000 * np.percentile(seconds, [50, 99, 100])
+    return f"median {median:.1f} ms, 99% {most:.1f} ms, longest {longest:.1f} ms"
 
 
 def latency(plant, messages, options):
@@ -82,21 +91,20 @@ def latency(plant, messages, options):
     tap = Tap(plant.line_port)
     plant.start_bridge(line_port=tap.port)
     plant.wait_for_bridge()
-    before = processor_seconds(plant.running["bridge"].pid)
+    tap.bridge_pid = plant.running["bridge"].pid
     plant.give_client(messages)
     plant.start_client(options.stack, options.python)
     memory = plant.finish_client()
-    spent = processor_seconds(plant.running["bridge"].pid) - before
     calls = [record for record in memory if "sent_at" in record]
     added = [
-        1000 * (held_at - call["sent_at"] - (answered - arrived))
+        held_at - call["sent_at"] - (answered - arrived)
         for call, arrived, answered in zip(calls, tap.arrived, tap.answered, strict=True)
         for held_at in call["cuts_at"]
     ]
-    median, most = np.percentile(added, [50, 99])
     print(f"{len(calls):,} inputs, {len(added):,} cuts, at a load of {os.getloadavg()[0]:.1f}")
-    print(f"added to a cut: median {median:.1f} ms, 99% {most:.1f} ms, longest {max(added):.1f} ms")
-    print(f"the bridge's processor time: {1000 * spent / len(calls):.1f} ms for each input")
+    print(f"added to a cut, by the clock: {spread(added)}")
+    spent = np.diff(tap.bridge_seconds)
+    print(f"the bridge's processor time for a scan and its cuts: {spread(spent)}")
     return [record["cut"] for record in memory if "cut" in record]
 
 
