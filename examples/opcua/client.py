@@ -28,6 +28,7 @@ def method_call(message):
 async def main(url, folder, name, last_seq=0):
     last_seq = int(last_seq)  # a real client keeps it in retentive memory
     client = Client(url)
+    client.session_timeout = 60_000
     client.application_uri = f"urn:cutline:client:{name}"
     files = f"{folder}/trusted/{name}.der,{folder}/clients/{name}-key.pem,{folder}/server.der"
     await client.set_security_string(f"Basic256Sha256,SignAndEncrypt,{files}")

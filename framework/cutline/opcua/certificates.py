@@ -64,8 +64,8 @@ def make_certificates(folder: Path, clients: Sequence[str], hosts: Sequence[str]
     except OSError as error:
         raise InputError(f"{error.filename}: cannot make this folder: {error.strerror}") from None
     made = []
+    computer = re.sub(r"[^A-Za-z0-9_.-]", "-", socket.gethostname())
     if not server.exists():
-        computer = re.sub(r"[^A-Za-z0-9_.-]", "-", socket.gethostname())
         own = [_host_entry(host) for host in (computer, "localhost", "127.0.0.1", "::1")]
         uri = f"urn:{computer}:cutline:bridge"
         made += _issue("Cutline bridge", uri, own + wanted, server, folder / f"{_SERVER}-key.pem")
@@ -73,7 +73,8 @@ def make_certificates(folder: Path, clients: Sequence[str], hosts: Sequence[str]
         trusted = folder / "trusted" / f"{name}.der"
         if not trusted.exists():
             key = folder / "clients" / f"{name}-key.pem"
-            made += _issue(name, f"urn:cutline:client:{name}", [], trusted, key)
+            uri = f"urn:cutline:client:{name}"
+            made += _issue(name, uri, [_host_entry(computer)], trusted, key)
         password = folder / "users" / f"{name}.txt"
         if not password.exists():
             _write_private(password, f"{secrets.token_hex(12)}\n".encode())
