@@ -1,9 +1,9 @@
 """The two beam searches of the sheets solver side by side, on jobs that both can plan.
 
-    python -m tests.benchmarks.bench_sheets_beams DATA_FOLDER [--seconds S]
+    python -m tests.benchmarks.bench_sheets_beams DATA_FOLDER [--seconds S | --effort SHARE]
 
 DATA_FOLDER is that of `bench_sheets`. Each order book is planned without wagons and with them, and
-so are three synthetic jobs. Without `--seconds`, each search does its usual amount of work. The
+so are three synthetic jobs. Without `--seconds`, each search does a share of its usual work. The
 objective is the number of sheets, the last one counted up to its last first-stage cut.
 """
 
@@ -17,7 +17,16 @@ from unittest import mock
 import attrs
 
 from cutline_solvers.sheets import Sheet, Wagons, methods, read_items, solve
+from cutline_solvers.sheets.piecewise import search as piecewise_search
+from cutline_solvers.sheets.stackwise import search as stackwise_search
 from tests.solvers.sheets.jobs import glass_job
+
+
+def scale_effort(share):
+    """Let both beams do this share of their usual work."""
+    for search in (piecewise_search, stackwise_search):
+        search.MOST_WORK *= share
+        search.WORK_PER_PIECE *= share
 
 
 def jobs(folder):
@@ -48,7 +57,9 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--seconds", type=float)
+    parser.add_argument("--effort", type=float, default=1)
     options = parser.parse_args()
+    scale_effort(options.effort)
     folder = options.folder / "sheets" if (options.folder / "sheets").is_dir() else options.folder
     logging.disable(logging.WARNING)
     for stackwise in (True, False):

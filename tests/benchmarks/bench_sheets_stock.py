@@ -1,7 +1,7 @@
 """How well the sheets solver chooses among several sizes of sheet, on synthetic jobs.
 
     python -m tests.benchmarks.bench_sheets_stock tiny [--seeds FIRST END]
-    python -m tests.benchmarks.bench_sheets_stock workshop [--seeds FIRST END] [--seconds S]
+    python -m tests.benchmarks.bench_sheets_stock workshop [--seeds FIRST END] [--effort SHARE]
 
 `tiny` compares it with brute force. `workshop` plans 40 or 160 cabinet parts, and compares the cost
 with that of the best single size, and with a lower bound that allows no waste at all.
@@ -15,6 +15,7 @@ import attrs
 
 from cutline.errors import InputError
 from cutline_solvers.sheets import solve
+from tests.benchmarks.bench_sheets_beams import scale_effort
 from tests.solvers.sheets import every_cut
 from tests.solvers.sheets.jobs import tiny_stock_job, workshop_job
 
@@ -49,14 +50,14 @@ def cost_without_waste(job):
     return cost
 
 
-def workshop(seeds, seconds):
+def workshop(seeds):
     ratios = []
     for seed in seeds:
         job = workshop_job(seed, 160 if seed % 2 else 40)
-        cost = solve(job, time_limit=seconds).stock_cost
+        cost = solve(job).stock_cost
         boards = [sheet for sheet in job.stock if sheet.quantity is None]
         alone = (attrs.evolve(job, sheet=sheet, other_sheets=()) for sheet in boards)
-        single = min(solve(each, time_limit=seconds).stock_cost for each in alone)
+        single = min(solve(each).stock_cost for each in alone)
         ratios.append((cost / single, cost / cost_without_waste(job)))
         print(f"seed {seed}:", describe(*ratios[-1]), flush=True)
     print("mean:", describe(*map(fmean, zip(*ratios, strict=True))))
@@ -71,12 +72,13 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("family", choices=["tiny", "workshop"])
     parser.add_argument("--seeds", type=int, nargs=2, default=(0, 20))
-    parser.add_argument("--seconds", type=float)
+    parser.add_argument("--effort", type=float, default=1)
     options = parser.parse_args()
+    scale_effort(options.effort)
     if options.family == "tiny":
         tiny(range(*options.seeds))
     else:
-        workshop(range(*options.seeds), options.seconds)
+        workshop(range(*options.seeds))
 
 
 if __name__ == "__main__":

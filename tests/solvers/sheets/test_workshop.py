@@ -70,7 +70,7 @@ def test_one_run_plans_each_material():
     assert "<i>" not in (OUT / "report.html").read_text("utf-8")
 
 
-def test_a_table_of_sheets_serves_parts_by_material_and_thickness():
+def test_a_table_of_sheets_serves_parts_by_material_and_thickness(capsys):
     parts = (
         "Name,Length,Width,Qty,Material,Thickness\n"
         "A,700,500,1,MDF,18\nB,700,500,1,MDF,6\nC,700,500,1,Oak,18\n"
@@ -82,6 +82,24 @@ def test_a_table_of_sheets_serves_parts_by_material_and_thickness():
     summary = run(JOB + 'sheets = "stock.csv"', parts=parts, stock=stock)
     assert [row["name"] for row in saw.read(OUT / "sheets.csv")] == ["thick", "thin"]
     assert (summary["stock_cost"], summary["short"]) == (40.5, {"C": 1})
+    assert "The stock has no sheet of 'Oak / 18 mm'. Not cut" in capsys.readouterr().err
+
+
+def test_a_lone_sheet_of_another_thickness_is_refused_from_format_3_on(capsys):
+    job = JOB + SHEET.replace("1220", "1220, thickness = 18")
+    run(job, parts="Name,Length,Width,Material,Thickness\nA,700,500,MDF,18\n")
+    assert "thick" not in capsys.readouterr().err
+    run(job.replace("format = 3", "format = 2"), parts="Name,Length,Width,Thickness\nA,700,500,6\n")
+    Path("job.toml").write_text(job)
+    assert main(["sheets", "job.toml"]) == 2
+    assert capsys.readouterr().err.count("18 mm thick, but the parts are of '6 mm'") == 2
+
+
+def test_sheets_without_a_cost_count_as_their_area(capsys):
+    stock = "Length,Width,Qty\n2440,1220,1\n1000,1000,2\n"
+    summary = run(JOB + 'sheets = "stock.csv"', parts="L,W,Qty\n900,900,2\n", stock=stock)
+    assert summary["stock_cost"] == 2_000_000
+    assert "each counts as its area" in capsys.readouterr().err
 
 
 def test_packingsolvers_bins_of_several_sizes_and_its_exported_parameters():

@@ -22,7 +22,7 @@ from cutline.files import (
 )
 
 from ..settings import Evolution
-from .records import Cuts, Defect, Order, Sheet, Wagons, exact_or_none
+from .records import Cuts, Defect, Order, Sheet, Wagons, exact_or_none, with_thickness
 
 MAX_CELLS = 1_000_000
 """The most grid cells along a side of a sheet."""
@@ -110,7 +110,7 @@ class Job(Record):
         # Each row is copied, so that equal rows can be told apart by their identity.
         stock = [evolve(sheet) for sheet in self.stock]
         if self.other_sheets or len(by_material(orders, ())) > 1:
-            stock = [_with_thickness(sheet, self.unit) for sheet in stock]
+            stock = [with_thickness(sheet, self.unit) for sheet in stock]
         rows = {id(sheet): row for row, sheet in enumerate(stock)}
         return {
             group.name: Material(group.parts, tuple(rows[id(sheet)] for sheet in group.stock))
@@ -161,16 +161,6 @@ class Job(Record):
                 "choose a coarser resolution",
                 TooFineError,
             )
-
-
-def _with_thickness(sheet: Sheet, unit: str) -> Sheet:
-    """`sheet` with its thickness as a term of its material, as a list of parts gives it."""
-    if sheet.thickness is None or unit not in ("mm", "cm", "m", "in", "ft"):
-        return sheet
-    thickness = f"{float(sheet.thickness):g} {unit}"
-    if thickness in sheet.material:
-        return sheet
-    return evolve(sheet, material=" / ".join(filter(None, (sheet.material, thickness))))
 
 
 def _check_job(job: Job) -> None:

@@ -5,7 +5,7 @@ from fractions import Fraction
 from numbers import Integral
 from typing import Any, Literal, get_args
 
-from attrs import Attribute, field, frozen
+from attrs import Attribute, evolve, field, frozen
 
 from cutline.errors import InputError, show, suggest
 from cutline.files import OfMaterial, Record, exact, key, non_negative, not_empty, positive
@@ -59,6 +59,16 @@ class Sheet(OfMaterial):
     def price(self) -> float:
         """The cost of one sheet, or its area if it has none."""
         return float(self.length * self.width if self.cost is None else self.cost)
+
+
+def with_thickness(sheet: Sheet, unit: str) -> Sheet:
+    """`sheet` with its thickness as a term of its material, as a list of parts gives it."""
+    if sheet.thickness is None or unit not in ("mm", "cm", "m", "in", "ft"):
+        return sheet
+    thickness = f"{float(sheet.thickness):g} {unit}"
+    if thickness in sheet.material:
+        return sheet
+    return evolve(sheet, material=" / ".join(filter(None, (sheet.material, thickness))))
 
 
 @frozen

@@ -5,10 +5,11 @@ from pathlib import Path
 
 import attrs
 
-from cutline.errors import InputError
-from cutline.files import Grid, JobFile, not_empty, on_exact_grid, sizes_of
+from cutline.errors import InputError, show
+from cutline.files import Grid, JobFile, by_material, not_empty, on_exact_grid, sizes_of
 
 from ..model import Job, Sheet
+from ..model.records import with_thickness
 from .defects import read_defects
 from .rules import with_rules
 
@@ -85,11 +86,30 @@ def _with_sheets(file: JobFile) -> JobFile:
 
 
 def parse_job(file: JobFile) -> Job:
+    """The job in `file`, whose stock is either one `sheet` or several `sheets`."""
     if "sheets" in file.data:
         file = _with_sheets(file)
+    elif isinstance(file.data.get("sheet"), str | list):
+        raise InputError(f"{file.path}: `sheet` is one size; give a list or a table as `sheets`")
     job = file.parse(Job, materials=True)
-    grid = file.grid
-    return attrs.evolve(job, unit=grid.unit, resolution=grid.resolution)
+    job = attrs.evolve(job, unit=file.grid.unit, resolution=file.grid.resolution)
+    _check_lone_sheet(job, file)
+    return job
+
+
+def _check_lone_sheet(job: Job, file: JobFile) -> None:
+    """Refuse parts of another thickness than the only sheet. Formats 1 and 2 get a warning."""
+    if job.other_sheets or len(job.materials) != 1:
+        return
+    ((name, material),) = job.materials.items()
+    try:
+        by_material(material.orders, [with_thickness(job.sheet, job.unit)])
+    except InputError:
+        thickness = f"{float(job.sheet.thickness or 0):g} {job.unit}"
+        fault = f"{file.path}: the sheet is {thickness} thick, but the parts are of {show(name)}"
+        if file.format >= 3:
+            raise InputError(fault) from None
+        log.warning("%s", fault)
 
 
 def settle_sequence(job: Job, path: Path | str, wanted: bool) -> Job:

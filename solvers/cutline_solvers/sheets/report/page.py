@@ -12,7 +12,7 @@ from ..model import Defect, Job
 from ..plan import Part, Piece
 from ..result import Result
 from .sheet_plans import SheetPlan
-from .text import counted, stages_in_words, verdict
+from .text import counted, stages_in_words, verdict, why_short
 
 _CANVAS = 1000
 """The longer side of a sheet's drawing, in SVG units."""
@@ -114,6 +114,7 @@ def report_page(result: Result, plans: list[SheetPlan]) -> str:
         unit=job.unit,
         verdict=verdict(result),
         stages=stages_in_words(job),
+        why_short=why_short(job),
         short=[(o, result.short[o.name]) for o in job.orders if o.name in result.short],
         sheets=[_drawing(job, plan) for plan in plans],
         rules=_rules(job),

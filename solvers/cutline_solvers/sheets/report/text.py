@@ -33,10 +33,21 @@ def verdict(result: Result) -> str:
             return "Not proven optimal (interrupted)."
         return f"Not proven optimal{' (stopped by the time limit)' * result.time_limit_hit}."
     text = f"Proven optimal on a grid of {job.rounding.cell} for {stages_in_words(job)}."
-    could_gain = result.short or job.other_sheets or result.sheets > len(job.materials)
+    # With one sheet of the only size for each material, another direction cannot save a sheet.
+    in_use = {sheet.material for sheet in result.used_sheets}
+    ran_out = any(order.name in result.short for m in in_use for order in job.materials[m].orders)
+    could_gain = ran_out or job.other_sheets or result.sheets > len(in_use)
     if could_gain and job.cuts.first != "either":
         text += ' With cuts.first = "either" there may be a better plan.'
     return text
+
+
+def why_short(job: Job) -> str:
+    """Why some pieces are not cut."""
+    missing = [name for name, material in job.materials.items() if not material.rows]
+    if missing:
+        return f"The stock has no sheet of {', '.join(map(show, missing))}."
+    return "The sheets run out."
 
 
 def report_text(result: Result) -> str:
@@ -54,7 +65,9 @@ def report_text(result: Result) -> str:
         if len(names) > _MOST_NAMED:
             names[_MOST_NAMED:] = ["and more, which the report lists"]
         missing = counted(sum(result.short.values()), "piece")
-        lines.append(f"The sheets run out. Not cut: {missing} ({', '.join(names)}).")
+        lines.append(f"{why_short(job)} Not cut: {missing} ({', '.join(names)}).")
+    if job.sheet.cost is None and any(len(each.rows) > 1 for each in job.materials.values()):
+        lines.append("The sheets have no `cost`, so each counts as its area.")
     if job.other_sheets or len(job.materials) > 1:
         for used in result.summary()["stock_used"]:
             names = [show(used[key]) for key in ("material", "name") if used[key]]
