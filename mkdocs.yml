@@ -61,5 +61,5 @@ nav:
       - add-your-industry.md
       - python-api.md
       - Reference: [] # written by docs/site_pages.py
-  - For a researcher: [methods.md, studies.md, results.md, sources.md]
+  - For a researcher: [methods.md, studies.md, benchmark.md, gym.md, results.md, sources.md]
   - For a maintainer: [architecture.md, contributing.md]

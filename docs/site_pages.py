@@ -12,6 +12,7 @@ ROOT = Path(__file__).parents[1]
 MODULES = (
     "cutline",
     *(f"cutline.{name}" for name in ("planners", "pricing", "live", "study", "testing", "files")),
+    *(f"cutline.{name}" for name in ("benchmark", "gym")),
     *(f"cutline.{name}" for name in ("plugins", "errors", "terminal", "report")),
     *(f"cutline.{name}" for name in ("jit", "milp", "lazy")),
     *(f"cutline_solvers.{name}" for name in ("plate", "sheets", "assortment")),

@@ -2,9 +2,11 @@
 
 import threading
 import warnings
+from pathlib import Path
 
 import attrs
 import gymnasium
+import nbformat
 import numpy as np
 import pytest
 from gymnasium.utils.env_checker import check_env
@@ -146,3 +148,11 @@ def test_misuse_is_refused_or_marked():
         env.step(env.actions.scrap)
     with pytest.raises(ValueError, match="not legal"):
         PolicyPlanner(lambda observation, mask: mask.argmin()).plan(env.window)
+
+
+def test_the_notebook_learns_a_policy_that_beats_greedy(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    notebook = nbformat.read(Path(__file__).parents[3] / "examples/learn-a-policy.ipynb", 4)
+    names = {"__name__": "notebook"}
+    exec("\n".join(cell.source for cell in notebook.cells if cell.cell_type == "code"), names)
+    assert names["board"].difference("greedy").value < 0
