@@ -153,7 +153,7 @@ class _Processor(UaProcessor):
             self.doorkeeper.note("it is anonymous; log in with a password or a certificate")
             raise ServiceError(ua.StatusCodes.BadIdentityTokenRejected)
 
-    def send_response(self, requesthandle: Any, seqhdr: Any, response: Any, *rest: Any) -> None:  # type: ignore[override]
+    def send_response(self, requesthandle: Any, seqhdr: Any, response: Any, *rest: Any) -> None:
         if isinstance(response, ua.CreateSessionResponse):
             # The library always states 64 KiB, which would keep a client from sending a long scan.
             response.Parameters.MaxRequestMessageSize = ua.UInt32(MAX_REQUEST_BYTES)
