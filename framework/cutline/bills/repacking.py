@@ -20,6 +20,8 @@ _MOST_PIECES = 5_000
 """Larger bills repeat their patterns so often that rounding the linear programme serves well."""
 _SLICE = 20_000
 """The steps between two looks at the clock."""
+_STEPS_PER_PIECE = 20
+"""What setting up a trial, and reading its answer, count against a budget."""
 _OF_SIZE = 0.05
 """Beside the duals, this share of a piece's base price comes from its size."""
 
@@ -96,6 +98,7 @@ class Packer:
         if choice is not self._start:
             self._start = choice
             self._trial = self._next_trial(choice)
+            budget.steps += _STEPS_PER_PIECE * int(self._programme.wanted.sum())
         if (trial := self._trial) is None:
             return None
         sizes = self._sizes[trial.products]

@@ -171,11 +171,13 @@ class Search:
         return root
 
     def _repack(self, duals: Floats | None, steps: float) -> None:
-        """Let the packer improve the choice, until it fails to within `steps`."""
+        """Let the packer improve the choice, for about `steps` in all."""
+        until = self._budget.steps + steps
         while self._packer and self._choice is not None and not self._settled:
             before = self._choice
-            self._offer(self._packer.improved(before, duals, steps, self._budget))
-            if self._choice is before:
+            left = until - self._budget.steps
+            self._offer(self._packer.improved(before, duals, left, self._budget))
+            if self._choice is before or self._budget.steps >= until:
                 return
 
     def _attempts(self, root: Relaxation, proof: Proof) -> Iterator[None]:
