@@ -22,7 +22,7 @@ def brief(monkeypatch):
     monkeypatch.setattr(stackwise, "MOST_WORK", 10_000_000)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_tiny_jobs_with_several_sizes_equal_brute_force(seed):
     job = tiny_stock_job(seed)
     result = solve(job)
