@@ -86,6 +86,7 @@ class Catalogue:
         configurations: A `Step` names one by its index.
         pieces: Each distinct piece once. A `Step` names them by index.
         options: For each configuration and each of its slots, the pieces it could yield.
+        yields: For each piece, its product and the amount that it counts for before it grows.
         longest: The length of the longest configuration, fully grown.
         menu: The same as flat arrays, for compiled planners.
         shapes: The pieces' zones as flat arrays, for scoring.
@@ -100,6 +101,7 @@ class Catalogue:
         slots = _number(slot for each in self.configurations for slot in each.slots)
         pieces = _number(piece for slot in slots for piece in slot)
         self.pieces = tuple(pieces)
+        self.yields = [(piece.product, piece.length if piece.max_length else 1) for piece in pieces]
         slot_pieces = [[pieces[piece] for piece in slot] for slot in slots]
         slots_of = [[slots[slot] for slot in each.slots] for each in self.configurations]
         self.options = [[slot_pieces[slot] for slot in own] for own in slots_of]
@@ -111,7 +113,7 @@ class Catalogue:
         longest = [each.max_length for each in self.configurations]
         self.longest = max(longest, default=0)
         self.menu = Menu(
-            _ints(piece.product for piece in pieces),
+            _ints(product for product, _ in self.yields),
             flatten(slot_pieces),
             flatten(slots_of),
             _ints(each.length for each in self.configurations),
@@ -119,7 +121,7 @@ class Catalogue:
             flatten(families.values()),
             flatten(family_slots),
             flatten(sorted({p for s in own for p in slot_pieces[s]}) for own in family_slots),
-            _ints(piece.length if piece.max_length else 1 for piece in pieces),
+            _ints(amount for _, amount in self.yields),
             _ints(longest),
         )
         self.spans = self._spans(list(families.values()), longest)

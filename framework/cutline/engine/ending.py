@@ -15,7 +15,7 @@ from cutline.engine import recursion
 from cutline.engine.filling import fill
 from cutline.engine.ranges import Tiers
 from cutline.engine.scoring import EMPTY, Fits, Gains
-from cutline.jit import inner, kernel
+from cutline.jit import kernel
 from cutline.model import Floats, Ints, Problem
 
 _MOST_ROUNDS = 6
@@ -31,6 +31,8 @@ class Solution(NamedTuple):
     stop: Floats
     """The worth of ending a plan at each position."""
     gains: Gains
+    hopes: Gains
+    """The gains if all unseen stock were clean. Where none is scored, they are `gains`."""
     value: Floats
     """V at each position."""
     placed: Ints
@@ -58,12 +60,17 @@ class EndRule:
         self._prices = prices
         self._length = length
         self._first_stop = first_stop
-        self._gains = fits.gains(prices, length)
+        self._lengths = fits.catalogue.menu.family_length
+        self._strides = self._lengths + problem.rules.kerf
         self._tiers = fits.tiers(prices, length, problem.rules.kerf)
-        self._hopes = None
         # A searching adapter scores nothing that reaches out of sight.
-        if first_stop and not problem.searched:
+        self._sees_beyond = first_stop > 0 and not problem.searched
+        if self._sees_beyond:
             self._hopes = fits.gains(prices, length + fits.catalogue.longest)
+            self._gains = Gains(self._hopes.starts, self._hopes.ends.copy(), self._hopes.values)
+            keep_in_sight(self._gains, self._lengths, length)
+        else:
+            self._hopes = self._gains = fits.gains(prices, length)
 
     def stop_values(self, rate: float) -> Floats:
         """The worth of ending a plan at each position; minus infinity where it may not end."""
@@ -71,9 +78,8 @@ class EndRule:
         end = self._length
         kerf = self._problem.rules.kerf
         stop = np.zeros(end + kerf + 1)
-        if self._hopes is not None:
-            lengths = self._fits.catalogue.menu.family_length
-            credit_open_end(self._hopes, lengths, kerf, rate, first, end, stop)
+        if self._sees_beyond:
+            credit_open_end(self._hopes, self._lengths, kerf, rate, first, end, stop)
             if self._tiers is not None:
                 credit_growth(self._tiers, rate, first, stop)
         elif first:
@@ -85,14 +91,14 @@ class EndRule:
         """The best plan if the stock that it leaves is credited at `rate`."""
         kerf = self._problem.rules.kerf
         min_cut = self._problem.rules.min_cut
-        strides = self._fits.catalogue.menu.family_length + kerf
+        strides = self._strides
         stop = self.stop_values(rate)
         value = stop.copy()
         recursion.solve(self._gains, self._tiers, strides, min_cut, 0, len(value), value)
         placed, end = recursion.trace(
             self._gains, self._tiers, strides, kerf, min_cut, 0, 0, len(value), value, stop
         )
-        return Solution(rate, stop, self._gains, value, placed, end)
+        return Solution(rate, stop, self._gains, self._hopes, value, placed, end)
 
     def settle(self, pace: Floats, wanted: Ints | None) -> Solution:
         """The solution at the lowest rate that its plan does not exceed, from the recent yield up.
@@ -175,7 +181,7 @@ def credit_growth(tiers: Tiers, rate: float, first: int, stop: Floats) -> None:
             low = max(low, high)
 
 
-@inner
+@kernel
 def keep_in_sight(hopes: Gains, lengths: Ints, end: int) -> None:
     """Turn `hopes` into the gains of a window that ends at `end`."""
     for family in range(len(lengths)):

@@ -178,7 +178,8 @@ class Window(Scene):
         pace = np.minimum(self.pace, self.wanted / self.length)
         if self.closed:
             return rule.solve(float(pace @ self.prices))
-        limited = ((self.wanted > 0) & (self.wanted + self.made < UNLIMITED)).any()
+        amounts = zip(self.wanted.tolist(), self.made.tolist(), strict=True)
+        limited = any(0 < wanted < UNLIMITED - made for wanted, made in amounts)
         solution = rule.settle(pace, self.wanted if limited else None)
         most = _most_rate(self, self.fits, self.prices)
         return solution if solution.rate <= most else rule.solve(most)
@@ -221,9 +222,15 @@ class Window(Scene):
 
     def counts(self, steps: Iterable[Step]) -> Ints:
         """The pieces in `steps`, by product; for a product of any length, their length."""
-        made = [(p, self.growth(step)) for step in steps for p in step.pieces if p != EMPTY]
-        pieces, growth = np.array(made, dtype=np.int64).reshape(-1, 2).T
-        return self.fits.catalogue.amounts(pieces, growth, len(self.prices))
+        yields = self.fits.catalogue.yields
+        counts = [0] * len(self.prices)
+        for step in steps:
+            growth = self.growth(step)
+            for piece in step.pieces:
+                if piece != EMPTY:
+                    product, amount = yields[piece]
+                    counts[product] += amount + growth
+        return np.array(counts, dtype=np.int64)
 
     def growth(self, step: Step) -> int:
         """By how much `step` is longer than its configuration."""
@@ -239,8 +246,11 @@ class Window(Scene):
         """
         if amount > self.wanted[product]:
             return False
-        own, left = self.problem.products[product], int(self.orders.left[product])
-        if not own.any_length or _leaves_a_good_rest(own, left, left - int(amount)):
+        own = self.problem.products[product]
+        if not own.any_length:
+            return True
+        left = int(self.orders.left[product])
+        if _leaves_a_good_rest(own, left, left - int(amount)):
             return True
         rules = self.problem.rules
         return self.closed and self.supply is not None and self.supply <= self.length + rules.trim

@@ -29,6 +29,8 @@ class AdapterCalls:
 
     def __init__(self, job: Job, faults: Faults, journalled: bool) -> None:
         self._adapter = job.adapter
+        methods = "forbidden_products", "reprice", "place", "after"
+        self._overridden = {method for method in methods if overrides(job.adapter, method)}
         self._faults = faults
         self._journalled = journalled
         self._warned_of_zero = False
@@ -42,7 +44,7 @@ class AdapterCalls:
 
     def permitted(self, scene: Scene) -> Scene:
         """`scene` with the forbidden products not wanted. A failure forbids them all."""
-        if not overrides(self._adapter, "forbidden_products"):
+        if "forbidden_products" not in self._overridden:
             return scene
         wanted = scene.wanted.copy()
         try:
@@ -57,7 +59,7 @@ class AdapterCalls:
 
     def prices(self, scene: Scene, quoted: Floats) -> Floats:
         """What `reprice` makes of the `quoted` prices. It is for the caller to catch a failure."""
-        if not overrides(self._adapter, "reprice"):
+        if "reprice" not in self._overridden:
             return quoted
         prices = np.asarray(self._adapter.reprice(scene, quoted.copy()), dtype=float)
         if prices.shape not in (quoted.shape, ()) or np.isnan(prices).any():
@@ -83,7 +85,7 @@ class AdapterCalls:
         """
         catalogue = window.fits.catalogue
         scored = [catalogue.pieces[piece] for piece in step.pieces if piece != EMPTY]
-        moves = overrides(self._adapter, "place")
+        moves = "place" in self._overridden
         if not moves and not window.problem.searched:
             return scored
 
@@ -110,7 +112,7 @@ class AdapterCalls:
 
     def after(self, state: Any, cut: Cut, stock: int) -> Any:
         """The state after `cut` of the stock with that number. A failure leaves it as it was."""
-        if not overrides(self._adapter, "after"):
+        if "after" not in self._overridden:
             return state
         try:
             following = self._adapter.after(state, cut)

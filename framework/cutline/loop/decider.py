@@ -113,15 +113,15 @@ class Decider:
     def decide(self, scene: Scene, memory: Any, stacking: Stacking | None) -> Outcome:
         job = self._job
         try:
-            # Half the time at most, so that a hung rule leaves the planner the rest.
-            due = scene.due - scene.time_left() / 2
-            # `value` does no work that could overrun, and the guard's thread costs time.
-            plain = type(job.pricing) is Value
-            ask = partial(self._quote, scene, memory)
             if stacking and not stacking.in_service:  # no order can be planned, or completed
                 never = np.full(len(scene.worth), np.inf)
-                ask = partial(Quote, scene.worth, memory, completions=never)
-            quote = ask() if plain else self._guard.call(ask, due)
+                quote = Quote(scene.worth, memory, completions=never)
+            elif type(job.pricing) is Value:  # it can neither overrun nor give a bad answer
+                quote = job.pricing.quote(scene, memory)
+            else:
+                # Half the time at most, so that a hung rule leaves the planner the rest.
+                due = scene.due - scene.time_left() / 2
+                quote = self._guard.call(partial(self._quote, scene, memory), due)
             overran = bool(quote.time_limited)
         except Exception as error:
             quote, overran = Quote(scene.worth, memory), isinstance(error, OverrunError)
@@ -134,7 +134,8 @@ class Decider:
         if quote.most is not None:
             scene = attrs.evolve(scene, wanted=np.minimum(scene.wanted, quote.most))
         permitted = self._calls.permitted(scene)
-        if scene.problem.rules.look_ahead and scene.wanted.any() and not permitted.wanted.any():
+        all_banned = permitted is not scene and scene.wanted.any() and not permitted.wanted.any()
+        if all_banned and scene.problem.rules.look_ahead:
             # The ban may end with the next cut, so as little as possible is given up.
             window = _empty_window(permitted, quote)
             plan = Plan([Step(0, min(scene.length, scene.problem.rules.min_cut))])

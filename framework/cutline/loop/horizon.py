@@ -218,7 +218,9 @@ class Line(LineState):
 
     def _scrap_to(self, x: int) -> list[Cut]:
         track = self._track
-        lengths = divided(max(0, int(x) - track.x), self.problem.rules)
+        if x <= track.x:
+            return []
+        lengths = divided(int(x) - track.x, self.problem.rules)
         return [self._record(Cut(track.name, track.x, length)) for length in lengths]
 
     def _record(self, cut: Cut) -> Cut:

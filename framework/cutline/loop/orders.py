@@ -109,13 +109,18 @@ class OrderBook:
         self._problem = problem
         self._firm = firm_orders(self._job, problem)
         self._limited = np.array([product.target is not None for product in problem.products])
+        self._has_targets = bool(self._limited.any())
 
     def orders(self, left: Ints, at: Position, supply: int | None) -> Orders:
         """The book as pricing rules and planners see it."""
+        deadlines = np.full(len(left), math.inf)
+        dues = deadlines.copy()
+        if not self._has_targets:
+            self._placed = {}
+            return Orders(left, self._firm.copy(), deadlines, dues)
         problem, products, firm = self._problem, self._problem.products, self._firm & (left > 0)
         if supply is None and (~self._limited & (left > 0)).any():
             firm = self._limited & (left > 0)  # or nothing would say how long a cap may take
-        deadlines, dues = np.full(len(left), math.inf), np.full(len(left), math.inf)
         indices = np.flatnonzero(firm).tolist()
         self._place(problem, left, indices, at)
         for index in indices:
@@ -161,14 +166,16 @@ class OrderBook:
 
     def expect(self, scene: Scene, quote: Quote) -> None:
         """Note when each order should be complete: as the rule says, or else at its recent pace."""
+        self._supply_end = None if scene.supply is None else scene.used + scene.supply
+        self._expected = {}
+        if not self._has_targets:
+            return
         products, left = scene.problem.products, scene.orders.left
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
             cells = left / scene.pace
         if quote.completions is not None:
             cells = np.where(np.isnan(quote.completions), cells, quote.completions)
         ranges = quote.completion_ranges
-        self._supply_end = None if scene.supply is None else scene.used + scene.supply
-        self._expected = {}
         for index in np.flatnonzero(self._limited & (left > 0)).tolist():
             own = [cells[index]] if ranges is None else [cells[index], *ranges[index]]
             positions = [scene.used + math.floor(each) for each in own if each < _NEVER]

@@ -14,6 +14,7 @@ from cutline.loop.orders import Forecast, OrderBook, Position
 from cutline.loop.pace import RecentPace
 from cutline.loop.supply import Supply
 from cutline.loop.track import Track
+from cutline.loop.unscanned import merged
 from cutline.model import UNLIMITED, Ints, Product, Stock, defect_array
 from cutline.model.stock import X
 from cutline.orders.stackers import Stacking
@@ -93,7 +94,7 @@ class LineState:
             place = self.job.grid.text(track.made_to)
             raise InputError(f"pieces are cut up to {place}, so the stock before it was scanned")
         if start < end:
-            track.unscanned = [*track.unscanned, (start, end)]
+            track.unscanned = merged([*track.unscanned, (start, end)])
 
     def reaches_back(self, defects: Ints) -> str | None:
         """Why the open stock can no longer take `defects`, or None if it can."""

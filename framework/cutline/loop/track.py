@@ -13,7 +13,7 @@ from cutline.model import Ints, Problem, Stock, defect_array
 from cutline.model.stock import LENGTH, X, far_edges
 
 
-@define
+@define(on_setattr=attrs.setters.NO_OP)
 class Track:
     name: str
     length: int | None
@@ -53,8 +53,10 @@ class Track:
 
         Unscanned stock is among them.
         """
-        along = problem.margin[0]
         found = _section(problem, self.defects, start, end, self.reach)
+        if not self.unscanned:
+            return found
+        along = problem.margin[0]
         if not (unseen := within(self.unscanned, start - along, end + along)):
             return found
         bands = _section(problem, as_defects(unseen, problem.width), start, end, total(unseen))

@@ -29,8 +29,8 @@ _TIME_SHARE = 0.7
 
 def within_limits(window: Window, steps: Sequence[Step]) -> bool:
     few_cuts = window.cuts_left is None or window.cuts(steps) <= window.cuts_left
-    counts = window.counts(steps)
-    return few_cuts and all(window.allows(int(p), counts[p]) for p in np.flatnonzero(counts))
+    counts = enumerate(window.counts(steps).tolist())
+    return few_cuts and all(window.allows(product, count) for product, count in counts if count)
 
 
 def warm_up_search(window: Window) -> None:

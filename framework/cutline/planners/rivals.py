@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cutline.engine.recursion import CUT, START
-from cutline.engine.window import Step, Window
+from cutline.engine.window import Step, Window, solution_of
 from cutline.model import Floats, Ints
 from cutline.planners.uncapped import placements
 
@@ -68,9 +68,8 @@ def _starts(
 
 
 def _fixed(window: Window) -> Iterator[tuple[int, int, int, float]]:
-    catalogue = window.fits.catalogue
-    hopes = window.fits.gains(window.prices, window.length + catalogue.longest)
-    lengths = catalogue.menu.family_length.tolist()
+    hopes = solution_of(window).hopes
+    lengths = window.fits.catalogue.menu.family_length.tolist()
     for family, step, start in _starts(window, *hopes):
         if start + lengths[family] <= window.length:
             yield start, family, lengths[family], hopes.values[step]
