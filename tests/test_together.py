@@ -17,6 +17,7 @@ from tests.framework.quality.cases import with_drawn_rules
 from tests.support import glass_data
 
 SEEDS = range(*map(int, os.environ.get("CUTLINE_SEEDS", "0 36").split()))
+BAN_ENDS = 10_000
 
 
 class Dice(random.Random):
@@ -128,12 +129,22 @@ def untimed(summary):
     return {key: summary[key] for key in ("made", "value", "scrap_area", "unmet", "late")}
 
 
+def ban_at_first(_, scene):
+    """An adapter's `forbidden_products`: the first product, at the start of the first stock."""
+    return [0] if scene.number == 1 and scene.x < BAN_ENDS else []
+
+
 @pytest.mark.parametrize("seed", SEEDS)
-def test_features_work_together(seed, tmp_path):
+def test_features_work_together(seed, tmp_path, monkeypatch):
     data = drawn(seed, tmp_path)
     job = cutline.load_job(data)
+    if bans := Dice(f"ban {seed}").random() < 0.3:
+        monkeypatch.setattr(type(job.adapter), "forbidden_products", ban_at_first)
     result = cutline.run(job)
     summary = result.summary
+    if bans:
+        early = [c for c in result.cuts if c.stock == result.cuts[0].stock and c.x < BAN_ENDS]
+        assert 0 not in {piece.product for cut in early for piece in cut.pieces}
     assert summary["fall_backs"] == 0
     assert cutline.verify_folder(job, result.write(tmp_path / "out")) == []
 
@@ -154,6 +165,7 @@ def test_features_work_together(seed, tmp_path):
     assert exported.cuts == result.cuts
     assert untimed(exported.summary) == untimed(summary)
 
+    monkeypatch.undo()  # offline mode refuses an adapter that forbids products
     if job.problem.rules.look_ahead is None and not job.problem.any_lengths:
         offline(data, result, tmp_path)
 
