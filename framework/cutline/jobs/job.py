@@ -78,6 +78,7 @@ class Job:
         defects: The table of defects, if it names one.
         recipe: Set where the defects are synthetic, from `[generate]`.
         given: Set where the stocks were built in Python.
+        labels: Leave it out. It lets `attrs.evolve` tell that a method was replaced.
     """
 
     file: JobFile
