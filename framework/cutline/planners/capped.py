@@ -15,6 +15,7 @@ from cutline.engine import recursion
 from cutline.engine.scoring import EMPTY
 from cutline.engine.window import LAST_PIECES, Plan, Step, Window
 from cutline.model import UNLIMITED, Floats
+from cutline.planners.dearest import moved_forward
 from cutline.planners.lengths import Listing, pinned
 from cutline.planners.moves import list_moves
 from cutline.planners.search import Task, search, unwind
@@ -94,7 +95,7 @@ def _best_of_any_lengths(
     if not within_limits(listed, start):
         plan = best_within_limits(listed, stop, start, node_budget)
     found = listing.unlisted(plan.steps)
-    best = max(found, regrown(found), first, key=worth)
+    best = max(found, regrown(found), first, moved_forward(window, first, stop), key=worth)
     proven = listing.complete or worth(best) >= worth(uncapped)
     status = "feasible" if plan.status == "optimal" and not proven else plan.status
     return Plan(best, status, plan.time_limited)

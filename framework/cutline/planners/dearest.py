@@ -12,6 +12,7 @@ import attrs
 
 from cutline.engine.scoring import EMPTY
 from cutline.engine.window import Plan, Step, Window
+from cutline.model import Floats
 
 
 def dearest_first(window: Window, plan: Plan) -> Plan:
@@ -31,6 +32,20 @@ def dearest_first(window: Window, plan: Plan) -> Plan:
         if all(_is_sound(window, step) for step in moved):
             return attrs.evolve(plan, steps=(*moved, *plan.steps[index + 1 :]))
     return plan
+
+
+def moved_forward(window: Window, steps: Sequence[Step], stop: Floats) -> list[Step]:
+    """`steps`, with each placement right behind the one before it wherever it is sound there.
+
+    The plan then ends where `stop` is highest.
+    """
+    placements: list[Step] = []
+    for step in (step for step in steps if step.configuration is not None):
+        moved = attrs.evolve(step, x=window.end(placements))
+        placements.append(moved if _is_sound(window, moved) else step)
+    end = window.end(placements)
+    ends = [end, *range(end + window.problem.rules.min_cut, len(stop))]
+    return window.with_scrap(placements, ends[int(stop[ends].argmax())])
 
 
 def _end_to_end(window: Window, placements: Sequence[Step]) -> list[Step]:

@@ -229,3 +229,11 @@ def test_a_longest_cut_that_is_too_short_is_refused(max_cut, message):
 def test_scrap_must_be_divisible():
     with pytest.raises(InputError, match="at least twice the minimum cut"):
         cutline.load_job(glass(line={"min_cut": 1400, "max_cut": 2700}))
+
+
+def test_a_target_that_one_window_can_meet_is_not_put_off():
+    data = glass(length=40_000, generate={"density": 0})
+    data["products"] = [STOCK | {"min_length": 900, "max_length": 2500, "target_length": 6000}]
+    result = cut(data, planner="exact")
+    assert sum(lengths(result, "S")) == 6000
+    assert result.summary["filled_at"] <= 6000
