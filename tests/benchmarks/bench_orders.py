@@ -4,7 +4,7 @@ python -m tests.benchmarks.bench_orders SECTION ... [--data FOLDER] [--seeds A B
 
 `plant` reads `plant/*-orders.toml` from the data folder, by default `examples/reference`, and
 `like` cuts those jobs from seeded ribbons. `fill` and `due` draw their own jobs. `targets` reads
-`ribbon/*-targets.toml`. The constants of `shadow` were chosen on seeds below 2000.
+`ribbon/*-targets.toml`. The settings of the order planner were chosen on seeds below 2000.
 """
 
 import argparse

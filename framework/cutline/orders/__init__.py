@@ -5,7 +5,7 @@ from the recursion. `planner` puts the parts together, in this order:
 
     demand      what is still ordered, by when, and what it costs to miss it
     sample      stock like that which is to come, made from the history
-    yields      what the sample yields at given prices
+    yields      what the sample yields at given prices, and `knives` if a stock allows few cuts
     scenarios   how much better or worse than the sample the future may be
     schedule    the order in which products get the stackers, and `annealing` to improve it
     stages      the future, divided at due points or where a stacker changes hands

@@ -51,7 +51,8 @@ def with_stackers(ranges: Floats, behind: Mapping[int, float], deadlines: Floats
     """`ranges` as `with_range` gives them, for a line with stackers.
 
     A later schedule may put any order off until its deadline or the end of the book, so every range
-    reaches that far. Each order `behind` the scheduled ones takes the given multiple of their stock.
+    reaches that far. Each order `behind` the scheduled ones takes the given multiple of the stock
+    that those take.
     """
     ranges = ranges.copy()
     finite = np.where(np.isfinite(ranges), ranges, 0.0)

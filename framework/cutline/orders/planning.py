@@ -10,7 +10,7 @@ import numpy as np
 
 from cutline.engine.catalogue import Catalogue
 from cutline.engine.window import Scene
-from cutline.model import UNLIMITED, Floats
+from cutline.model import Floats
 from cutline.orders import forecast
 from cutline.orders.demand import Demand
 from cutline.orders.plan import OrderPlan
@@ -25,6 +25,8 @@ from cutline.orders.yields import EstimatedYields, SampledYields, Yields
 
 _BLOCKS = 24
 """The size of a sample, in blocks."""
+_FLAWED_STOCKS = 40
+"""The size of a sample of boards or rolls with defects. Each holds only a few pieces."""
 _SCHEDULE_BLOCKS = 12
 """The size of the sample on which schedules are compared, thousands of times."""
 _SCHEDULE_SAMPLE_LIFE = 32
@@ -98,14 +100,21 @@ def _yields(scene: Scene, demand: Demand) -> Yields:
     problem, catalogue = scene.problem, scene.catalogue
     if catalogue is None:
         return EstimatedYields(scene, demand.window)
-    if problem.rules.look_ahead is not None:
+    if _flawed_stocks(scene):
+        return SampledYields(problem, catalogue, Sample.of(scene, _FLAWED_STOCKS), coarse=True)
+    if problem.rules.look_ahead is not None or problem.stackers is not None:
         return SampledYields(problem, catalogue, Sample.of(scene, _BLOCKS), coarse=True)
-    # On a board the last millimetre decides what fits, so it is cut exactly where that is quick.
+    # On flawless boards the last millimetre decides what fits, so they are cut exactly if possible.
     affordable = _MOST_WORK // (demand.window * catalogue.terms)
-    coarse = affordable < _SCHEDULE_BLOCKS or problem.any_lengths or problem.stackers is not None
+    coarse = affordable < _SCHEDULE_BLOCKS or problem.any_lengths
     sample = Sample.of(scene, _BLOCKS if coarse else min(_BLOCKS, affordable))
-    most = np.where(demand.orders, scene.orders.left, UNLIMITED)
-    return SampledYields(problem, catalogue, sample, coarse=coarse, most=most)
+    return SampledYields(problem, catalogue, sample, coarse=coarse)
+
+
+def _flawed_stocks(scene: Scene) -> bool:
+    """Whether the line cuts boards or rolls, and has seen a defect in them."""
+    whole = scene.problem.rules.look_ahead is None
+    return whole and any(len(stock.defects) for stock in scene.history)
 
 
 def _with_schedule_sample(
@@ -118,7 +127,9 @@ def _with_schedule_sample(
     sample, sampled_at, seen = last.sample, last.sampled_at, scene.used + scene.length
     life = _SCHEDULE_SAMPLE_LIFE * (scene.problem.rules.look_ahead or scene.length)
     if sample is None or seen >= min(3 * sampled_at, sampled_at + life):
-        sample, sampled_at = Sample.of(scene, _SCHEDULE_BLOCKS).save(), seen
+        blocks = _FLAWED_STOCKS if _flawed_stocks(scene) else _SCHEDULE_BLOCKS
+        sample = Sample.of(scene, blocks).save()
+        sampled_at = seen
     key, rates = _kept_rates.get(scene.catalogue, (None, None))
     if rates is None or key != (sample, settings.awkwardness):
         own = SampledYields(scene.problem, scene.catalogue, Sample.restore(sample), coarse=True)

@@ -13,6 +13,7 @@ first stage sets the prices that the line will use, so it has a row for each blo
 One run of the recursion then gives a column for every block, and the duals settle in few rounds.
 """
 
+import itertools
 import math
 from typing import Any, NamedTuple
 
@@ -26,6 +27,10 @@ from cutline.orders.yields import Yields
 
 _BLOCK_ROWS = 16
 """The most rows for the first stage. A longer sample has several blocks to a row."""
+_SPREADS = (0.005, 0.025, 0.1)
+"""How far from the last prices the programme can trade an order, as a share of them."""
+_MOST_TRADED = 0.15
+"""The largest share of a need that is traded at each spread. The rest must really be made."""
 _TOLERANCE = 1e-6
 """A column must improve the objective by more than this for each window of stock."""
 _FROM_SCRATCH = "change_status_to_imprecise: false"
@@ -100,6 +105,7 @@ class Programme:
         self._merge[np.arange(blocks) % rows, np.arange(blocks)] = yields.weights
         self._block_rows = [solver.Constraint(-self._infinity, 0) for _ in range(rows)]
         self._variable(0.0, [(self._stage_rows[0], 1.0), *((r, -1.0) for r in self._block_rows)])
+        self._trades: list[Any] = []
         self._known: set[tuple[int, int, bytes]] = set()
         self._columns: list[tuple[int, Floats, Any]] = []
         self._stage_rents = np.full(count, -np.inf)
@@ -112,6 +118,34 @@ class Programme:
         for row, entry in entries:
             row.SetCoefficient(variable, entry)
         return variable
+
+    def stabilise(self, centre: Floats, shares: Floats, *, ratios_only: bool) -> None:
+        """Draw the duals toward the prices `centre`, as du Merle and others (1999) do.
+
+        The programme may buy or sell a little of each order at nearly those prices. So a dual
+        moves far only if the order is out of balance by more than the luck of the sample.
+
+        Args:
+            centre: The price of each product.
+            shares: By product, the share of a need that may be traded at each of the `_SPREADS`.
+            ratios_only: Whether `centre` may be off by a common factor. What is bought must then
+                be paid for with what is sold.
+        """
+        account = self._solver.Constraint(0 if ratios_only else -self._infinity, self._infinity)
+        for need, row in zip(self.stages.needs, self._need_rows, strict=True):
+            price = float(centre[need.product])
+            most = min(float(shares[need.product]), _MOST_TRADED) * need.amount
+            if not (need.completes and most):
+                continue
+            for spread, bought in itertools.product(_SPREADS, (1.0, -1.0)):
+                cost = price * (spread if ratios_only else spread + bought)
+                trade = self._variable(cost, [(row, bought), (account, -bought * price)])
+                trade.SetUb(most)
+                self._trades.append(trade)
+
+    def unstabilise(self) -> None:
+        for trade in self._trades:
+            trade.SetUb(0.0)
 
     def add(self, stage: int, shares: Floats, block: int = -1) -> bool:
         """Add a column for the whole sample, or for one block. False if it is not new."""

@@ -16,7 +16,7 @@ from cutline.model.stock import COLUMNS, LENGTH, X, joined
 _BLOCK_WINDOWS = 2
 """The length of a block of continuous stock, in look-aheads."""
 _FEWEST_BLOCKS = 12
-"""A shorter history is filled up to this many blocks, with its defects strewn anew."""
+"""A shorter history of continuous stock is filled up to this, with its defects strewn anew."""
 _MOST_DEFECTS = 4_000
 """A sample of very flawed stock is shorter, to limit the work."""
 _RANDOM_STREAM = 1
@@ -88,11 +88,13 @@ def _continuous(scene: Scene, history: Stock, most: int) -> tuple[Ints, Ints, In
     return np.concatenate((strewn, recent)), lengths.cumsum(), lengths, seen
 
 
-def _whole_stocks(scene: Scene, history: Stock, most: int) -> tuple[Ints, Ints, Ints, int]:
-    """Stocks of the lengths that are announced, each with the defects of one that was seen."""
+def _whole_stocks(scene: Scene, history: Stock, count: int) -> tuple[Ints, Ints, Ints, int]:
+    """Stocks of the lengths that are announced, each with the defects of one that was seen.
+
+    Where too few were seen, the others get the same defects, strewn anew.
+    """
     rules, random = scene.problem.rules, scene.random(_RANDOM_STREAM)
     past = np.array([stock.length for stock in scene.history])
-    count = min(most, max(_FEWEST_BLOCKS, len(past)))
     announced = scene.coming is not None and len(scene.coming)
     sizes = np.sort(np.append(scene.coming, past[-1]) if announced else past)
     lengths = random.permutation(sizes[((np.arange(count) + 0.5) * len(sizes) / count).astype(int)])

@@ -35,7 +35,7 @@ class Scenario(NamedTuple):
 
 
 class Scenarios(NamedTuple):
-    """The futures that a plan is solved for. They divide the normal distribution among them."""
+    """The futures that a plan is solved for. Their probabilities add up to 1."""
 
     expected: Scenario
     good: Scenario
@@ -43,11 +43,19 @@ class Scenarios(NamedTuple):
     bad: Scenario
     dire: Scenario
 
+    @property
+    def sigma(self) -> Floats:
+        """By product, the standard deviation of its yield, as a share of that yield."""
+        return np.log(self.poor.factors) / _DEVIATIONS[2]
+
 
 _DEVIATIONS = (0.0, -1.3, 1.3, 2.5, 4.0)
 """The bad luck z of each of the `Scenarios`."""
-_PROBABILITIES = (0.4844, 0.2578, 0.2291, 0.0281, 0.0006)
-"""For each z, the share of the normal distribution that is nearer to it than to the others."""
+_PROBABILITIES = (0.48, 0.258, 0.229, 0.028, 0.005)
+"""For each z, the share of the normal distribution that is nearer to it than to the others.
+
+The last is eight times that share, because defects that drift give bad luck a heavy tail.
+"""
 _LEAST_SIGMA = 0.015
 """Even flawless stock yields a little less on the line than with hindsight."""
 _MOST_SIGMA = 0.7
@@ -72,13 +80,10 @@ def scenarios_for(
     seen = max(yields.seen, 1) / yields.block_length
     sigma = np.sqrt(variances * (_variance(blocks, rho) + _variance(seen, rho)) + _LEAST_SIGMA**2)
     sigma = np.minimum(settings.caution * sigma, _MOST_SIGMA)
-    # The near future resembles the last block, as far as one block tells of the next.
-    ahead = np.maximum(blocks, 1.0)
-    trend = 1 + deviations[:, -1] * rho * (1 - rho**ahead) / ((1 - rho) * ahead)
 
     def scenario(luck: float, probability: float) -> Scenario:
         factors = np.ones(len(demand.left))
-        factors[orders] = np.exp(luck * sigma) / trend
+        factors[orders] = np.exp(luck * sigma)
         delay = max(0.0, luck) * settings.reserve + stackers * settings.stacker_reserve
         return Scenario(probability, factors, delay)
 

@@ -1,6 +1,6 @@
 """Solve the linear programme for every scenario, and take the mean of its duals as the prices."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +22,8 @@ _NEAR_STAGES = 2
 """So many stages get a new column in every round."""
 _TURNS = 3
 """Each later stage gets a new column in one of so many rounds."""
+_LAST_PLANS = 4
+"""The price of an order is not stabilised in so many plans before its deadline."""
 _LEAST_IDLE_WORTH = 1e-3
 """Stock is never quite free, or the programme would have no reason to waste little."""
 
@@ -48,9 +50,18 @@ class Solved(NamedTuple):
     length: float
 
 
+class _Future(NamedTuple):
+    """The solution for one scenario, what it makes in each stage, and where each order is done."""
+
+    probability: float
+    solution: Solution
+    made: Floats
+    done: Floats
+
+
 def solved(
     stages: Stages,
-    columns: Iterable[tuple[int, Floats]],
+    columns: Sequence[tuple[int, Floats]],
     demand: Demand,
     yields: Yields,
     scenarios: Scenarios,
@@ -66,6 +77,9 @@ def solved(
     centre = np.where(demand.orders, np.minimum(centre, demand.penalty), demand.worth)
 
     programme = Programme(stages, demand, yields, idle_worth)
+    if not columns:
+        shares = _tradable(demand, scenarios, settings) * (alone > 0)
+        programme.stabilise(centre, shares, ratios_only=not demand.fillers.any())
     for stage, shares in columns:
         programme.add(stage, shares)
     for need in stages.needs:
@@ -91,34 +105,50 @@ def solved(
                 solution = programme.solve()
         return solution, trial
 
-    def completions(scenario: Scenario, solution: Solution) -> Floats:
-        return forecast.completions(stages, scenario, solution, programme.made(), alone)
-
     expected, trial = converge(scenarios.expected, trial, max(1, round(_ROUNDS * settings.effort)))
-    first_made = programme.made()[0]
-    done = {"expected": completions(scenarios.expected, expected)}
-    prices = scenarios.expected.probability * expected.prices
-    for name in ("poor", "bad", "dire", "good"):
-        scenario = getattr(scenarios, name)
-        solution = converge(scenario, trial, int(name == "bad"))[0]
-        prices += scenario.probability * solution.prices
-        if name != "dire":
-            done[name] = completions(scenario, solution)
+    likely = (scenarios.good, scenarios.expected, scenarios.poor)
+    steady = [converge(scenario, trial, 0)[0].prices for scenario in likely if not columns]
+    # Nothing that was only traded may hide a risk of lateness, or enter the forecast.
+    programme.unstabilise()
+    futures = []
+    for scenario in (*likely, scenarios.bad, scenarios.dire):
+        solution = converge(scenario, trial, int(scenario is scenarios.bad))[0]
+        made = programme.made()
+        done = forecast.completions(stages, scenario, solution, made, alone)
+        futures.append(_Future(scenario.probability, solution, made, done))
+    good, middle, poor, bad, _ = futures
+    duals = [*steady, *(future.solution.prices for future in futures[len(steady) :])]
+    prices = np.average(duals, axis=0, weights=[future.probability for future in futures])
+    if demand.fillers.any():
+        # At its dual an order ties with the filler. Where the future is unsure, sooner is safer.
+        prices *= 1 + settings.premium * scenarios.sigma * demand.firm
 
     opening = stages.open.argmax(axis=0), np.arange(len(centre))
     planned = stages.open.any(axis=0)
-    first_length = float(expected.lengths[0])
+    first_length = float(middle.solution.lengths[0])
     return Solved(
         prices=np.where(planned, prices[opening], centre),
         centre=np.where(planned, expected.prices[opening], centre),
-        shares=first_made / (first_length or 1.0),
+        shares=middle.made[0] / (first_length or 1.0),
         completions=forecast.with_range(
-            done["expected"], [done["good"], done["poor"]], settings.forecast_margin
+            middle.done, [good.done, poor.done], settings.forecast_margin
         ),
-        pressed=done["bad"] > demand.deadlines - scenarios.bad.delay,
+        pressed=bad.done > demand.deadlines - scenarios.bad.delay,
         first_length=first_length,
-        length=float(expected.lengths.sum()),
+        length=float(middle.solution.lengths.sum()),
     )
+
+
+def _tradable(demand: Demand, scenarios: Scenarios, settings: OrderSettings) -> Floats:
+    """By product, the share of its order by which the programme may be out of balance.
+
+    It follows the luck of the sample, and that of counting few pieces. It falls to 0 as a deadline
+    nears, because too few plans are then left to put the balance right.
+    """
+    pieces = np.maximum(demand.left / (demand.size * demand.least), 1.0)
+    luck = np.sqrt(scenarios.sigma**2 + 1 / pieces)
+    plans_left = np.where(demand.promised, demand.deadlines, np.inf) / settings.interval
+    return settings.stability * luck * (1 - _LAST_PLANS / np.maximum(plans_left, _LAST_PLANS))
 
 
 def _idle_worth(demand: Demand, yields: Yields, alone: Floats, is_open: Mask) -> float:

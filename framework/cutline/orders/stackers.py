@@ -1,6 +1,5 @@
 """The stackers of a line: what stands on each, and who gets one that is free."""
 
-import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -9,7 +8,8 @@ import numpy as np
 from attrs import define
 
 from cutline.engine.window import Scene, Step, Window
-from cutline.model import UNLIMITED, Cut, Floats, Ints, Problem, Product
+from cutline.model import UNLIMITED, Cut, Ints, Problem, Product
+from cutline.orders.demand import shortest_cuts
 
 
 @define
@@ -66,7 +66,7 @@ class Stacking:
     def __init__(self, problem: Problem) -> None:
         assert problem.stackers is not None
         self._change = problem.stackers.change
-        self._shortest = None if problem.rules.look_ahead else _shortest_cuts(problem)
+        self._shortest = None if problem.rules.look_ahead else shortest_cuts(problem)
         self.racks = [Rack() for _ in range(problem.stackers.count)]
         self.queue: list[str] = []
         self._planned = False
@@ -217,11 +217,3 @@ class Stacking:
 
 def _endless(product: Product) -> bool:
     return product.target is None and product.pack is None
-
-
-def _shortest_cuts(problem: Problem) -> Floats:
-    """By product, the length of the shortest configuration that holds it."""
-    shortest: dict[int, int] = {}
-    for each in sorted(problem.configurations or (), key=lambda each: -each.length):
-        shortest |= {piece.product: each.length for slot in each.slots for piece in slot}
-    return np.array([shortest.get(index, math.inf) for index in range(len(problem.products))])

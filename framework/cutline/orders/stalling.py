@@ -18,7 +18,7 @@ _PIECES_AT_THE_LIMIT = 2
 def stalled(
     demand: Demand, yields: Yields, flawless: Yields, done: Mapping[int, float], least_yield: float
 ) -> list[int]:
-    """The orders that have lately yielded under the share `least_yield` of what flawless stock does.
+    """The orders whose recent yield is under the share `least_yield` of that of flawless stock.
 
     An order with a due point is left out if it can be on time, but could not afford to wait.
 
@@ -39,7 +39,9 @@ def stalled(
         piece = demand.size[order] * demand.least[order]
         latest = shares[-int(np.ceil(_PIECES_AT_THE_LIMIT * piece / (limit * block))) :]
         # To wait, it must be able to lose as much stock again, and then take twice as long.
-        hard_pressed = done[order] <= demand.deadlines[order] <= 2 * done[order] + block * len(latest)
+        hard_pressed = (
+            done[order] <= demand.deadlines[order] <= 2 * done[order] + block * len(latest)
+        )
         if latest.mean() < limit and not (demand.promised[order] and hard_pressed):
             found.append(order)
     return found

@@ -19,6 +19,7 @@ from cutline.engine.scoring import EMPTY, Gains, family_gains, score
 from cutline.engine.window import Scene
 from cutline.jit import inner, kernel
 from cutline.model import Floats, Ints, Problem
+from cutline.orders.knives import within_cuts
 from cutline.orders.sample import Sample
 
 _STEPS_PER_PIECE = 40
@@ -78,17 +79,10 @@ class SampledYields(Yields):
         catalogue: Its configurations.
         sample: The stock to cut.
         coarse: Whether to cut on the coarse grid.
-        most: By product, the most that counts from one block. By default there is no limit.
     """
 
     def __init__(
-        self,
-        problem: Problem,
-        catalogue: Catalogue,
-        sample: Sample,
-        *,
-        coarse: bool,
-        most: Ints | None = None,
+        self, problem: Problem, catalogue: Catalogue, sample: Sample, *, coarse: bool
     ) -> None:
         super().__init__(len(problem.products))
         self.weights = sample.lengths / sample.lengths.sum()
@@ -97,7 +91,6 @@ class SampledYields(Yields):
         self._fits = score(catalogue, sample.defects)
         self._areas = np.array([product.area for product in problem.products], dtype=float)
         self._block_areas = sample.lengths[:, np.newaxis] * float(problem.width)
-        self._most = most
         self._problem = problem
         self._sample = sample
         self._grid = _grid(problem, catalogue, sample.ends, coarse)
@@ -112,8 +105,6 @@ class SampledYields(Yields):
             self._grid,
             prices * self._areas,
         )
-        if self._most is not None:
-            counts = np.minimum(counts, self._most)
         return counts * self._areas / self._block_areas
 
     def flawless(self) -> Yields:
@@ -157,6 +148,8 @@ class _Grid(NamedTuple):
     """By family, in steps."""
     min_cut: int
     """In steps."""
+    max_cuts: int
+    """For each block, or 0 if there is no limit."""
 
 
 def _grid(problem: Problem, catalogue: Catalogue, block_ends: Ints, coarse: bool) -> _Grid:
@@ -170,7 +163,9 @@ def _grid(problem: Problem, catalogue: Catalogue, block_ends: Ints, coarse: bool
     members = menu.family_configurations
     longest = np.maximum.reduceat(menu.configuration_longest[members.items], members.starts[:-1])
     in_steps = (strides + step // 2) // step
-    return _Grid(step, rules.kerf, block_ends, longest, in_steps, -(-rules.min_cut // step))
+    min_cut = -(-rules.min_cut // step)
+    max_cuts = (rules.max_cuts or 0) if rules.look_ahead is None else 0
+    return _Grid(step, rules.kerf, block_ends, longest, in_steps, min_cut, max_cuts)
 
 
 @kernel
@@ -195,6 +190,9 @@ def _best_counts(
             placed = trace(
                 gains, None, strides, kerf, grid.min_cut, ORIGIN, ORIGIN, size, value, stop
             )[0]
+            if grid.max_cuts:
+                ends = -(-grid.block_ends // step)
+                placed = within_cuts(gains, strides, ends, grid.max_cuts, placed)
         else:
             fine = price_tiers(menu, spans, reaches, prices[row], length, grid.kerf)
             tiers = _coarse_tiers(fine, step)

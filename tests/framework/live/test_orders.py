@@ -49,7 +49,8 @@ def test_a_product_added_before_the_first_scan_is_cut_as_if_the_job_listed_it(jo
 
 
 def test_an_order_passes_through(job, journal, scans, tmp_path):
-    messages = [*scans[:4], order(target=3, priority=1), *scans[4:13], retire("N"), retire("A")]
+    new = order(target=3, priority=1, due=24_000)
+    messages = [*scans[:4], new, *scans[4:13], retire("N"), retire("A")]
     replies = talk(job, journal, [*messages, *scans[13:]])
     assert (only("error", replies), count(replies, "N")) == ([], 3)
     assert talk(job, journal, resend_after=0)[1:] == replies[1:]

@@ -41,7 +41,9 @@ def test_orders_are_met_and_the_filler_runs_all_along():
     assert (result.unmet, result.summary["missed"]) == ({}, [])
     assert result.summary["filled_at"] == max(ends(result, 0) + ends(result, 1))
     assert {x // 40_000 for x in ends(result, 2)} >= set(range(5))
-    assert result.scrap_bound <= result.scrap_area < 1.3 * result.scrap_bound
+    # With every target met, the scrap differs by whole sheets of the filler.
+    sheet = 2100 * 3000
+    assert result.scrap_bound <= result.scrap_area <= result.scrap_bound + 3 * sheet
 
 
 def test_totals_keep_the_users_prices():

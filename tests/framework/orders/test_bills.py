@@ -1,4 +1,4 @@
-"""The pricing rule `bill`."""
+"""The order planner on boards and rolls."""
 
 import json
 
@@ -153,7 +153,7 @@ def test_a_changed_target_is_planned_for_at_once():
         assert line.made.tolist() == [6, 6]
 
 
-def test_it_is_the_default_only_where_it_can_serve():
+def test_it_is_the_default_name_on_boards_and_serves_stackers_too():
     problem, stocks = problem_of([(60, 4)]), stocks_of([100])
 
     def default(problem, **options):
@@ -164,15 +164,14 @@ def test_it_is_the_default_only_where_it_can_serve():
     assert default(problem, planner="greedy") == default(stacked) == "shadow"
     assert default(problem_of([(60, 4)], look_ahead=80)) == "shadow"
     assert default(problem_of([(60, None)])) == "value"
-    with pytest.raises(cutline.InputError, match="does not plan for stackers"):
-        default(stacked, pricing="bill")
+    assert default(stacked, pricing="bill") == "bill"
 
 
-def test_mere_caps_beside_a_filler_keep_the_value_that_shadow_gets(tmp_path):
+def test_mere_caps_beside_a_filler_stay_caps(tmp_path):
     path = cutline.write_starter(tmp_path / "mill", "lumber", cutline.Recipe(seed=2))
     keys = {"objective.targets": "caps", "run.deadline": 60}
-    bill, shadow = (
+    bill, value = (
         cutline.run(cutline.load_job(path, pricing=name, overrides=keys)).value
-        for name in ("bill", "shadow")
+        for name in ("bill", "value")
     )
-    assert bill >= 0.998 * shadow
+    assert bill >= value

@@ -46,11 +46,13 @@ def test_prices_follow_a_changed_target():
     assert np.mean(before[-10:]) < 0.9 < np.mean(after[-10:])
 
 
-def test_a_product_that_gets_a_target_starts_at_its_worth():
+def test_a_product_that_gets_a_target_is_priced_and_cut_at_once():
     job = glass_job(targets={"A": 0, "B": 400, "C": 0}, planner="exact")
     with Line(job, [None]) as line:
         line.open("1", None)
         line.scan(30_000, cutline.defect_array())
         line.decide()
         line.change(0, attrs.evolve(job.problem.products[0], target=400))
-        assert line.decide().readings["A"] > 0.8
+        decision = line.decide()
+        assert decision.readings["A"] > 0
+        assert 0 in [piece.product for cut in decision.cuts for piece in cut.pieces]

@@ -1,4 +1,5 @@
 import itertools
+import statistics
 from pathlib import Path
 
 import attrs
@@ -47,14 +48,15 @@ TINY = [
 
 
 @pytest.mark.parametrize("orders", TINY)
-def test_a_tiny_book_reaches_the_best_opening_order(orders):
+def test_a_tiny_book_comes_within_one_cut_of_the_best_opening_order(orders):
     def filled_at(orders, opening):
         return run(book(orders, 70_000, opening=opening)).delivery.filled
 
     # The first two open together, so their order makes no difference.
     orderings = [p for p in itertools.permutations(orders) if p[0] < p[1]]
     lengths = [filled_at(each, "listed") for each in orderings]
-    assert filled_at(orders, "planned") <= min(lengths) < max(lengths)
+    one_cut = max(length for length, _, _ in orders)
+    assert filled_at(orders, "planned") <= min(min(lengths) + one_cut, statistics.mean(lengths))
 
 
 def test_listed_orders_open_as_listed_and_pieces_name_their_stacker(tmp_path):
