@@ -11,7 +11,9 @@ from typing import TypeVar
 
 from attrs import define, field
 
-TIME_LIMIT, STEP_LIMIT, MEMORY_LIMIT = "time_limit", "step_limit", "memory_limit"
+TIME_LIMIT = "time_limit"
+STEP_LIMIT = "step_limit"
+MEMORY_LIMIT = "memory_limit"
 INTERRUPT = "interrupt"
 
 _Answer = TypeVar("_Answer")

@@ -47,7 +47,9 @@ _STEPS, _ROUNDS, _WORK = 512, 100, 30_000_000
 """For one decision's costs: steps of width, rounds, and the most entries times both."""
 _BOUND_EFFORT = 4
 """A bound takes this many times the steps, and this many times the rounds."""
-_STARTER_ROLL, _STARTER_LENGTH, _ROLL_PER_ORDER = 30_000, 120_000, 900
+_STARTER_ROLL = 30_000
+_STARTER_LENGTH = 120_000
+_ROLL_PER_ORDER = 900
 
 log = logging.getLogger(__name__)
 
@@ -72,7 +74,8 @@ class Blinds(SearchingAdapter[BlindsJob]):
 
     def __init__(self, spec: BlindsJob, grid: Grid) -> None:
         super().__init__(spec, grid)
-        fabric, sizes = spec.fabric, (order.cut_size(spec.allowance) for order in spec.orders)
+        fabric = spec.fabric
+        sizes = (order.cut_size(spec.allowance) for order in spec.orders)
         self._selvedge = grid.up(fabric.selvedge)
         self._usable = grid.down(fabric.width - fabric.selvedge) - self._selvedge
         self._sizes = [(grid.up(drop), grid.up(width)) for drop, width in sizes]
@@ -99,7 +102,8 @@ class Blinds(SearchingAdapter[BlindsJob]):
         ]
 
     def problem(self) -> Problem:
-        text, orders = self.grid.text, self.spec.orders
+        text = self.grid.text
+        orders = self.spec.orders
         between = f"the {text(max(0, self._usable))} between the selvedges"
         if not self._fitting:
             raise InputError(f"every order is wider than {between}")
@@ -141,7 +145,8 @@ class Blinds(SearchingAdapter[BlindsJob]):
     @classmethod
     def starter(cls, amount: float | None, random: np.random.Generator) -> Mapping[str, str]:
         """`amount` is the length of all rolls together. The orders need about that much."""
-        total, most = math.ceil(amount or _STARTER_LENGTH), MAX_ORDERS * _ROLL_PER_ORDER
+        total = math.ceil(amount or _STARTER_LENGTH)
+        most = MAX_ORDERS * _ROLL_PER_ORDER
         if total > most:
             raise InputError(f"a starter job has at most {most:,} mm of fabric; give less")
         starts = enumerate(range(0, total, _STARTER_ROLL), start=1)
@@ -214,7 +219,9 @@ class Blinds(SearchingAdapter[BlindsJob]):
         return self._costs(wanted, worth, supply, _BOUND_EFFORT).most_worth
 
     def summary(self, result: Result) -> Mapping[str, Any]:
-        state, grid, products = self.initial_state(), self.grid, result.problem.products
+        state = self.initial_state()
+        grid = self.grid
+        products = result.problem.products
         for cut in result.cuts:
             state = self.after(state, cut)
         least = self._least_length(tuple(result.made.values()))
@@ -240,7 +247,8 @@ class Blinds(SearchingAdapter[BlindsJob]):
         return self._last_bound[1]
 
     def headline(self, result: Result) -> str:
-        used, least = result.summary["length_used"], result.summary["length_bound"]
+        used = result.summary["length_used"]
+        least = result.summary["length_bound"]
         return (
             f"{used:,} {self.grid.unit} of fabric used; with every flaw known in advance, "
             f"these blinds need at least {least:,} {self.grid.unit}."

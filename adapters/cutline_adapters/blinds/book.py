@@ -50,11 +50,14 @@ def fillings(book: Book, prices: Floats) -> Floats:
 def fill_table(steps: Ints, prices: Floats, table: Floats) -> None:
     """F(n + 1, s) = max(F(n, s), price_n + F(n, s - steps_n)), from the zeros in row 0."""
     for entry in range(len(steps)):
-        before, after, price = table[entry], table[entry + 1], prices[entry]
+        before = table[entry]
+        after = table[entry + 1]
+        price = prices[entry]
         # Unsigned indices need no wrap-around check, so the loops vectorise.
         own = np.uint64(steps[entry])
         for room in range(own):
             after[room] = before[room]
         for rest in range(np.uint64(len(after)) - own):
-            without, with_it = before[own + rest], price + before[rest]
+            without = before[own + rest]
+            with_it = price + before[rest]
             after[own + rest] = with_it if with_it > without else without

@@ -39,22 +39,26 @@ class Costs(NamedTuple):
 
 def fabric_costs(book: Book, wanted: Ints, worth: Floats, supply: float, rounds: int) -> Costs:
     """Costs for cutting all that is `wanted` or, if `supply` is too short, the most `worth`."""
-    plain, quantity = np.zeros(len(wanted)), np.zeros(len(wanted))
+    plain = np.zeros(len(wanted))
+    quantity = np.zeros(len(wanted))
     plain[book.order] = book.length * book.width / book.fabric_width
     quantity[book.order] = wanted[book.order]
-    costs, heading, each = plain.copy(), np.zeros(len(wanted)), 1 / np.maximum(quantity, 1)
+    costs = plain.copy()
+    heading = np.zeros(len(wanted))
+    each = 1 / np.maximum(quantity, 1)
     table = np.zeros((len(book.order) + 1, book.fabric_steps + 1))
-    least, most = (
-        float(plain @ quantity),
-        float(_affordable(plain, quantity, worth, supply) @ worth),
-    )
-    settled, weight = plain.copy(), 0
+    least = float(plain @ quantity)
+    most = float(_affordable(plain, quantity, worth, supply) @ worth)
+    settled = plain.copy()
+    weight = 0
     for done, step in enumerate(np.geomspace(_FIRST_STEP, _LAST_STEP, rounds).tolist()):
-        excess, covered = np.zeros(len(wanted)), np.zeros(len(wanted))
+        excess = np.zeros(len(wanted))
+        covered = np.zeros(len(wanted))
         fill_table(book.steps, costs[book.order], table)
         total = _lead(book, quantity, costs, table, excess, covered)
         demand = _affordable(costs, quantity, worth, supply + total)
-        least, most = max(least, float(costs @ quantity) - total), min(most, float(demand @ worth))
+        least = max(least, float(costs @ quantity) - total)
+        most = min(most, float(demand @ worth))
         if 4 * done >= 3 * rounds:
             weight += 1
             settled += (costs - excess - settled) / weight
@@ -101,9 +105,12 @@ def _lead(
 
     Counts the blinds in the shelves that have an excess, and returns the excess of them all.
     """
-    order, steps, total = book.order, book.steps, 0.0
+    order = book.order
+    steps = book.steps
+    total = 0.0
     for leader in range(len(order)):
-        own, room = order[leader], book.fabric_steps - steps[leader]
+        own = order[leader]
+        room = book.fabric_steps - steps[leader]
         over = costs[own] + table[leader, room] - book.length[leader]
         if book.repeated[leader] or over <= 0:
             continue
@@ -113,13 +120,15 @@ def _lead(
         entry = leader
         while table[entry, room] > 0:
             # F rises with its first index, so bisect for the entry that brought it to this value.
-            low, value = 0, table[entry, room]
+            low = 0
+            value = table[entry, room]
             while entry - low > 1:
                 middle = (low + entry) // 2
                 if table[middle, room] < value:
                     low = middle
                 else:
                     entry = middle
-            entry, room = low, room - steps[low]
+            entry = low
+            room = room - steps[low]
             covered[order[entry]] += quantity[own]
     return total

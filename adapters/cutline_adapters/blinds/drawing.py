@@ -31,7 +31,9 @@ def drawing(job: BlindsJob, result: Result) -> str:
     span = _ROW_WIDTHS * result.problem.width + longest
     rows: list[_Row] = []
     for stock in result.stocks:
-        start, own, flaws = 0, shelves[stock.name], stock.defects
+        start = 0
+        own = shelves[stock.name]
+        flaws = stock.defects
         while own and start < stock.length and len(rows) <= _MOST_ROWS:
             end = min(start + span, stock.length)
             end = next((cut.x for cut in own if cut.x < end < cut.x + cut.length), end)

@@ -27,7 +27,8 @@ def flaws(
     """Flaws for one roll, as rows of a defect table. The recipe's mix is of `_FLAWS`' kinds."""
     if not unit_symbol(grid.unit):
         raise InputError("synthetic flaws have real sizes, so `unit` must be a unit of length")
-    length, width = float(blank.length or 0), float(blank.width)
+    length = float(blank.length or 0)
+    width = float(blank.width)
     points = recipe.points(random, recipe.count(_USUAL_DENSITY, length, width, grid), length, width)
     kinds = recipe.grades(random, len(points), list(_FLAWS), [kind[0] for kind in _FLAWS.values()])
     cell, per_mm = Fraction(grid.resolution), float(conversion("mm", grid.unit))
@@ -37,7 +38,8 @@ def flaws(
         along, across = (
             cell * math.ceil(random.uniform(*sizes) * per_mm / cell) for sizes in _FLAWS[kind][1:]
         )
-        along, across = min(along, (blank.length or 0) - x), min(across, blank.width - y)
+        along = min(along, (blank.length or 0) - x)
+        across = min(across, blank.width - y)
         rows.append({"x": x, "y": y, "length": along, "width": across})
     return rows
 

@@ -44,14 +44,16 @@ def arrange(
         add_blind(flaws, sizes, blind, shelf, fabric_width, reach)
     if reach[-1] > fabric_width:
         return None
-    corners, rest = [(0, 0)] * len(sizes), len(reach) - 1
+    corners = [(0, 0)] * len(sizes)
+    rest = len(reach) - 1
     while rest:
         for blind, (length, width) in reversed(list(enumerate(sizes.tolist()))):
             if _holds(rest, blind):
                 below = _without(rest, blind)
                 x, y = lowest(flaws, length, width, shelf, reach[below], fabric_width)
                 if y + width == reach[rest]:
-                    corners[blind], rest = (x, y), below
+                    corners[blind] = (x, y)
+                    rest = below
                     break
     return corners
 
@@ -62,12 +64,14 @@ def lowest(
 ) -> tuple[int, int]:
     """The lowest clean corner from `y` up, and there the earliest; its y is NOWHERE if none is."""
     while y + width <= fabric_width:
-        x, freed = 0, NOWHERE
+        x = 0
+        freed = NOWHERE
         for flaw in range(len(flaws)):
             if flaws[flaw, NEAR] >= x + length or x + length > shelf:
                 break
             if flaws[flaw, FAR] > x and flaws[flaw, LOW] < y + width and flaws[flaw, HIGH] > y:
-                x, freed = flaws[flaw, FAR], min(freed, flaws[flaw, HIGH])
+                x = flaws[flaw, FAR]
+                freed = min(freed, flaws[flaw, HIGH])
         if x + length <= shelf:
             return x, y
         y = freed  # the same flaws stay in the way until the blind is above one of them
@@ -83,7 +87,9 @@ def shortest_shelves(
     An entry stays as it is if the blind needs that much or more.
     """
     for blind in range(len(lengths)):
-        length, width, y = lengths[blind], widths[blind], shelves[blind] * 0
+        length = lengths[blind]
+        width = widths[blind]
+        y = shelves[blind] * 0
         while y != NOWHERE and shelves[blind] > length:
             x, y = lowest(flaws, length, width, shelves[blind] - 1, y, fabric_width)
             if y != NOWHERE:
@@ -102,7 +108,8 @@ def add_blind(
         best = NOWHERE
         for top in range(blind + 1):
             if _holds(subset, top):
-                length, width = sizes[top, LENGTH], sizes[top, WIDTH]
+                length = sizes[top, LENGTH]
+                width = sizes[top, WIDTH]
                 floor = reach[_without(subset, top)]
                 if floor + width < best:
                     y = lowest(flaws, length, width, shelf, floor, fabric_width)[1]

@@ -8,7 +8,9 @@ from cutline import InputError, Terms
 from cutline.errors import show
 from cutline.files import Record, TableFile, key, non_negative, not_empty, positive
 
-MAX_ORDERS, MAX_QUANTITY, MAX_BLINDS = 2_000, 10_000, 12
+MAX_ORDERS = 2_000
+MAX_QUANTITY = 10_000
+MAX_BLINDS = 12
 
 
 @frozen
@@ -63,7 +65,8 @@ class Order(Terms):
 
     def cut_size(self, allowance: AllowanceSection) -> tuple[Fraction, Fraction]:
         """The drop and the width of the fabric for one blind."""
-        drop, width = self.drop + allowance.drop, self.width + allowance.width
+        drop = self.drop + allowance.drop
+        width = self.width + allowance.width
         return self.cut_drop or drop, self.cut_width or width
 
 

@@ -63,9 +63,13 @@ class ShelfSearch:
     """One window's orders and flaws. A shelf's merit is its prices less `rate` times its length."""
 
     def __init__(self, book: Book, prices: Floats, rate: float, flaws: Ints, length: int) -> None:
-        self.book, self.prices, self.rate = book, prices, rate
-        self._flaws, self._length = flaws, length
-        table, own = fillings(book, prices), prices[book.order]
+        self.book = book
+        self.prices = prices
+        self.rate = rate
+        self._flaws = flaws
+        self._length = length
+        table = fillings(book, prices)
+        own = prices[book.order]
         leaders = np.flatnonzero(book.repeated == 0)
         promise = own[leaders] + table[leaders, book.fabric_steps - book.steps[leaders]]
         ranked = leaders[np.argsort(rate * book.length[leaders] - promise, kind="stable")]
@@ -85,7 +89,8 @@ class ShelfSearch:
 
         A shelf that leaves less than `useless_end` of the window pays for that too.
         """
-        book, room = self.book, self._length - x
+        book = self.book
+        room = self._length - x
         flaws = self._flaws[self._flaws[:, FAR] > x] - np.array([x, x, 0, 0])
         charges = self._task.charges[: room + 1].copy()
         charges[max(0, room + 1 - useless_end) :] = charges[-1]
@@ -102,10 +107,13 @@ class ShelfSearch:
         possible = (needs <= room) & (left[book.order] > 0)
         if not possible.any():
             return []
-        task, left, steps = self._task._replace(charges=charges, needs=needs), left.copy(), _STEPS
+        task = self._task._replace(charges=charges, needs=needs)
+        left = left.copy()
+        steps = _STEPS
         # A shelf is worth lengthening only to where some blind just clears the far end of a flaw.
         slides = np.unique(np.append(flaws[:, FAR], 0))
-        least, most_slide = (needs - book.length)[possible].min(), room - book.length[possible][0]
+        least = (needs - book.length)[possible].min()
+        most_slide = room - book.length[possible][0]
         for slide in slides[(least <= slides) & (slides <= most_slide)].tolist():
             if steps <= 0 and found.merit[0] > -np.inf:
                 break
@@ -117,7 +125,8 @@ class ShelfSearch:
         ]
 
     def _shelf(self, x: int, flaws: Ints, row: Ints, length: int) -> Shelf:
-        book, entries = self.book, row[row != _END]
+        book = self.book
+        entries = row[row != _END]
         sizes = np.column_stack((book.length[entries], book.width[entries]))
         corners = arrange(flaws, sizes, length, book.fabric_width)
         assert corners is not None
@@ -146,10 +155,18 @@ def _search(
     whose merit + F(entries to come, width left) is no better than the shelves found. `stack` has
     a row for each chosen blind. Returns the steps taken.
     """
-    order, prices, table, fabric_width = book.order, task.prices, task.table, book.fabric_width
-    lengths, widths, repeated, marks = book.length, book.width, book.repeated, task.marks
-    needs, crowding = task.needs, 1 + len(flaws) // 8
-    steps, to_beat = 0, found.merit[_weakest(found.merit)]
+    order = book.order
+    prices = task.prices
+    table = task.table
+    fabric_width = book.fabric_width
+    lengths = book.length
+    widths = book.width
+    repeated = book.repeated
+    marks = task.marks
+    needs = task.needs
+    crowding = 1 + len(flaws) // 8
+    steps = 0
+    to_beat = found.merit[_weakest(found.merit)]
     for leader in task.leaders:
         shelf = slide + lengths[leader]
         if steps > budget and found.merit[0] > -np.inf:
@@ -158,7 +175,11 @@ def _search(
             continue
         clean = len(flaws) == 0 or flaws[0, NEAR] >= shelf
         first = task.shorter[shelf] if slide else leader
-        merit, free, fingerprint, depth, entry = -task.charges[shelf], fabric_width, 0, 0, leader
+        merit = -task.charges[shelf]
+        free = fabric_width
+        fingerprint = 0
+        depth = 0
+        entry = leader
         while True:
             steps += 1
             below = entry if depth else first
@@ -168,15 +189,18 @@ def _search(
                 # Of equal copies, only the first that is open to this level is tried.
                 ceiling = stack[depth - 1, _ENTRY] if depth > 1 else first
                 fits &= depth == 0 or not repeated[entry] or entry + 1 == ceiling
-                stack[depth, LENGTH], stack[depth, WIDTH] = lengths[entry], widths[entry]
+                stack[depth, LENGTH] = lengths[entry]
+                stack[depth, WIDTH] = widths[entry]
                 stack[depth, _ENTRY] = entry
                 if fits and not clean:
                     add_blind(flaws, stack, depth, shelf, fabric_width, reach)
                     fits = reach[subsets(depth + 1) - 1] <= fabric_width
                     steps += crowding * (depth + 1) * subsets(depth)
                 if fits:
-                    merit, free = merit + prices[entry], free - widths[entry]
-                    fingerprint, depth = fingerprint + marks[entry], depth + 1
+                    merit = merit + prices[entry]
+                    free = free - widths[entry]
+                    fingerprint = fingerprint + marks[entry]
+                    depth = depth + 1
                     left[order[entry]] -= 1
                     if merit > to_beat:
                         to_beat = _keep(found, merit, fingerprint, shelf, stack, depth)
@@ -189,7 +213,8 @@ def _search(
             ):
                 depth -= 1
                 entry = stack[depth, _ENTRY]
-                merit, free = merit - prices[entry], free + widths[entry]
+                merit = merit - prices[entry]
+                free = free + widths[entry]
                 fingerprint -= marks[entry]
                 left[order[entry]] += 1
                 entry -= 1
@@ -217,7 +242,9 @@ def _keep(
         if found.fingerprint[other] == fingerprint:
             row = other
     if merit > found.merit[row]:
-        found.merit[row], found.fingerprint[row], found.length[row] = merit, fingerprint, shelf
+        found.merit[row] = merit
+        found.fingerprint[row] = fingerprint
+        found.length[row] = shelf
         for place in range(found.entries.shape[1]):
             found.entries[row, place] = stack[place, _ENTRY] if place < depth else _END
     return float(found.merit[_weakest(found.merit)])

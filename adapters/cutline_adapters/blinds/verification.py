@@ -24,7 +24,9 @@ def faults(
     for cut in cuts:
         if cut.pieces:
             shelves[cut.stock].append(cut)
-    found, before, used = list[str](), 0, 0
+    found = list[str]()
+    before = 0
+    used = 0
     for stock in stocks:
         flaws = sorted(stock.defects.tolist())
         reached = list(itertools.accumulate((flaw[0] + flaw[2] for flaw in flaws), max))
@@ -54,7 +56,8 @@ def faults(
 def _shelf_faults(
     job: BlindsJob, grid: Grid, shelf: Cut, flaws: Sequence[Sequence[int]]
 ) -> Iterator[str]:
-    fabric, cell = job.fabric, grid.resolution
+    fabric = job.fabric
+    cell = grid.resolution
     if len(shelf.pieces) > job.cutter.max_blinds:
         yield f"the shelf holds more than {job.cutter.max_blinds} blinds"
     across = sorted((piece.y, piece.y + piece.width) for piece in shelf.pieces)

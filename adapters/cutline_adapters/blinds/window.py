@@ -44,7 +44,8 @@ def score_window(scene: Scene, book: Book, prices: Floats, rate: float, selvedge
     if not ways[0].left[book.order].any():
         return Fits.from_plan(_placed(scene, ways[0].shelves, selvedge), longest=longest)
     placed = _placed(scene, [*dict.fromkeys(s for way in ways for s in way.shelves)], selvedge)
-    best, offered = placed[: len(ways[0].shelves)], dict.fromkeys(shelf for _, shelf in placed)
+    best = placed[: len(ways[0].shelves)]
+    offered = dict.fromkeys(shelf for _, shelf in placed)
     blinds = {blind for shelf in offered for (blind,) in shelf.slots}
     starts = {blind: _clean_starts(scene, blind) for blind in blinds}
     # The longest blind is the hardest to place, so where a shelf begins with it, it may go alone.
@@ -112,7 +113,8 @@ def _best_ways(
             if not (shelves := search.best(way.end, way.left, _BRANCHES, useless_end)):
                 finished.append(way)
             for shelf in shelves:
-                worth, left = way.worth, way.left.copy()
+                worth = way.worth
+                left = way.left.copy()
                 for blind in shelf.blinds:
                     worth += search.prices[blind.product]
                     left[blind.product] -= 1
@@ -132,7 +134,8 @@ def _configuration(scene: Scene, length: int, blinds: Sequence[Piece]) -> Config
 
 def _clean_starts(scene: Scene, blind: Piece) -> list[tuple[int, int]]:
     """The starts of its shelf at which a blind, in its place there, holds no flaw."""
-    ranges, start = [], 0
+    ranges = []
+    start = 0
     for x, y, length, width, _ in scene.defects.tolist():
         if y < blind.y + blind.width and blind.y < y + width:
             ranges.append((start, x - blind.x - blind.length + 1))

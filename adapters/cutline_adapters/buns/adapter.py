@@ -67,7 +67,8 @@ class Buns(SearchingAdapter[BunJob]):
 
     def blanks(self) -> Sequence[Blank]:
         trays = self.spec.trays
-        length, width = Fraction(trays.length), Fraction(trays.width)
+        length = Fraction(trays.length)
+        width = Fraction(trays.width)
         return [Blank(str(number + 1), length, width) for number in range(trays.count)]
 
     def defect_file(self) -> TableFile | None:
@@ -86,7 +87,8 @@ class Buns(SearchingAdapter[BunJob]):
     def generate(
         self, recipe: Recipe, blank: Blank, random: np.random.Generator
     ) -> list[Mapping[str, Any]]:
-        size, name = (int(blank.length or 0), int(blank.width)), blank.name or ""
+        size = (int(blank.length or 0), int(blank.width))
+        name = blank.name or ""
         places = bad_buns(recipe, *size, int(name) if name.isdecimal() else 0, random)
         return [{"x": x, "y": y} for x, y in places]
 
@@ -112,8 +114,10 @@ class Buns(SearchingAdapter[BunJob]):
         """The strips of the pattern that does most for the packs and the inventory."""
         if not scene.wanted[0]:
             return Fits.from_plan([])
-        held, bad = self.ledger.held(scene.state), self._bad(scene.length, scene.defects)
-        say, parts = prices - self.inventory.next_worth(held), list[Piece]()
+        held = self.ledger.held(scene.state)
+        bad = self._bad(scene.length, scene.defects)
+        say = prices - self.inventory.next_worth(held)
+        parts = list[Piece]()
         for start in range(0, len(bad), self._longest):
             section = bad[start : start + self._longest]
             patterns = best_patterns(section, self._shapes(prices), prices, _SHORTLIST)
@@ -127,7 +131,8 @@ class Buns(SearchingAdapter[BunJob]):
 
     def quick_score(self, scene: Scene, prices: Floats) -> Fits:
         """Whole packs in plain rows, wherever they hold no bad bun."""
-        bad, pack = self._bad(scene.length, scene.defects), self.spec.pack
+        bad = self._bad(scene.length, scene.defects)
+        pack = self.spec.pack
         corners = itertools.product(
             range(0, len(bad) - pack.length + 1, pack.length),
             range(0, bad.shape[1] - pack.width + 1, pack.width),
@@ -176,8 +181,10 @@ class Buns(SearchingAdapter[BunJob]):
 
     def bound(self, problem: Problem, stocks: Sequence[Stock], worth: Floats) -> float:
         """Each tray's best pattern, as if every part found a pack and nothing had a cap."""
-        shapes, buns = self._shapes(worth), [shape.buns for shape in self.inventory.shapes]
-        known, total = dict[bytes, float](), 0.0
+        shapes = self._shapes(worth)
+        buns = [shape.buns for shape in self.inventory.shapes]
+        known = dict[bytes, float]()
+        total = 0.0
         for stock in stocks:
             bad = self._bad(stock.length, stock.defects)
             if not 0 < stock.length <= self._longest:
@@ -189,7 +196,8 @@ class Buns(SearchingAdapter[BunJob]):
         return float(total)
 
     def summary(self, result: Result) -> Mapping[str, Any]:
-        costs, inventory = self.spec.costs, self.inventory
+        costs = self.spec.costs
+        inventory = self.inventory
         good = sum(int((1 - self._bad(s.length, s.defects)).sum()) for s in result.stocks)
         totals = self.ledger.totals(result.cuts, good)
         extra = sum(

@@ -33,7 +33,8 @@ class Inventory:
     """A job's shapes and assemblies. Shape 0 is the whole pack, which never waits."""
 
     def __init__(self, job: BunJob) -> None:
-        costs, whole = job.costs, Shape(job.pack.length, job.pack.width)
+        costs = job.costs
+        whole = Shape(job.pack.length, job.pack.width)
         self.assemblies = assemblies(job.pack)
         parts = {part for assembly in self.assemblies for part in assembly.parts}
         self.shapes = [whole, *sorted(parts, key=by_size)]
@@ -58,7 +59,8 @@ class Inventory:
     def pack(self, benches: Ints) -> Packing:
         """Pack each row of part counts, for the most worth in packs and in parts that wait."""
         benches = benches.copy()
-        whole, benches[:, 0] = benches[:, 0] * self.worth[0], 0
+        whole = benches[:, 0] * self.worth[0]
+        benches[:, 0] = 0
         packs = np.zeros((len(benches), len(self.needs)), np.int64)
         packing = Packing(whole, packs, np.zeros_like(benches))
         stack = np.zeros(int(benches.sum(axis=1).max()) + 1, np.int64)
@@ -83,7 +85,11 @@ def _pack(
     Depth first, taking assemblies in rising order so that each set of packs is met once.
     """
     for row in range(len(benches)):
-        left, best, packed, depth, assembly = benches[row], -1.0, 0.0, 0, 0
+        left = benches[row]
+        best = -1.0
+        packed = 0.0
+        depth = 0
+        assembly = 0
         for _ in range(_STEPS):
             total = packed + _keep(left, waiting, keep)
             if total > best + 1e-9:
@@ -110,7 +116,9 @@ def _pack(
                 assembly += 1
             if assembly == len(needs):
                 break
-            stack[depth], depth, packed = assembly, depth + 1, packed + pack_worth[assembly]
+            stack[depth] = assembly
+            depth = depth + 1
+            packed = packed + pack_worth[assembly]
             for shape in range(len(left)):
                 left[shape] -= needs[assembly, shape]
         worth[row] += best
@@ -123,10 +131,12 @@ def _keep(parts: Ints, waiting: Floats, keep: Ints) -> float:
     for shape in range(len(keep)):
         keep[shape] = 0
     for _ in range(waiting.shape[1] - 1):
-        best, chosen = 0.0, -1
+        best = 0.0
+        chosen = -1
         for shape in range(len(keep)):
             if keep[shape] < parts[shape] and waiting[shape, keep[shape]] > best:
-                best, chosen = waiting[shape, keep[shape]], shape
+                best = waiting[shape, keep[shape]]
+                chosen = shape
         if chosen < 0:
             break
         keep[chosen] += 1

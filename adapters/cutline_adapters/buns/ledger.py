@@ -35,7 +35,8 @@ class Ledger:
     """Moves parts from the cutter to packs, the inventory or the bin."""
 
     def __init__(self, inventory: Inventory, tray_length: int) -> None:
-        self._inventory, self._tray_length = inventory, tray_length
+        self._inventory = inventory
+        self._tray_length = tray_length
         self._shapes = [shape.name for shape in inventory.shapes]
         self._assemblies = [assembly.name for assembly in inventory.assemblies]
 
@@ -45,7 +46,8 @@ class Ledger:
 
     def held(self, state: State) -> Ints:
         """The parts at hand, by shape."""
-        waiting, bench = state["inventory"], state["bench"]
+        waiting = state["inventory"]
+        bench = state["bench"]
         return np.array([waiting.get(name, 0) + bench.get(name, 0) for name in self._shapes])
 
     def after(self, state: State, cut: Cut) -> State:
@@ -72,7 +74,8 @@ class Ledger:
         for cut in cuts:
             names = (self._shapes[piece.product] for piece in cut.pieces if piece.product)
             parts.setdefault(cut.stock, Counter()).update(names)
-        state, packing = self.empty(), {}
+        state = self.empty()
+        packing = {}
         for tray, bench in parts.items():
             state = self.packed({**state, "bench": bench})
             if any(state["last"].values()):
@@ -81,10 +84,12 @@ class Ledger:
 
     def totals(self, cuts: Sequence[Cut], good_buns: int) -> Mapping[str, Any]:
         """The summary's keys, except those on cost."""
-        shapes, assemblies = self._inventory.shapes, self._inventory.assemblies
+        shapes = self._inventory.shapes
+        assemblies = self._inventory.assemblies
         packing, waiting = self.account(cuts)
         made = Counter(piece.product for cut in cuts for piece in cut.pieces)
-        assembled, discarded = Counter[str](), Counter[str]()
+        assembled = Counter[str]()
+        discarded = Counter[str]()
         for entry in packing.values():
             assembled.update(entry["packs"])
             discarded.update(entry["discarded"])

@@ -5,8 +5,11 @@ from attrs import field, frozen
 from cutline import InputError
 from cutline.files import TableFile, non_negative, positive
 
-MAX_TRAYS, MAX_TRAY_BUNS, MAX_TRAY_SIDE = 100_000, 400, 40
-MAX_PACK_BUNS, MAX_CAPACITY = 16, 1_000
+MAX_TRAYS = 100_000
+MAX_TRAY_BUNS = 400
+MAX_TRAY_SIDE = 40
+MAX_PACK_BUNS = 16
+MAX_CAPACITY = 1_000
 
 
 @frozen
@@ -50,7 +53,8 @@ class BunJob:
     costs: CostSection = CostSection()
 
     def __attrs_post_init__(self) -> None:
-        trays, pack = self.trays, self.pack
+        trays = self.trays
+        pack = self.pack
         for where, count, limit, what, advice in (
             ("trays.count", trays.count, MAX_TRAYS, "trays", "split the run"),
             ("trays", trays.length * trays.width, MAX_TRAY_BUNS, "buns", "cut it as two trays"),

@@ -63,8 +63,10 @@ def _shortlist(
 
     `home[length, width, x, y]` is where S(R) is kept. Clean rectangles of one size share theirs.
     """
-    tray_length, tray_width = below.shape[0] - 1, below.shape[1] - 1
-    most, count = worth.shape[1], 0
+    tray_length = below.shape[0] - 1
+    tray_width = below.shape[1] - 1
+    most = worth.shape[1]
+    count = 0
     for length in range(1, tray_length + 1):
         for width in range(1, tray_width + 1):
             shared = -1
@@ -75,12 +77,14 @@ def _shortlist(
                 if clean and shared >= 0:
                     home[length, width, x, y] = shared
                     continue
-                own, count = count, count + 1
+                own = count
+                count = count + 1
                 home[length, width, x, y] = own
                 shared = own if clean else shared
                 shape = shapes[length, width] if clean else NO_SHAPE
                 if shape != NO_SHAPE or length * width == 1:
-                    sizes[own], how[own, 0, SHAPE] = 1, shape
+                    sizes[own] = 1
+                    how[own, 0, SHAPE] = shape
                     how[own, 0, CUT_X] = how[own, 0, CUT_Y] = 0
                     how[own, 0, FINGERPRINT] = 0 if shape == NO_SHAPE else marks[shape]
                     worth[own, 0] = 0.0 if shape == NO_SHAPE else prices[shape]
@@ -90,7 +94,8 @@ def _shortlist(
                     far = home[length - cut_x, width - cut_y, x + cut_x, y + cut_y]
                     for a in range(sizes[near]):
                         for b in range(sizes[far]):
-                            total, size = worth[near, a] + worth[far, b], sizes[own]
+                            total = worth[near, a] + worth[far, b]
+                            size = sizes[own]
                             if size == most and total <= worth[own, most - 1] + 1e-12:
                                 break
                             parts = how[near, a, FINGERPRINT] + how[far, b, FINGERPRINT]
@@ -99,15 +104,19 @@ def _shortlist(
                                 place += 1
                             if place < size:
                                 continue
-                            place, sizes[own] = min(size, most - 1), min(size + 1, most)
+                            place = min(size, most - 1)
+                            sizes[own] = min(size + 1, most)
                             while place and worth[own, place - 1] < total - 1e-12:
                                 worth[own, place] = worth[own, place - 1]
                                 for column in range(_HOW_COLUMNS):
                                     how[own, place, column] = how[own, place - 1, column]
                                 place -= 1
-                            worth[own, place], how[own, place, FINGERPRINT] = total, parts
-                            how[own, place, CUT_X], how[own, place, CUT_Y] = cut_x, cut_y
-                            how[own, place, NEAR], how[own, place, FAR] = a, b
+                            worth[own, place] = total
+                            how[own, place, FINGERPRINT] = parts
+                            how[own, place, CUT_X] = cut_x
+                            how[own, place, CUT_Y] = cut_y
+                            how[own, place, NEAR] = a
+                            how[own, place, FAR] = b
 
 
 @kernel
@@ -115,12 +124,14 @@ def _unwind(home: Ints, how: Ints, stack: Ints, counts: Ints, parts: Ints) -> No
     """Follow each of the whole tray's patterns down to its parts."""
     for pattern in range(len(counts)):
         _put(stack[0], pattern, 0, 0, home.shape[0] - 1, home.shape[1] - 1)
-        waiting, found = 1, 0
+        waiting = 1
+        found = 0
         while waiting:
             waiting -= 1
             rank, x, y, length, width = stack[waiting]
             step = how[home[length, width, x, y], rank]
-            cut_x, cut_y = step[CUT_X], step[CUT_Y]
+            cut_x = step[CUT_X]
+            cut_y = step[CUT_Y]
             if cut_x or cut_y:
                 _put(stack[waiting], step[FAR], x + cut_x, y + cut_y, length - cut_x, width - cut_y)
                 _put(stack[waiting + 1], step[NEAR], x, y, cut_x or length, cut_y or width)
@@ -134,4 +145,8 @@ def _unwind(home: Ints, how: Ints, stack: Ints, counts: Ints, parts: Ints) -> No
 @kernel
 def _put(row: Ints, label: int, x: int, y: int, length: int, width: int) -> None:
     """Write a rectangle, after its shape or the rank of its pattern."""
-    row[0], row[1], row[2], row[3], row[4] = label, x, y, length, width
+    row[0] = label
+    row[1] = x
+    row[2] = y
+    row[3] = length
+    row[4] = width

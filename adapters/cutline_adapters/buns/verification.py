@@ -22,7 +22,8 @@ def faults(
     pieces: dict[str, list[Piece]] = defaultdict(list)
     for cut in cuts:
         pieces[cut.stock] += cut.pieces
-    found, good = [], 0
+    found = []
+    good = 0
     for cut in cuts:
         if not _separable([((p.x, p.x + p.length), (p.y, p.y + p.width)) for p in cut.pieces]):
             found.append(
@@ -83,7 +84,8 @@ def _separable(boxes: Sequence[tuple[tuple[int, int], ...]]) -> bool:
 def _layout_faults(job: BunJob, assemblies: Mapping[str, Any]) -> Iterator[str]:
     pack = _buns(0, 0, job.pack.length, job.pack.width)
     for name, assembly in assemblies.items():
-        layout, parts = assembly["layout"], name.split("+")
+        layout = assembly["layout"]
+        parts = name.split("+")
         shapes = Counter(_size(job, *part.split("x")) for part in parts)
         if (
             shapes != Counter(_size(job, *tile[2:]) for tile in layout)
@@ -99,8 +101,11 @@ def _account_faults(
     job: BunJob, cut: Mapping[str, Counter[str]], good: int, summary: Mapping[str, Any]
 ) -> Iterator[str]:
     """Replay the packing tray by tray, then compare every total."""
-    whole, costs = f"{job.pack.length}x{job.pack.width}", job.costs
-    held, assembled, packing = Counter[str](), Counter[str](), dict(summary["packing"])
+    whole = f"{job.pack.length}x{job.pack.width}"
+    costs = job.costs
+    held = Counter[str]()
+    assembled = Counter[str]()
+    packing = dict(summary["packing"])
     for tray, parts in cut.items():
         held.update({name: count for name, count in parts.items() if name != whole})
         done = packing.pop(tray, {"packs": {}, "discarded": {}})

@@ -13,7 +13,9 @@ from cutline_adapters.float_glass.bridges import Size, configurations
 from cutline_adapters.float_glass.schema import GlassJob, GlassProduct
 from cutline_adapters.float_glass.verification import wheel_faults
 
-_MAX_WHEELS, _MAX_BRIDGES, _MAX_PRODUCTS = 40, 20, 500
+_MAX_WHEELS = 40
+_MAX_BRIDGES = 20
+_MAX_PRODUCTS = 500
 _STARTER_LENGTH = 300_000
 
 
@@ -24,7 +26,8 @@ class FloatGlass(PlainAdapter[GlassJob]):
     stock_word = "ribbon"
 
     def problem(self) -> Problem:
-        spec, grid = self.spec, self.grid
+        spec = self.spec
+        grid = self.grid
         if len(spec.products) > _MAX_PRODUCTS:
             raise InputError(f"products: more than the limit of {_MAX_PRODUCTS}; split the job")
         line = spec.line
@@ -57,7 +60,8 @@ class FloatGlass(PlainAdapter[GlassJob]):
         return product
 
     def _bridges(self) -> list[list[int]]:
-        grid, bridges = self.grid, self.spec.line.bridges
+        grid = self.grid
+        bridges = self.spec.line.bridges
         if len(bridges) > _MAX_BRIDGES:
             raise InputError(f"line.bridges: more than the limit of {_MAX_BRIDGES} bridges")
         for number, wheels in enumerate(bridges, start=1):
@@ -79,12 +83,14 @@ class FloatGlass(PlainAdapter[GlassJob]):
         self, index: int, entry: GlassProduct, product: Product, rules: Rules, spans: Sequence[int]
     ) -> list[Size]:
         """The ways in which a product can lie on this line; an error if there is none."""
-        length, width = self.grid.up(entry.length), self.grid.up(entry.width)
+        length = self.grid.up(entry.length)
+        width = self.grid.up(entry.width)
         rotate = self.spec.line.rotate if entry.rotate is None else entry.rotate
         if product.min_length is not None:
             if entry.rotate:
                 raise entry.error(f"product {show(entry.name)} has any length, so it cannot rotate")
-            length, rotate = product.min_length, False
+            length = product.min_length
+            rotate = False
         turns = dict.fromkeys([(length, width), (width, length)][: 1 + rotate])
         obstacles = {turn: self._obstacle(*turn, rules, spans) for turn in turns}
         if all(obstacles.values()):
@@ -98,7 +104,8 @@ class FloatGlass(PlainAdapter[GlassJob]):
         ]
 
     def _obstacle(self, length: int, width: int, rules: Rules, spans: Sequence[int]) -> str | None:
-        text, trim = self.grid.text, self.spec.line.trim_off_line
+        text = self.grid.text
+        trim = self.spec.line.trim_off_line
         if length < rules.min_cut and not trim:
             return f"its length of {text(length)} is shorter than min_cut, {text(rules.min_cut)}"
         if rules.look_ahead is not None and length > rules.look_ahead:

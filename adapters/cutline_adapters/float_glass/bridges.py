@@ -44,12 +44,14 @@ def configurations(
     # Of equally dear products a lane becomes the first, so the strictest class must lead.
     sizes = sorted(sizes, key=lambda size: (sum(size.limits), size.limits[::-1], size.name))
     found: dict[tuple[int, int, tuple[Lane, ...]], Configuration] = {}
-    entries, cuts = 0, _cuts(sizes, min_cut, trim)
+    entries = 0
+    cuts = _cuts(sizes, min_cut, trim)
     for (length, longest, fitting), (bridge, wheels) in itertools.product(
         cuts, enumerate(bridges, 1)
     ):
         lanes = _lanes(wheels, fitting, trim)
-        slots, labels = {}, {}
+        slots = {}
+        labels = {}
         for lane, held in lanes.items():
             # An oversize piece may be kept at either side of its lane.
             sides = ((size, y) for size in held for y in (lane[0], lane[1] - size.width))

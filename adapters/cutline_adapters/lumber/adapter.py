@@ -76,7 +76,9 @@ class Lumber(Adapter[LumberJob]):
         return set(self.spec.timber.widths) == {self.spec.timber.thickness}
 
     def problem(self) -> Problem:
-        spec, grid, girth = self.spec, self.grid, self._edges[-1]
+        spec = self.spec
+        grid = self.grid
+        girth = self._edges[-1]
         if len(spec.cutting_bill) > _MAX_PARTS:
             raise InputError(f"cutting_bill: more than the limit of {_MAX_PARTS:,} parts; split it")
         if len(spec.timber.boards) > MAX_BOARDS:
@@ -103,7 +105,8 @@ class Lumber(Adapter[LumberJob]):
 
     def _check_lengths(self, trim: int) -> None:
         """A bill outlives a batch of boards, so a part that is too long for this one may stay."""
-        grid, bill = self.grid, self.spec.cutting_bill
+        grid = self.grid
+        bill = self.spec.cutting_bill
         boards = self.spec.timber.boards
         lengths = [board.length for board in boards if board.quantity] or [boards[0].length]
         usable = max(0, grid.down(max(lengths)) - 2 * trim)
@@ -117,7 +120,8 @@ class Lumber(Adapter[LumberJob]):
     def _orientations(self, index: int, part: Part) -> Iterator[Configuration]:
         """One configuration for each way to lie that makes a difference."""
         limits = [self._limits(part, name) for name in part.classes]
-        length, seen = self.grid.up(part.length), set()
+        length = self.grid.up(part.length)
+        seen = set()
         for flipped in (False, True)[: 1 + part.end_for_end]:
             for turns in range(0, 4, 1 if self._square else 2):
                 # The part's top lies on the board's face `turns`. End for end, the part's faces
@@ -172,20 +176,24 @@ class Lumber(Adapter[LumberJob]):
     def defects(self, row: Row, blank: Blank) -> Iterable[Defect]:
         x, length = self.span(row, "x", "length", blank.length)
         grade = self._grading.grade(row.get("type"), row.get("size"))
-        found, widths = [], self.spec.timber.faces_of(blank)
+        found = []
+        widths = self.spec.timber.faces_of(blank)
         for face, (near, extent) in self._across(row, blank).items():
             # A board of its own width is mapped onto the usual section, face by face.
             scale = self._faces[face] / widths[face]
             first, cells = self.grid.span(near * scale, extent and extent * scale)
             # Rounding outward must not carry a defect over to the next face.
-            low, high = self._edges[face], self._edges[face + 1]
+            low = self._edges[face]
+            high = self._edges[face + 1]
             y = min(low + first, high - 1)
             found.append(Defect(x, y, length, min(cells, high - y), grade))
         return found
 
     def _across(self, row: Row, blank: Blank) -> dict[int, tuple[Fraction, Fraction | None]]:
         """For each face that a defect touches, where it starts there and its extent."""
-        name, y, extent = row.get("face"), row.get("y"), row.get("width")
+        name = row.get("face")
+        y = row.get("y")
+        extent = row.get("width")
         widths = self.spec.timber.faces_of(blank)
         if name is None:
             if y is None:

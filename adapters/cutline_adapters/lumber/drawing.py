@@ -8,7 +8,8 @@ from cutline import UNGRADED, Cut, Result
 from cutline.report import render_page
 from cutline_adapters.lumber.schema import FACES
 
-_BOARDS_SHOWN, _DEFECTS_SHOWN = 200, 100
+_BOARDS_SHOWN = 200
+_DEFECTS_SHOWN = 100
 _LENGTH, _HEIGHT = 1030, 64
 """Of the longest board, in pixels."""
 _INKS = ("#1c1410", "#a8500f", "#c2181b", "#6b2fa0", "#0b6b45", "#14467d", "#a3125f", "#5b6876")
@@ -28,8 +29,10 @@ def draw_boards(
     result: Result, edges: Sequence[int], types: Sequence[str], kinds: Sequence[int]
 ) -> str:
     """`edges` bound the faces, and `kinds` gives the number of each grade's type."""
-    stocks, grid = result.stocks[:_BOARDS_SHOWN], result.job.grid
-    along, across = _LENGTH / max([1, *(s.length for s in stocks)]), _HEIGHT / edges[-1]
+    stocks = result.stocks[:_BOARDS_SHOWN]
+    grid = result.job.grid
+    along = _LENGTH / max([1, *(s.length for s in stocks)])
+    across = _HEIGHT / edges[-1]
     inks = list(itertools.islice(itertools.cycle(_INKS), len(types)))
     legend = dict(zip(types, inks, strict=True))
     cuts: dict[str, list[Cut]] = {stock.name: [] for stock in stocks}
@@ -40,9 +43,11 @@ def draw_boards(
     for stock in stocks:
         for x, y, length, width, grade in stock.defects[:_DEFECTS_SHOWN].tolist():
             if grade == UNGRADED:
-                name, ink = "no type", legend.setdefault("no type", _UNTYPED_INK)
+                name = "no type"
+                ink = legend.setdefault("no type", _UNTYPED_INK)
             else:
-                name, ink = result.problem.grades[grade], inks[kinds[grade]]
+                name = result.problem.grades[grade]
+                ink = inks[kinds[grade]]
             size = max(2.5, length * along), max(1.5, width * across)
             label = f"{name}: {grid.text(length)} long, at {grid.text(x)}"
             marks[stock.name].append(_Mark(x * along, y * across, *size, ink, label))

@@ -14,7 +14,9 @@ from cutline import UNGRADED, UNLIMITED, InputError
 from cutline.errors import show, suggest
 from cutline_adapters.lumber.schema import QualityClass
 
-_MAX_TYPES, _MAX_CLASSES, _MAX_GRADES = 100, 100, 300
+_MAX_TYPES = 100
+_MAX_CLASSES = 100
+_MAX_GRADES = 300
 
 
 def fold(name: str) -> str:

@@ -54,7 +54,9 @@ def defects(
     spec: LumberJob, grid: Grid, recipe: Recipe, blank: Blank, random: np.random.Generator
 ) -> list[Row]:
     """The rows of one board. A type that has no habit of its own looks like a knot."""
-    length, girth, types = float(blank.length or 0), float(blank.width), spec.defect_types
+    length = float(blank.length or 0)
+    girth = float(blank.width)
+    types = spec.defect_types
     points = recipe.points(random, recipe.count(_DENSITY, length, girth, grid), length, girth)
     habits = {name: _HABITS.get(fold(name).removesuffix("s"), _OTHER) for name in types}
     names = [""] * len(points)
@@ -63,9 +65,11 @@ def defects(
     millimetre = float(conversion("mm", grid.unit)) if unit_symbol(grid.unit) else girth / 280
     faces = spec.timber.faces_of(blank)
     starts = [0.0, *itertools.accumulate(map(float, faces[:3]))]
-    cell, rows = grid.resolution, list[Row]()
+    cell = grid.resolution
+    rows = list[Row]()
     for (x, y), name in zip(points.tolist(), names, strict=True):
-        habit, face = habits.get(name, _OTHER), bisect.bisect(starts, y) - 1
+        habit = habits.get(name, _OTHER)
+        face = bisect.bisect(starts, y) - 1
         across, along = (millimetre * random.lognormal(0, _SPREAD, 2)).tolist()
         face_width = float(faces[face])
         size = min(habit.size * across, face_width)

@@ -77,7 +77,8 @@ class Paper(PlainAdapter[PaperJob]):
             raise InputError(f"orders: more than the limit of {_MAX_ORDERS:,}; split the job")
         if spec.rolls.length < self.grid.resolution:
             raise InputError("rolls.length is less than one cell; give it in the job's `unit`")
-        widest, pairs = max(self._usable), list(zip(spec.orders, self._reels, strict=True))
+        widest = max(self._usable)
+        pairs = list(zip(spec.orders, self._reels, strict=True))
         for order, reel in pairs:
             if reel.length > widest:
                 raise order.error(

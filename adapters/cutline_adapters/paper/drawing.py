@@ -6,14 +6,16 @@ from cutline import Cut, Result
 from cutline.report import render_page
 from cutline_adapters.paper.setting import read_setting
 
-_ROLLS_SHOWN, _DEFECTS_SHOWN = 200, 100
+_ROLLS_SHOWN = 200
+_DEFECTS_SHOWN = 100
 _WIDTH, _HEIGHT = 1080, 62
 """Of the widest roll, in pixels."""
 
 
 def draw_rolls(result: Result, *, given: bool) -> str:
     """With `given`, each roll's configuration is the setting of a given pattern."""
-    rolls, grid = result.stocks[:_ROLLS_SHOWN], result.job.grid
+    rolls = result.stocks[:_ROLLS_SHOWN]
+    grid = result.job.grid
     cuts: dict[str, list[Cut]] = {roll.name: [] for roll in rolls}
     for cut in result.cuts:
         if cut.configuration is not None and cut.stock in cuts:

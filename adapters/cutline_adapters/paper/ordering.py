@@ -30,19 +30,24 @@ def best_order(
     `sound[x, kind]` says whether a reel that starts at x is sound. The offset is at most `spare`.
     """
     digit = np.cumprod([1, *(kinds.copies + 1)])
-    value, most = np.zeros(digit[-1]), float(kinds.copies @ kinds.price)
+    value = np.zeros(digit[-1])
+    most = float(kinds.copies @ kinds.price)
     offset = _best_offset(kinds, digit, sound, spare, to_beat, most, value)
     if offset < 0:
         return None
     if spare:
         _solve(kinds, digit, sound, offset, value)
-    left, sequence, state, x = kinds.copies.copy(), [], 0, offset
+    left = kinds.copies.copy()
+    sequence = []
+    state = 0
+    x = offset
     while len(open_kinds := np.flatnonzero(left)):
         worths = (kinds.price * sound[x])[open_kinds] + value[state + digit[open_kinds]]
         kind = int(open_kinds[worths.argmax()])
         sequence.append(kind)
         left[kind] -= 1
-        state, x = state + digit[kind], x + kinds.width[kind]
+        state = state + digit[kind]
+        x = x + kinds.width[kind]
     return float(value[0]), offset, sequence
 
 
@@ -51,13 +56,15 @@ def _best_offset(
     kinds: Kinds, digit: Ints, sound: Flags, spare: int, to_beat: float, most: float, value: Floats
 ) -> int:
     """The least offset with the highest V(nothing slit), or -1 if that is not above `to_beat`."""
-    chosen, slack = -1, most * _ROUNDING
+    chosen = -1
+    slack = most * _ROUNDING
     for offset in range(spare + 1):
         if to_beat >= most - slack:
             break
         _solve(kinds, digit, sound, offset, value)
         if value[0] > to_beat + slack:
-            chosen, to_beat = offset, value[0]
+            chosen = offset
+            to_beat = value[0]
     return chosen
 
 
@@ -69,20 +76,26 @@ def _solve(kinds: Kinds, digit: Ints, sound: Flags, offset: int, value: Floats) 
     the position x(S), whatever their order.
     """
     copies, width, price = kinds
-    left, x = np.zeros(len(copies), np.int64), offset
+    left = np.zeros(len(copies), np.int64)
+    x = offset
     for kind in range(len(copies)):
         x += copies[kind] * width[kind]
     # The kinds with reels left, lowest on top. Unsigned indices need no wrap-around check.
-    stack, top = np.empty(len(copies), np.uint64), 0
+    stack = np.empty(len(copies), np.uint64)
+    top = 0
     for state in range(len(value) - 2, -1, -1):
         kind = 0
         while left[kind] == copies[kind]:  # count down, borrowing from the next digit
             x += left[kind] * width[kind]
-            left[kind], kind, top = 0, kind + 1, top - 1
+            left[kind] = 0
+            kind = kind + 1
+            top = top - 1
         if left[kind] == 0:
             stack[top] = kind
             top += 1
-        left[kind], x, best = left[kind] + 1, x - width[kind], 0.0
+        left[kind] = left[kind] + 1
+        x = x - width[kind]
+        best = 0.0
         for place in range(top):
             next_kind = stack[np.uint64(place)]
             gain = price[next_kind] * sound[np.uint64(x), next_kind]

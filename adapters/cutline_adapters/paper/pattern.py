@@ -54,14 +54,20 @@ class GivenPattern:
                 raise InputError(
                     f"pattern.reels: unknown order {show(name)}; {suggest(name, numbers)}"
                 )
-        self._spec, self._grid, self._reels, self._usable = spec, grid, reels, usable
-        self._given, self._shift = [numbers[n] for n in spec.pattern.reels], spec.pattern.shift
+        self._spec = spec
+        self._grid = grid
+        self._reels = reels
+        self._usable = usable
+        self._given = [numbers[n] for n in spec.pattern.reels]
+        self._shift = spec.pattern.shift
         self._copies = Counter(self._given)
         self.width = sum(reels[order].length for order in self._given)
 
     def check_size(self) -> None:
         """Refuse a pattern that the slitter cannot cut, or whose orders are too many to search."""
-        text, knives, count = self._grid.text, self._spec.slitter.knives, len(self._given)
+        text = self._grid.text
+        knives = self._spec.slitter.knives
+        count = len(self._given)
         if self.width > min(self._usable):
             raise InputError(
                 f"pattern.reels: they add up to {text(self.width)}, but the narrowest roll has "
@@ -96,7 +102,9 @@ class GivenPattern:
         layout = _Layout(0.0, 0, self._given)
         if search:
             layout = self._best(sound, scene.length, prices, scene.wanted)
-        pieces, starts, left = [], {}, scene.wanted.copy()
+        pieces = []
+        starts = {}
+        left = scene.wanted.copy()
         for order, x in self._places(layout.offset, layout.orders):
             pieces.append(attrs.evolve(self._reels[order], x=x, zones=()))
             if sound[order][x] and left[order] > 0:
@@ -108,7 +116,8 @@ class GivenPattern:
 
     def bound(self, problem: Problem, stocks: Sequence[Stock], worth: Floats) -> float:
         """Each roll at its best, or every order filled. Without quantities it is the optimum."""
-        trim, total = problem.rules.trim, 0.0
+        trim = problem.rules.trim
+        total = 0.0
         caps = np.array([UNLIMITED if p.target is None else p.target for p in problem.products])
         for stock in stocks:
             if (usable := stock.length - 2 * trim) >= self.width:

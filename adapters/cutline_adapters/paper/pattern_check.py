@@ -14,7 +14,8 @@ from cutline_adapters.paper.setting import read_setting
 def pattern_faults(
     spec: PaperJob, grid: Grid, stocks: Sequence[Stock], cuts: Sequence[Cut]
 ) -> Iterator[str]:
-    rolls, seen = {stock.name: stock for stock in stocks}, set()
+    rolls = {stock.name: stock for stock in stocks}
+    seen = set()
     for cut in cuts:
         if cut.configuration is not None and cut.stock in rolls:
             faults = [*_faults(spec, grid, rolls[cut.stock], cut)]
@@ -51,7 +52,8 @@ def _faults(spec: PaperJob, grid: Grid, roll: Stock, cut: Cut) -> Iterator[str]:
         yield f"there are more reels of {show(name)} than the pattern has"
     defects = [Defect(*row) for row in roll.defects.tolist()]
     for piece in cut.pieces:
-        order, end = spec.orders[piece.product], piece.x + piece.length
+        order = spec.orders[piece.product]
+        end = piece.x + piece.length
         where = f"the reel of {show(order.name)} at {grid.text(piece.x)}"
         if piece.length != ordered[order.name] or (piece.x, end) not in itertools.pairwise(knives):
             yield f"{where} does not lie between two knives of the pattern"

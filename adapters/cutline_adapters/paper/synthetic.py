@@ -25,7 +25,9 @@ def defects(
     grades: Sequence[str], grid: Grid, recipe: Recipe, blank: Blank, random: np.random.Generator
 ) -> list[Row]:
     """The rows of one roll. The recipe's density counts defects per roll."""
-    across, along, cell = float(blank.length or 0), float(blank.width), grid.resolution
+    across = float(blank.length or 0)
+    along = float(blank.width)
+    cell = grid.resolution
     expected = _DEFECTS_PER_ROLL if recipe.density is None else recipe.density
     # Drawn along the paper first, so that the recipe's streaks and drift run that way.
     points = recipe.points(random, expected, along, across)

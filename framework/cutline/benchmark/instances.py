@@ -75,8 +75,10 @@ def _read_plan(job: Job, folder: Path) -> Result:
 
 
 def _tables(job: Job) -> dict[str, str]:
-    problem, length = job.problem, job.grid.length
-    rules, stocks = problem.rules, job.stocks()
+    problem = job.problem
+    length = job.grid.length
+    rules = problem.rules
+    stocks = job.stocks()
     facts = {
         "unit": job.grid.unit,
         "resolution": length(1),
@@ -113,7 +115,8 @@ def _tables(job: Job) -> dict[str, str]:
 
 def _products(job: Job) -> Iterator[Sequence[object]]:
     """A product of any length has its worth and charge per unit of length."""
-    terms, length = terms_of(job), job.grid.length
+    terms = terms_of(job)
+    length = job.grid.length
     for product, worth, charge in zip(job.problem.products, terms.worth, terms.charge, strict=True):
         per = job.stated(product, 1)
         target = None if product.target is None else job.stated(product, product.target)
@@ -123,7 +126,8 @@ def _products(job: Job) -> Iterator[Sequence[object]]:
 
 def _zones(job: Job) -> Iterator[Sequence[object]]:
     """A row for each zone of each piece that a slot of a configuration may yield."""
-    problem, length = job.problem, job.grid.length
+    problem = job.problem
+    length = job.grid.length
     for configuration in problem.configurations or ():
         for slot, options in enumerate(configuration.slots, start=1):
             for option, piece in enumerate(options, start=1):

@@ -55,7 +55,8 @@ def benchmark(
     Raises:
         InputError: For an unknown method, or a folder that cannot be used.
     """
-    suite, out = suite or Suite(), Path(out)
+    suite = suite or Suite()
+    out = Path(out)
     check_folder(out, FILES)
     methods: list[dict[str, Any]] = [{"name": n, "planner": p} for n, p in _BUILT_IN.items()]
     rows: list[Row] = []

@@ -158,7 +158,8 @@ class Scoreboard:
         rows = []
         for family in self._families:
             for method in self.methods:
-                runs, gap = self._of(method, family), self.gap(method, family)
+                runs = self._of(method, family)
+                gap = self.gap(method, family)
                 failed = sum(bool(row["error"]) for row in runs)
                 row = [family, method, len(runs), failed, self._shortfall(method, family)]
                 row += gap.value, gap.margin

@@ -22,7 +22,8 @@ Pattern = tuple[int, ...]
 Layout = tuple[Step, ...]
 """A plan's placements, without its scrap cuts."""
 
-_MENDS, _CLOSE = 8, 1e-10
+_MENDS = 8
+_CLOSE = 1e-10
 _CALL, _CELLS_PER_STEP, _SEARCH, _NODES_PER_STEP = 60, 2_000, 8, 4
 """What work counts against a budget, in which a step is about a microsecond."""
 
@@ -116,7 +117,8 @@ class Cutter:
         few_cuts = window.cuts_left is None or window.cuts(steps) <= window.cuts_left
         if not few_cuts or _worth(window, steps) < enough:
             plan = best_within_limits(window, self.stop, steps, nodes)
-            steps, proven = plan.steps, plan.status == "optimal"
+            steps = plan.steps
+            proven = plan.status == "optimal"
             most = _worth(window, steps) if proven else most
             layers = _SEARCH + min(window.cuts_left or 0, 2 * len(steps))
             budget.steps += layers * self._work + nodes // _NODES_PER_STEP * (not proven)
@@ -126,14 +128,19 @@ class Cutter:
 
     def _mended(self, window: Window, steps: Sequence[Step], budget: Budget) -> Sequence[Step]:
         """Keep `steps` up to the first piece too many, plan on with what is left, and repeat."""
-        best, settled = steps, 0
+        best = steps
+        settled = 0
         for _ in range(_MENDS):
-            layout, left, kept = layout_of(steps), window.wanted, 0
+            layout = layout_of(steps)
+            left = window.wanted
+            kept = 0
             while kept < len(layout) and (after := left - window.counts([layout[kept]])).min() >= 0:
-                left, kept = after, kept + 1
+                left = after
+                kept = kept + 1
             if kept in (len(layout), settled):
                 break
-            prices, settled = np.where(left > 0, window.prices, 0.0), kept
+            prices = np.where(left > 0, window.prices, 0.0)
+            settled = kept
             gains, value = values_to_go(window, prices, self.stop)
             steps = follow(window, prices, gains, value, self.stop, layout[:kept])
             best = max(best, steps, key=partial(_worth, window))
@@ -143,8 +150,10 @@ class Cutter:
     @cached_property
     def holds(self) -> NDArray[np.bool_]:
         """By product, whether a piece is sound anywhere on the stock."""
-        window, (starts, edges) = self.window, self.window.fits.edges
-        catalogue, earliest = window.fits.catalogue, np.append(edges, 0)[starts[:-1]]
+        window = self.window
+        (starts, edges) = self.window.fits.edges
+        catalogue = window.fits.catalogue
+        earliest = np.append(edges, 0)[starts[:-1]]
         ends = earliest + catalogue.shapes.x + catalogue.shapes.length
         products = catalogue.menu.product[(np.diff(starts) > 0) & (ends <= window.length)]
         return np.bincount(products, minlength=len(window.wanted)) > 0

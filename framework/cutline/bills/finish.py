@@ -47,7 +47,8 @@ class Schedule(NamedTuple):
 
 def schedule(scene: Scene, ranks: Ranks, outlook: Outlook, budget: Budget) -> Schedule | None:
     """For flawless stocks to come. None where they are too varied, or the budget too small."""
-    fillers, prices = bool(ranks.fillers.any()), ranks.plain_prices()
+    fillers = bool(ranks.fillers.any())
+    prices = ranks.plain_prices()
     net = ranks.net * ranks.unit / scene.problem.width * (1 - ROUNDING)
     stocks = outlook.count if fillers else min(outlook.count, outlook.enough_for(_ROOM * net) + 2)
     while True:
@@ -63,7 +64,8 @@ def schedule(scene: Scene, ranks: Ranks, outlook: Outlook, budget: Budget) -> Sc
             break
         stocks = min(outlook.count, 2 * stocks)
     found = finish(programme, ranks, list(places.values()), choice, outlook.enough_for(net), budget)
-    keys, ordered = list(places), prices * ~ranks.fillers
+    keys = list(places)
+    ordered = prices * ~ranks.fillers
     turns = [Turn(*keys[c.kind], c.pattern, times) for c, times in found.choice.items()]
     turns.sort(key=lambda each: (each.stage, -float(ordered @ each.pattern)))
     return Schedule(turns, found)
@@ -83,13 +85,15 @@ def finish(
     """
     fillers = bool(ranks.fillers.any())
     ranked = least_short(programme, ranks.goals(lowest=int(fillers)), choice, budget)
-    choice, programme = ranked.choice, ranked.programme
+    choice = ranked.choice
+    programme = ranked.programme
     if not fillers:
         fewest = 1 if programme.after(choice).wanted.any() else fewest
         found = _earliest(programme, places, choice, fewest, budget)
         return found._replace(proven=found.proven and ranked.proven)
     programme = attrs.evolve(programme, penalty=ranks.weights * (ranks.rank == 0))
-    best, stocks = Search(programme, choice, budget).run(), sum(map(len, places))
+    best = Search(programme, choice, budget).run()
+    stocks = sum(map(len, places))
     choice = choice if best.choice is None else best.choice
     proven = ranked.proven and not below(best.bound, programme.value(choice))
     return Finish(choice, stocks, stocks, proven)
@@ -107,7 +111,8 @@ def _earliest(
 
     longest = max(1, *(kind.cutter.window.length for kind in programme.kinds))
     costed = programme.charging([k.cutter.window.length / longest for k in programme.kinds])
-    stocks, low = span(choice), fewest
+    stocks = span(choice)
+    low = fewest
     while low < stocks and not budget.spent():
         trial = (low + stocks) // 2
         counts = [int(np.searchsorted(own, trial)) for own in places]

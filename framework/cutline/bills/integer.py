@@ -11,7 +11,8 @@ from cutline.stopping import Budget
 
 _STEPS_PER_UNIT = 1_500_000
 """What one unit of CP-SAT's own count of work is against a budget."""
-_START, _COLUMN = 3_000, 100
+_START = 3_000
+_COLUMN = 100
 _LONGEST = 3 * _STEPS_PER_UNIT
 """Ctrl-C is seen only between solves."""
 
@@ -46,8 +47,10 @@ def best_of(
 def _formulate(
     solver: Any, programme: Programme, columns: Sequence[Column], most: float
 ) -> dict[Column, Any]:
-    endless, amounts = solver.infinity(), programme.needs.amount
-    objective, ceiling = solver.Objective(), solver.Constraint(-endless, most)
+    endless = solver.infinity()
+    amounts = programme.needs.amount
+    objective = solver.Objective()
+    ceiling = solver.Constraint(-endless, most)
 
     def variable(highest: float, cost: float) -> Any:
         new = solver.IntVar(0, float(highest), "")
@@ -63,10 +66,13 @@ def _formulate(
         limit = solver.Constraint(-endless, allowed * (1 + ROUNDING / 2))
         for short, weight in zip(shorts, weights.tolist(), strict=True):
             limit.SetCoefficient(short, weight)
-    times, by_kind = {}, defaultdict(list)
+    times = {}
+    by_kind = defaultdict(list)
     for column in columns:
-        served, count = programme.served(column), programme.kinds[column.kind].count
-        gain, rows = float(programme.worth @ column.pattern), np.flatnonzero(served)
+        served = programme.served(column)
+        count = programme.kinds[column.kind].count
+        gain = float(programme.worth @ column.pattern)
+        rows = np.flatnonzero(served)
         useful = count if gain else int((-(-amounts[rows] // served[rows])).max(initial=0))
         times[column] = variable(min(count, useful), -gain)
         by_kind[column.kind].append(times[column])
@@ -74,7 +80,8 @@ def _formulate(
             needs[need].SetCoefficient(times[column], int(served[need]))
     for index, own in by_kind.items():
         # The cost lies on the number of stocks, which is the best thing to branch on.
-        kind, total = programme.kinds[index], solver.Constraint(0, 0)
+        kind = programme.kinds[index]
+        total = solver.Constraint(0, 0)
         total.SetCoefficient(variable(kind.count, kind.cost), -1)
         for each in own:
             total.SetCoefficient(each, 1)

@@ -70,7 +70,8 @@ def _lowest(bits: int) -> int:
 
 def _moves(window: Window) -> list[_Move] | None:
     """Each way to fill a configuration. None if there are too many."""
-    menu, open_ = window.fits.catalogue.menu, window.wanted > 0
+    menu = window.fits.catalogue.menu
+    open_ = window.wanted > 0
     listed = list_moves(
         menu, window.fits.edges, open_.astype(float), open_, window.length, _MOST_MOVES
     )
@@ -101,8 +102,10 @@ class _Walk:
     """Visits the states in order of their number of pieces."""
 
     def __init__(self, window: Window, moves: list[_Move], value: Floats) -> None:
-        self._window, self._moves = window, moves
-        self._wanted, self._prices = window.wanted.tolist(), window.prices.tolist()
+        self._window = window
+        self._moves = moves
+        self._wanted = window.wanted.tolist()
+        self._prices = window.prices.tolist()
         self._alive = _bits(np.isfinite(value))
         self._later = np.maximum.accumulate(value[::-1])[::-1].tolist()
         self._root: _State = (0,) * len(self._wanted), 0
@@ -110,7 +113,8 @@ class _Walk:
         self._sources: dict[_State, list[tuple[_State, _Move, int]]] = defaultdict(list)
 
     def full_states(self, least: float, budget: Budget) -> list[_State] | None:
-        levels, full = defaultdict(list, {0: [self._root]}), []
+        levels = defaultdict(list, {0: [self._root]})
+        full = []
         while levels:
             for state in levels.pop(min(levels)):
                 if budget.spent():
@@ -134,7 +138,9 @@ class _Walk:
         return float(sum(map(operator.mul, pattern, self._prices)))
 
     def _successors(self, state: _State) -> list[tuple[_Move, _State, int]]:
-        window, (pattern, cuts), ends = self._window, state, self._ends[state]
+        window = self._window
+        (pattern, cuts) = state
+        ends = self._ends[state]
         after_scrap = -1 << (_lowest(ends) + window.problem.rules.min_cut)
         if window.cuts_left is None:
             ways = [(ends | after_scrap, 0)]
@@ -152,14 +158,17 @@ class _Walk:
         return successors
 
     def steps_to(self, state: _State) -> list[Step]:
-        window, placements = self._window, []
-        end, min_cut = _lowest(self._ends[state]), window.problem.rules.min_cut
+        window = self._window
+        placements = []
+        end = _lowest(self._ends[state])
+        min_cut = window.problem.rules.min_cut
         while state != self._root:
             before, move, _ = next(each for each in self._sources[state] if each[2] >> end & 1)
             x = end - move.stride
             length = move.stride - window.problem.rules.kerf
             placements.append(Step(x, length, move.configuration, move.pieces))
             ends = self._ends[before]
-            end, state = x if ends >> x & 1 else _lowest(ends), before
+            end = x if ends >> x & 1 else _lowest(ends)
+            state = before
             assert end == x or end + min_cut <= x
         return window.with_scrap(placements[::-1], window.length)

@@ -125,7 +125,8 @@ class Programme:
 
     def after(self, choice: Choice) -> Self:
         """What is left to do once `choice` is cut."""
-        used, made = Counter[int](), np.zeros_like(self.wanted)
+        used = Counter[int]()
+        made = np.zeros_like(self.wanted)
         for column, times in choice.items():
             used[column.kind] += times
             made += times * np.array(column.pattern)

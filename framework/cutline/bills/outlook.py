@@ -27,7 +27,8 @@ class Outlook:
     """
 
     def __init__(self, scene: Scene) -> None:
-        self._scene, trim = scene, scene.problem.rules.trim
+        self._scene = scene
+        trim = scene.problem.rules.trim
         self.length = scene.x + scene.length + trim
         endless = np.broadcast_to(np.int64(self.length), _ENDLESS)
         self.coming = endless if scene.coming is None else scene.coming
@@ -66,7 +67,8 @@ class Outlook:
 
     def places(self, dues: Ints, stocks: int) -> dict[tuple[int, int], Ints]:
         """For each stage and length among the first `stocks`, the places of such stocks."""
-        lengths, places = self.lengths(stocks), {}
+        lengths = self.lengths(stocks)
+        places = {}
         lengths[0] = self.length if self.plain else AS_SEEN
         for start, end, stage in _stages(dues, 0, stocks):
             order = start + np.argsort(lengths[start:end], kind="stable")

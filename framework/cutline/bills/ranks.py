@@ -43,7 +43,8 @@ class Ranks(NamedTuple):
     @classmethod
     def of(cls, scene: Scene, dues: Mapping[int, int], unit: float) -> Self:
         """`dues` gives, by product, the last stage that is in time; below 0 if that is past."""
-        products, wanted = scene.problem.products, scene.wanted
+        products = scene.problem.products
+        wanted = scene.wanted
         fillers = wanted > UNLIMITED // 2
         rows: list[tuple[int, int, tuple[int, int] | None]] = []
         for index in np.flatnonzero((wanted > 0) & ~fillers).tolist():
@@ -83,7 +84,8 @@ class Ranks(NamedTuple):
 
     def penalties(self) -> Floats:
         """By need, for a single sum that stands for all the goals in turn."""
-        penalty, area = self.weights, self.area[self.needs.product]
+        penalty = self.weights
+        area = self.area[self.needs.product]
         ratio = min(_RATIO, _ALL_RATIOS ** (1 / int(self.rank.max(initial=1))))
         # Every rank outweighs the fillers, and a due point the stock that it may cost.
         beside = self.fillers.any() or (self.needs.stage < LAST).any()

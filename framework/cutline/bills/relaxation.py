@@ -41,11 +41,14 @@ class Relaxation:
     def __init__(self, programme: Programme, budget: Budget) -> None:
         from ortools.linear_solver import pywraplp
 
-        self.programme, self._budget, self._entries = programme, budget, 0
+        self.programme = programme
+        self._budget = budget
+        self._entries = 0
         self._solver = solver = pywraplp.Solver.CreateSolver("GLOP")
         # Without presolve, each solve goes on from the last.
         solver.SetSolverSpecificParametersAsString("use_preprocessing: false")
-        self._objective, endless = solver.Objective(), solver.infinity()
+        self._objective = solver.Objective()
+        endless = solver.infinity()
         self._needs = [solver.Constraint(n, endless) for n in programme.needs.amount.tolist()]
         self._kinds = {
             index: solver.Constraint(-endless, kind.count)
@@ -115,7 +118,8 @@ class Relaxation:
 
     def _extend(self, nodes: int) -> bool:
         """Add each kind's best pattern if it would improve the solution. True if any was added."""
-        programme, added = self.programme, False
+        programme = self.programme
+        added = False
         for index, rent in self._rents.items():
             if self._budget.spent():
                 break
@@ -150,15 +154,19 @@ class Relaxation:
         counts = np.array([kind.count for kind in programme.kinds], dtype=float)
         most = np.zeros(len(costs))
         for index in self._kinds:
-            kind, effort = programme.kinds[index], 1 if self._budget.spent() else nodes
+            kind = programme.kinds[index]
+            effort = 1 if self._budget.spent() else nodes
             prices = programme.prices(self.duals, kind.stage)
             most[index] = kind.cutter.best(prices, programme.wanted, effort, self._budget)[1]
 
         def scaled(scale: float) -> Proof:
-            penalty, bound = programme.penalty, 0.0
+            penalty = programme.penalty
+            bound = 0.0
             for limit, charge in zip(programme.limits, scale * self._charges, strict=True):
-                penalty, bound = penalty + charge * limit.weights, bound - charge * limit.most
-            duals, enough = scale * self.duals, np.maximum(costs, scale * most)
+                penalty = penalty + charge * limit.weights
+                bound = bound - charge * limit.most
+            duals = scale * self.duals
+            enough = np.maximum(costs, scale * most)
             bound += np.minimum(duals, penalty) @ programme.needs.amount - counts @ (enough - costs)
             return Proof(float(bound), duals, enough)
 

@@ -25,7 +25,9 @@ from cutline.engine.window import Scene, Window
 from cutline.model import Floats, Stock
 from cutline.stopping import Budget
 
-_PARTS, _LONGEST_PART, _LEAST_PLACEMENTS = 24, 500_000, 12
+_PARTS = 24
+_LONGEST_PART = 500_000
+_LEAST_PLACEMENTS = 12
 _NODES = 300
 _ROOM = 1.3
 """The stock that orders without a filler are expected to take, in their net length."""
@@ -93,7 +95,8 @@ def _laid_out(
     """Each part's pattern without what earlier parts have made, and fillers in the room left."""
     left = ranks.wanted.copy()
     for index, kind in enumerate(kinds):
-        cutter, pattern = kind.cutter, patterns.get(index, (0,) * len(left))
+        cutter = kind.cutter
+        pattern = patterns.get(index, (0,) * len(left))
         counts = np.minimum(pattern, left)
         left -= counts * ~ranks.fillers
         yield with_fillers(cutter, cutter.steps_of(pattern) if any(pattern) else (), counts, ranks)
@@ -117,7 +120,9 @@ def _divided(
 ) -> list[Part]:
     """Parts of about `size`, and longer ones past `busy`. One ends just before each due point."""
     assert scene.catalogue is not None
-    rules, parts, used = scene.problem.rules, list[Part](), 0
+    rules = scene.problem.rules
+    parts = list[Part]()
+    used = 0
     size = max(size, _LEAST_PLACEMENTS * scene.catalogue.longest)
     dues = np.unique(scene.orders.dues[np.isfinite(scene.orders.dues)])
     for index, stock in enumerate(stocks):
@@ -125,7 +130,8 @@ def _divided(
         before = np.searchsorted(
             starts, dues[(used < dues) & (dues < used + stock.length)] - used, "right"
         )
-        forced, start = set(starts[before[before > 0] - 1].tolist()), rules.trim
+        forced = set(starts[before[before > 0] - 1].tolist())
+        start = rules.trim
         for x in starts.tolist():
             if x > start and (
                 x in forced or x - start >= max(size, min(_LONGEST_PART, (used + start - busy) / 2))
@@ -138,11 +144,10 @@ def _divided(
 
 
 def _cutter(scene: Scene, stocks: Sequence[Stock], part: Part) -> Cutter:
-    stock, rules = stocks[part.stock], scene.problem.rules
-    length, defects = (
-        part.end - part.start,
-        section(stock.defects, part.start, part.end, stock.length),
-    )
+    stock = stocks[part.stock]
+    rules = scene.problem.rules
+    length = part.end - part.start
+    defects = section(stock.defects, part.start, part.end, stock.length)
     own = attrs.evolve(scene_of(scene, 0), x=part.start, length=length, defects=defects)
     if part.end >= stock.length - rules.trim:
         return Cutter(own)

@@ -22,7 +22,8 @@ from cutline.bills.repacking import Packer
 from cutline.model import Floats
 from cutline.stopping import Budget
 
-_NODES, _PROOF_NODES = 1_000, 20_000
+_NODES = 1_000
+_PROOF_NODES = 20_000
 _FIRST_EFFORT, _GROWTH = 40_000, 3
 """The steps for listing, and again for the integer programme, grow from round to round."""
 _PACKING = 1.0
@@ -42,7 +43,8 @@ class Found(NamedTuple):
 
 def greedy(programme: Programme, prices: Floats, budget: Budget) -> Choice:
     """Each kind in turn, cut to its best pattern at `prices` for as long as that is wanted."""
-    choice, wanted = Choice(), programme.wanted.copy()
+    choice = Choice()
+    wanted = programme.wanted.copy()
     # Large pieces go first, since small ones are easy to place later.
     areas = np.array([p.area for p in programme.kinds[0].cutter.window.problem.products])
     prices = prices * (areas / areas.max()) ** _LARGE_FIRST
@@ -59,15 +61,18 @@ def greedy(programme: Programme, prices: Floats, budget: Budget) -> Choice:
                 break
             times = min(left, int((wanted[counts > 0] // counts[counts > 0]).min()))
             choice[Column(index, pattern)] += times
-            left, wanted = left - times, wanted - times * counts
+            left = left - times
+            wanted = wanted - times * counts
     return choice
 
 
 def dive(root: Relaxation, budget: Budget, random: np.random.Generator | None) -> Choice | None:
     """Keep the whole part of the solution, or else one more cut, and solve the rest again."""
-    choice, relaxation = Choice(), root
+    choice = Choice()
+    relaxation = root
     while shares := relaxation.shares():
-        columns, parts = list(shares), np.array(list(shares.values()))
+        columns = list(shares)
+        parts = np.array(list(shares.values()))
         wholes = np.floor(parts + 1e-6).astype(int)
         if random is not None and not choice:
             wholes -= random.integers(0, 2, len(wholes))
@@ -104,7 +109,8 @@ def _cost_by_size(programme: Programme, budget: Budget) -> float:
     firm = (firm > 0) & (programme.needs.stage == LAST)
     if programme.worth.any() or not costs.any() or not firm.any():
         return -math.inf
-    problem, products = programme.kinds[0].cutter.window.problem, programme.needs.product[firm]
+    problem = programme.kinds[0].cutter.window.problem
+    products = programme.needs.product[firm]
     sizes = np.zeros(len(programme.wanted))
     sizes[products] = [
         problem.products[p].area + problem.rules.kerf * problem.width for p in products
@@ -138,9 +144,12 @@ class Search:
         repack: bool = False,
     ) -> None:
         self._packer = Packer.of(programme) if repack else None
-        self._programme, self._budget, self._enough = programme, budget, enough
+        self._programme = programme
+        self._budget = budget
+        self._enough = enough
         self._granule = granule(programme)
-        self._choice, self._value = start, programme.value(start)
+        self._choice = start
+        self._value = programme.value(start)
         self._bound = -math.inf if programme.worth.any() else 0.0
 
     def run(self) -> Found:
@@ -182,7 +191,8 @@ class Search:
 
     def _attempts(self, root: Relaxation, proof: Proof) -> Iterator[None]:
         """Yields before each piece of work, where the search may end."""
-        effort, random = _FIRST_EFFORT, np.random.default_rng(0)
+        effort = _FIRST_EFFORT
+        random = np.random.default_rng(0)
         duals = self._programme.prices(root.duals, 0)
         yield
         self._offer(dive(root, self._budget, None))
@@ -228,7 +238,8 @@ class Search:
 
     def _offer(self, choice: Choice | None) -> None:
         if below(value := self._programme.value(choice), self._value):
-            self._choice, self._value = choice, value
+            self._choice = choice
+            self._value = value
 
     def _raise(self, bound: float) -> None:
         bound -= ROUNDING * max(1.0, abs(bound))
@@ -289,7 +300,9 @@ def least_short(
 ) -> Ranked:
     """Make the shortfalls as small as can be by each of the `goals`, which weigh them, in turn."""
     free = attrs.evolve(programme.charging([0.0] * len(programme.kinds)), worth=0 * programme.worth)
-    limits, proven, lacking = programme.limits, True, 0
+    limits = programme.limits
+    proven = True
+    lacking = 0
     for done, weights in enumerate(goals):
         own = attrs.evolve(free, penalty=weights, limits=limits)
         with budget.portion(2 / (len(goals) - done + 2)) as part:

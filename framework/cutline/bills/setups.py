@@ -18,7 +18,8 @@ from cutline.stopping import Budget
 
 _NODES, _PATIENCE = 100, 60
 """The search ends after this many tries in vain for each setting."""
-_MOST_TAKEN, _MOST_REPEATS_TRIED = 6, 8
+_MOST_TAKEN = 6
+_MOST_REPEATS_TRIED = 8
 _STEPS_PER_STOCK = 10
 
 
@@ -42,7 +43,8 @@ def fewer_settings(
     kinds: Sequence[Kind], batches: list[Batch], area: Floats, budget: Budget
 ) -> list[Batch]:
     """`batches`, or others that yield the same pieces. `area` is that of each product."""
-    random, in_vain = np.random.default_rng(0), 0
+    random = np.random.default_rng(0)
+    in_vain = 0
     while len(settings := _settings(batches)) > 1 and in_vain < _PATIENCE * len(settings):
         if budget.spent():
             break
@@ -68,7 +70,9 @@ def _cut_again(
     budget: Budget,
 ) -> list[Batch] | None:
     """The pieces of `old` from its stocks in at most `most` settings, or None."""
-    window, stocks, new = kinds[old[0].kind].cutter.window, Counter[int](), list[Batch]()
+    window = kinds[old[0].kind].cutter.window
+    stocks = Counter[int]()
+    new = list[Batch]()
     left: Ints = np.sum([batch.times * window.counts(batch.layout) for batch in old], axis=0)
     for batch in old:
         stocks[batch.kind] += batch.times
@@ -77,8 +81,10 @@ def _cut_again(
     for settings_left in range(most, 0, -1):
         room = {kind: kinds[kind].cutter.window.length for kind in stocks}
         spare = sum(room[kind] * count for kind, count in stocks.items()) - lengths @ left
-        kind, total = list(stocks)[random.integers(len(stocks))], stocks.total()
-        cutter, share = kinds[kind].cutter, random.random()
+        kind = list(stocks)[random.integers(len(stocks))]
+        total = stocks.total()
+        cutter = kinds[kind].cutter
+        share = random.random()
         for repeats in _repeats(left, total, settings_left, random):
             pattern, _ = cutter.best(prices, left // repeats, _NODES, budget)
             waste = repeats * (room[kind] - lengths @ pattern)
@@ -92,11 +98,9 @@ def _cut_again(
         for other in sorted(stocks, key=lambda each: (each != kind, room[each])):
             if (times := min(repeats, stocks[other])) and kinds[other].cutter.takes(layout):
                 new.append(Batch(other, layout, times))
-                stocks[other], repeats, left = (
-                    stocks[other] - times,
-                    repeats - times,
-                    left - times * counts,
-                )
+                stocks[other] = stocks[other] - times
+                repeats = repeats - times
+                left = left - times * counts
         if not left.any():
             return new
         if not (stocks := +stocks):

@@ -18,7 +18,8 @@ from cutline.engine.window import Scene, Step
 from cutline.model import Ints
 from cutline.stopping import Budget
 
-_NODES, _FILLER_NODES = 200, 20_000
+_NODES = 200
+_FILLER_NODES = 20_000
 _SETTING_STEPS = 2_000_000
 _START_STEPS = 200_000
 """After this much work on the first choice, first fit places the other pieces if it can."""
@@ -118,7 +119,8 @@ def _exactly(pattern: Pattern, times: int, left: Ints) -> Iterator[tuple[Pattern
 
 
 def _without_surplus(choice: Choice, wanted: Ints) -> Counter[tuple[int, Pattern]]:
-    left, kept = wanted.copy(), Counter[tuple[int, Pattern]]()
+    left = wanted.copy()
+    kept = Counter[tuple[int, Pattern]]()
     for (kind, pattern), times in choice.most_common():
         for fewer, repeats in _exactly(pattern, times, left):
             kept[kind, fewer] += repeats
@@ -127,7 +129,8 @@ def _without_surplus(choice: Choice, wanted: Ints) -> Counter[tuple[int, Pattern
 
 def with_fillers(cutter: Cutter, steps: Sequence[Step], counts: Ints, ranks: Ranks) -> Layout:
     """The ordered pieces `counts`, which `steps` yield, and the best fillers beside them."""
-    window, wanted = cutter.window, np.where(ranks.fillers, ranks.wanted, counts)
+    window = cutter.window
+    wanted = np.where(ranks.fillers, ranks.wanted, counts)
     if (window.counts(steps) == wanted).all():
         return layout_of(steps)
     prices = ranks.ahead_of_fillers(window.length * window.problem.width)

@@ -33,7 +33,8 @@ class DefectIndex:
 
     def inside(self, x: int, y: int, length: int, width: int) -> list[Defect]:
         """Those that overlap the rectangle, sorted by x."""
-        first, last = bisect.bisect(self._reached, x), bisect.bisect_left(self._starts, x + length)
+        first = bisect.bisect(self._reached, x)
+        last = bisect.bisect_left(self._starts, x + length)
         return [
             defect
             for defect in self._defects[first:last]
@@ -168,14 +169,17 @@ def _total(defects: Iterable[Defect], points: Sequence[Fraction]) -> Fraction:
 
 
 def _is_in_zone(rule: QualityRule, defect: Defect, along: range, across: range) -> bool:
-    in_centre, in_border = True, False
+    in_centre = True
+    in_border = False
     for start, size, side in ((defect.x, defect.length, along), (defect.y, defect.width, across)):
-        low, high = max(start, side.start), min(start + size, side.stop)
+        low = max(start, side.start)
+        high = min(start + size, side.stop)
         if low >= high:
             return False
         if rule.zone != "whole":
             border = rule.border_of(len(side))
-            inner_low, inner_high = side.start + border, side.stop - border
+            inner_low = side.start + border
+            inner_high = side.stop - border
             in_centre &= inner_low < inner_high and low < inner_high and inner_low < high
             in_border |= low < inner_low or high > inner_high
     return {"whole": True, "centre": in_centre, "border": in_border}[rule.zone]
@@ -190,7 +194,9 @@ def _neighbours(
     defects: Sequence[Defect], index: int, distance: Fraction, girth: int
 ) -> Iterator[Defect]:
     """The later of `defects` whose nearest edges are less than `distance` from that at `index`."""
-    one, most_along, squared = defects[index], math.ceil(distance), math.ceil(distance**2)
+    one = defects[index]
+    most_along = math.ceil(distance)
+    squared = math.ceil(distance**2)
     for other in itertools.islice(defects, index + 1, None):
         if (along := max(0, other.x - one.x - one.length)) >= most_along:
             return
@@ -237,7 +243,8 @@ def _crowd(
 
 def _corners(defect: Defect) -> list[complex]:
     """Points are complex numbers here: x + iy."""
-    ends, sides = (defect.x, defect.x + defect.length), (defect.y, defect.y + defect.width)
+    ends = (defect.x, defect.x + defect.length)
+    sides = (defect.y, defect.y + defect.width)
     return [complex(x, y) for x in ends for y in sides]
 
 

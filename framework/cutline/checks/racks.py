@@ -44,10 +44,12 @@ class RackReplay:
         self, cut: Cut, products: Sequence[Product], made: Mapping[int, int]
     ) -> Iterator[str]:
         """`products` are as they stood for this cut, and `made` counts toward their targets."""
-        start, self._used = self._used, self._used + cut.length
+        start = self._used
+        self._used = self._used + cut.length
         self._clear(products, made, start)
         for piece in cut.pieces:
-            product, number = products[piece.product], piece.stacker
+            product = products[piece.product]
+            number = piece.stacker
             name = show(product.name)
             if number is None or not 1 <= number <= self.stackers.count:
                 yield f"a piece of {name} is on none of the {self.stackers.count} stackers"

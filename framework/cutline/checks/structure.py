@@ -86,7 +86,8 @@ def check_problem(problem: Problem) -> None:
 
 def check_product(problem: Problem, index: int) -> None:
     product = problem.products[index]
-    where, value = f"product {show(product.name)}", product.value
+    where = f"product {show(product.name)}"
+    value = product.value
     check_cells(where, 1, area=product.area)
     if value is not None and not (isinstance(value, Real) and 0 <= float(value) < math.inf):
         raise StructureError(f"{where}: value must be a number from 0 up, not {show(value)}")
@@ -227,7 +228,8 @@ def _check_zones(where: str, piece: Piece) -> None:
 def _check_layouts(problem: Problem, configurations: Iterable[Configuration]) -> None:
     boxes: dict[int, Piece] = {}
     for each in configurations:
-        where, slots = f"configuration {show(each.name)}", [slot for slot in each.slots if slot]
+        where = f"configuration {show(each.name)}"
+        slots = [slot for slot in each.slots if slot]
         for slot in slots:
             if id(slot) not in boxes:
                 boxes[id(slot)] = _box(problem, where, slot)
@@ -269,8 +271,10 @@ def _box(problem: Problem, where: str, slot: Slot) -> Piece:
                 "give it `zones=(Zone(y, width, limits),)`"
             )
         _check_zones(f"{where}, piece of {name}", piece)
-    x, y = min(piece.x for piece in slot), min(piece.y for piece in slot)
-    length, width = max(p.x + p.length for p in slot) - x, max(p.y + p.width for p in slot) - y
+    x = min(piece.x for piece in slot)
+    y = min(piece.y for piece in slot)
+    length = max(p.x + p.length for p in slot) - x
+    width = max(p.y + p.width for p in slot) - y
     return Piece(slot[0].product, x, y, length, width)
 
 
@@ -296,7 +300,8 @@ def check_stocks(problem: Problem, stocks: Sequence[Stock], word: str) -> None:
 
 def check_defects(problem: Problem, defects: Ints, where: str, length: int | None) -> None:
     """`length` is that of their stock, if it is known."""
-    x, grades = defects[:, X], len(problem.grades)
+    x = defects[:, X]
+    grades = len(problem.grades)
     sizes = defects[:, [LENGTH, WIDTH]]
     off = (
         (x < 0) | (defects[:, Y] < 0) | (sizes < 1).any(axis=1) | (defects > _FARTHEST).any(axis=1)

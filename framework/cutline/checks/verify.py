@@ -29,7 +29,8 @@ def plan_faults(
     summary: Mapping[str, Any],
 ) -> list[str]:
     """Every rule that `cuts` break, and every total of `summary` that they do not bear out."""
-    grid, faults = adapter.grid, []
+    grid = adapter.grid
+    faults = []
     by_stock: dict[str, list[Cut]] = defaultdict(list)
     for cut in cuts:
         by_stock[cut.stock].append(cut)
@@ -38,7 +39,8 @@ def plan_faults(
         by_name[configuration.name.strip()].append(configuration)
     stocks = [with_margin(problem, stock) for stock in stocks]
     for stock in stocks:
-        own, defects = by_stock.pop(stock.name, []), DefectIndex(stock)
+        own = by_stock.pop(stock.name, [])
+        defects = DefectIndex(stock)
         found = list(_sequence_faults(problem, grid, stock, own))
         for cut in own:
             found += ((cut.x, fault) for fault in _geometry_faults(problem, cut))
@@ -55,7 +57,8 @@ def plan_faults(
         faults += [f"{where} at {grid.text(x)}: {fault}" for x, fault in found]
     faults += [f"the job has no {adapter.stock_word} {show(name)}" for name in by_stock]
     if problem.stackers is not None:
-        replay, made = RackReplay(problem.stackers), Counter[int]()
+        replay = RackReplay(problem.stackers)
+        made = Counter[int]()
         for cut in cuts:
             where = f"{adapter.stock_word} {show(cut.stock)} at {grid.text(cut.x)}"
             faults += [f"{where}: {fault}" for fault in replay.faults(cut, problem.products, made)]
@@ -66,11 +69,13 @@ def plan_faults(
 
 def with_margin(problem: Problem, stock: Stock) -> Stock:
     """`stock` with each defect grown to cover wherever it may really lie."""
-    (along, across), defects = problem.margin, []
+    (along, across) = problem.margin
+    defects = []
     if not along and not across:
         return stock
     for x, y, length, width, grade in stock.defects.tolist():
-        near, far = max(0, x - along), min(stock.length, x + length + along)
+        near = max(0, x - along)
+        far = min(stock.length, x + length + along)
         low = max(edge for edge in (0, y - across, *problem.seams) if edge <= y)
         high = min(edge for edge in (y + width + across, *problem.seams) if edge >= y + width)
         high = min(high, max(problem.width, y + width))
@@ -91,7 +96,8 @@ def flush_pieces(problem: Problem, stocks: Sequence[Stock], cuts: Sequence[Cut])
             options[each.name.strip(), p.product, p.y].add(p)
 
     def fails(cut: Cut, piece: Piece) -> bool:
-        (before, after), place = indexes[cut.stock], (piece.x, piece.y, piece.length, piece.width)
+        (before, after) = indexes[cut.stock]
+        place = (piece.x, piece.y, piece.length, piece.width)
         held = len(after.inside(*place))
         # Under a quality rule, the defects that it holds already may come too near each other.
         if held == len(before.inside(*place)) and not (held and problem.quality_rules):
@@ -116,8 +122,11 @@ def _sequence_faults(
     problem: Problem, grid: Grid, stock: Stock, cuts: Sequence[Cut]
 ) -> Iterator[tuple[int, str]]:
     """Tiling, trim, kerf, the shortest and longest cut, and the limit on cuts."""
-    rules, x, knives = problem.rules, 0, 0
-    usable_end, last_end = stock.length - rules.trim, None
+    rules = problem.rules
+    x = 0
+    knives = 0
+    usable_end = stock.length - rules.trim
+    last_end = None
     for cut in cuts:
         if cut.x != x or cut.length < 1:
             yield cut.x, f"the cuts do not tile the stock; one should start at {grid.text(x)}"
@@ -227,10 +236,14 @@ def _total_faults(
     summary: Mapping[str, Any],
 ) -> Iterator[str]:
     pieces = [piece for cut in cuts for piece in cut.pieces]
-    counts, made, value = Counter(piece.product for piece in pieces), {}, 0.0
-    amounts, lengths = amounts_of(problem.products, pieces), {}
+    counts = Counter(piece.product for piece in pieces)
+    made = {}
+    value = 0.0
+    amounts = amounts_of(problem.products, pieces)
+    lengths = {}
     for index, product in enumerate(problem.products):
-        made[product.name], count = counts[index], amounts[index]
+        made[product.name] = counts[index]
+        count = amounts[index]
         if product.any_length:
             lengths[product.name] = grid.length(count)
         value += count * (grid.area(product.area) if product.value is None else product.value)
@@ -247,7 +260,8 @@ def _total_faults(
         stated = summary.get(name)
         if not isinstance(stated, int | float) or not math.isclose(stated, total, rel_tol=1e-12):
             yield f"the summary gives {name} as {show(stated)}, but the plan comes to {total}"
-    scrap_bound, value_bound = summary.get("scrap_bound"), summary.get("value_bound")
+    scrap_bound = summary.get("scrap_bound")
+    value_bound = summary.get("value_bound")
     if isinstance(scrap_bound, int | float) and scrap_bound > scrap * (1 + 1e-12):
         yield f"the plan's scrap of {scrap} is below the summary's scrap_bound of {scrap_bound}"
     if isinstance(value_bound, int | float) and value_bound < value * (1 - 1e-11):

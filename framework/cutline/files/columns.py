@@ -101,7 +101,8 @@ def label(cell: str) -> tuple[str, str | None]:
     """A header cell's folded name and its unit."""
     cell = " ".join(cell[:200].split())
     if (match := _BRACKETED.fullmatch(cell)) and fold(match[2]) not in words.RAW + words.FINISHED:
-        name, inside = fold(match[1]), fold(match[2])
+        name = fold(match[1])
+        inside = fold(match[2])
         if inside in _SIDE_LETTERS:
             return label(match[1])
         if name in _SIDE_LETTERS and inside in ("length", "width", "height"):
@@ -119,7 +120,8 @@ def _spellings(cell: str) -> tuple[str, ...]:
 
 class _Matching:
     def __init__(self, cells: Sequence[str], ignore: Sequence[str]) -> None:
-        self.cells, skipped = cells, {fold(name) for name in ignore}
+        self.cells = cells
+        skipped = {fold(name) for name in ignore}
         self.places: dict[str, int] = {}
         self.repeated: list[str] = []
         self.notes: list[str] = []
@@ -185,7 +187,8 @@ class _Matching:
         if found or self.assign_lone("height", "height", table_of):
             self.places["length"] = self.places["width"]
             self.places["width"] = self.places.pop("height")
-            along, across = self.shown("length"), self.shown("width")
+            along = self.shown("length")
+            across = self.shown("width")
             self.notes.append(f"{along} is read as the length, and {across} as the width")
 
     def read_as_picture(self, names: Sequence[str], mapped: Mapping[str, str]) -> None:
@@ -199,7 +202,8 @@ class _Matching:
             if "stock" in names and self.assign("stock", words.PLATE_IDS):
                 self.notes.append(f"{self.shown('stock')} names the stock")
         self.assign("width", ["height", "h"])
-        along, across = self.shown("length"), self.shown("width")
+        along = self.shown("length")
+        across = self.shown("width")
         self.notes.append(f"{along} is read as the extent along x, and {across} as that along y")
 
 
@@ -214,7 +218,8 @@ def match_header(
     cells: Sequence[str], columns: Sequence[Column], file: TableFile, table_of: TableOf | None
 ) -> Header:
     """Assign cells to columns: first as the job maps them, then by name, then by synonym."""
-    found, names = _Matching(cells, file.ignore), [column.name for column in columns]
+    found = _Matching(cells, file.ignore)
+    names = [column.name for column in columns]
     for name, theirs in file.columns.items():
         if name in names:
             found.assign(name, [theirs])

@@ -49,8 +49,12 @@ class Extras:
         job_format: int | None,
         unit: str,
     ) -> None:
-        self._file, self._header, self._table_of, self._unit = file, header, table_of, unit
-        self._where, self._careful = f"{file.path}, row {top}", (job_format or 1) > 1
+        self._file = file
+        self._header = header
+        self._table_of = table_of
+        self._unit = unit
+        self._where = f"{file.path}, row {top}"
+        self._careful = (job_format or 1) > 1
         self._format = job_format or 1
         self.is_list = job_format is not None and table_of in ("parts", "stocks")
         self.notices: list[str] = []
@@ -100,7 +104,8 @@ class Extras:
 
     def _choose(self, body: Body, places: list[int], chosen: str) -> None:
         rows = list(zip(*(self._texts(body, place) for place in places), strict=True))
-        name, wanted = self._name(places[0]), self._value(chosen)
+        name = self._name(places[0])
+        wanted = self._value(chosen)
         if blank := [row for row, texts in zip(body.rows, rows, strict=True) if not any(texts)]:
             raise InputError(
                 f"{self._file.path}, row {blank[0]}: {name} is blank, and `only` needs it"
@@ -222,7 +227,8 @@ class Extras:
             if swaps or "across" not in grains:
                 self._settle(place)
         for index in swapped:
-            length, width = values["length"], values["width"]
+            length = values["length"]
+            width = values["width"]
             length[index], width[index] = width[index], length[index]
         if swapped:
             log.warning(
@@ -305,7 +311,8 @@ class Extras:
             self.notices.append(notice)
 
     def _matters(self, body: Body, place: int) -> bool:
-        role, texts = self._roles[place], {text_of(cell) for cell in body.cells[place]} - {""}
+        role = self._roles[place]
+        texts = {text_of(cell) for cell in body.cells[place]} - {""}
         if place not in self._unused or all(map(words.is_date, texts)):
             return False
         if role == "status":

@@ -57,7 +57,8 @@ def conversion(source: str, target: str) -> Number:
     """
     if source.casefold() == target.casefold():
         return 1
-    start, end = unit_symbol(source), unit_symbol(target)
+    start = unit_symbol(source)
+    end = unit_symbol(target)
     if start is None:
         raise ValueError(f"{show(source)} is no unit of length; {suggest(source, MILLIMETRES)}")
     if end is None:

@@ -19,7 +19,8 @@ Direction = Literal["up", "down", "never"] | None
 
 _BY_TABLE: dict[object, Direction] = {"parts": "up", "stocks": "down", "defects": "never"}
 _BY_WORD: dict[str, Direction] = {"kerf": "up", "trim": "up", "look_ahead": "never"}
-_MOST_SAID, _MOST_LISTED = 10, 2_000
+_MOST_SAID = 10
+_MOST_LISTED = 2_000
 _FINEST = 10**6
 """The most cells to the unit."""
 
@@ -66,7 +67,8 @@ def _sizes(value: Any, path: str, owner: str, rounds: Direction) -> Iterator[Siz
     elif attrs.has(type(value)):
         rounds = _BY_TABLE.get(getattr(value, "table_of", None), rounds)
         if isinstance(name := getattr(value, "name", None), str):
-            path, owner = "", f" of {show(name)}"
+            path = ""
+            owner = f" of {show(name)}"
         for field in attrs.fields(type(value)) if rounds != "never" else ():
             if not isinstance(item := getattr(value, field.name), str | int | float | None):
                 usual = next((way for word, way in _BY_WORD.items() if word in field.name), rounds)

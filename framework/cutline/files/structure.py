@@ -134,7 +134,9 @@ def _text(value: Any) -> str:
 
 class _Reader:
     def __init__(self, path: Path, unit: str, siblings: tuple[str, ...], job_format: int) -> None:
-        self.path, self.unit, self.siblings = path, unit, siblings
+        self.path = path
+        self.unit = unit
+        self.siblings = siblings
         self.job_format = job_format
         self.timed = False
         self.materials = False
@@ -351,9 +353,11 @@ def _stood_in(fields: Mapping[str, Any], given: Mapping[str, Any]) -> Mapping[st
 
 
 def _column(name: str, field: Any, stand_in: str | None) -> Column:
-    kind, added = _KINDS.get(_given(field.type), "text"), field.metadata.get("added", False)
+    kind = _KINDS.get(_given(field.type), "text")
+    added = field.metadata.get("added", False)
     signed = kind == "count" and name == "priority"
-    required, synonyms = field.default is attrs.NOTHING, field.metadata.get("synonyms", ())
+    required = field.default is attrs.NOTHING
+    synonyms = field.metadata.get("synonyms", ())
     return Column(name, "number" if signed else kind, required, synonyms, added, stand_in)
 
 

@@ -205,7 +205,9 @@ def _label_rows(table: Table, header: Header, table_of: TableOf | None) -> None:
     heading = words.fold(header.cells[header.places["name"]]) if "name" in table.present else ""
     # An id is meant to be unique, and so is the name by which a line's products are addressed.
     unique = heading in ("id", "itemid") or (heading == "name" and "target" in table.columns)
-    counts, numbers, first = Counter(names), Counter[str](), None
+    counts = Counter(names)
+    numbers = Counter[str]()
+    first = None
     for index, name in enumerate(names):
         if name is not None and (counts[name] == 1 or unique):
             continue

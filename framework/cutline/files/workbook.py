@@ -63,7 +63,8 @@ class _Survey:
         self._seen: set[str] = set()
         self._inside = ""
         parser = expat.ParserCreate(namespace_separator=" ")
-        parser.StartElementHandler, parser.EndElementHandler = self._start, self._end
+        parser.StartElementHandler = self._start
+        parser.EndElementHandler = self._end
         parser.CharacterDataHandler = self._text
         parser.ParseFile(xml)
 
@@ -73,9 +74,11 @@ class _Survey:
         if tag == "c":
             following = self._row, self._column + 1
             self._row, self._column = _place(attributes["r"]) if "r" in attributes else following
-            self._kind, self._seen = attributes.get("t"), set()
+            self._kind = attributes.get("t")
+            self._seen = set()
         elif tag == "row":
-            self._row, self._column = int(attributes.get("r", self._row + 2)) - 1, -1
+            self._row = int(attributes.get("r", self._row + 2)) - 1
+            self._column = -1
         elif tag == "mergeCell":
             first, _, last = attributes["ref"].partition(":")
             self.merged.append((_place(first), _place(last or first)))

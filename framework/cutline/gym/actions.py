@@ -208,7 +208,8 @@ class Draft:
         self._survey_scrap()
 
     def _survey_pieces(self) -> None:
-        window, fits = self.window, self.window.fits
+        window = self.window
+        fits = self.window.fits
         product = fits.catalogue.menu.product
         wanted = window.wanted - self.made
         self._amounts = fits.catalogue.menu.amount + self.extra
@@ -264,7 +265,8 @@ class Draft:
         return left is None or self.window.cuts([*self.steps, Step(self.x, 1, 0)]) <= left
 
     def _survey_scrap(self) -> None:
-        window, actions = self.window, self.actions
+        window = self.window
+        actions = self.actions
         room = window.length - self.x
         min_cut = window.problem.rules.min_cut
         lengths = {actions.scrap: min(room, min_cut + self.extra)}

@@ -45,7 +45,8 @@ def span_of(draft: Draft) -> int:
 
 
 def _actions(draft: Draft, span: int, dearest: float) -> Floats:
-    window, actions = draft.window, draft.actions
+    window = draft.window
+    actions = draft.actions
     table = np.zeros((len(actions), 5))
     table[:, 1] = draft.lengths * draft.mask / span
     cuts = np.flatnonzero(draft.mask[: actions.skip.stop])
@@ -103,7 +104,8 @@ def _line(draft: Draft, span: int) -> Floats:
 
 
 def _products(draft: Draft, prices: Floats) -> Floats:
-    window, orders = draft.window, draft.window.orders
+    window = draft.window
+    orders = draft.window.orders
     left = np.maximum(orders.left - draft.made, 0.0)
     stock = np.maximum(orders.deadlines - draft.x, 1) * window.problem.width
     table = np.empty((len(prices), 4))

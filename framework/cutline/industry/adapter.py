@@ -145,7 +145,8 @@ class Adapter(_Search, ABC, Generic[Spec]):
 
     def span(self, row: Row, start: str, extent: str, end: Fraction | None) -> tuple[int, int]:
         """The cells that the columns `start` and `extent` cover, which must begin before `end`."""
-        near, size = row[start], row.get(extent)
+        near = row[start]
+        size = row.get(extent)
         if near < 0 or (end is not None and near >= end):
             span = "0" if end is None else f"0 to below {plain(end)}"
             raise ValueError(
@@ -164,7 +165,8 @@ class Adapter(_Search, ABC, Generic[Spec]):
 
     def generate(self, recipe: Recipe, blank: Blank, random: np.random.Generator) -> list[Row]:
         """Synthetic defects for one stock of known length, as rows without `stock`."""
-        length, width = float(blank.length or 0), float(blank.width)
+        length = float(blank.length or 0)
+        width = float(blank.width)
         points = recipe.points(random, recipe.count(0.55, length, width, self.grid), length, width)
         cell = self.grid.resolution if self.grid.resolution != 1 else 1
         cells = (points // float(cell)).astype(int).tolist()

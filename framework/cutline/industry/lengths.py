@@ -66,9 +66,11 @@ class Lengths(Terms):
             return product
         if fault := self._fault(product, grid):
             raise self.error(f"{show(product.name)} {fault}")
-        shortest, longest = grid.up(self.min_length or 0), grid.down(self.max_length or 0)
+        shortest = grid.up(self.min_length or 0)
+        longest = grid.down(self.max_length or 0)
         longest = min(longest, rules.look_ahead or longest, rules.max_cut or longest)
-        per_length, target = self.value_per_length, self.target_length
+        per_length = self.value_per_length
+        target = self.target_length
         return attrs.evolve(
             product,
             area=product.area // shortest,
@@ -79,7 +81,9 @@ class Lengths(Terms):
         )
 
     def _fault(self, product: Product, grid: Grid) -> str | None:
-        low, high, length = self.min_length, self.max_length, getattr(self, "length", None)
+        low = self.min_length
+        high = self.max_length
+        length = getattr(self, "length", None)
         if length is None:
             return "has no `length` in this industry, so it cannot have a range of them"
         if low is None or high is None:

@@ -129,7 +129,8 @@ class PlainAdapter(Adapter[Spec]):
 
     def grade(self, row: Row) -> int:
         """The grade that is named, else that of the size's band, else none."""
-        name, size = row.get("grade"), row.get("size")
+        name = row.get("grade")
+        size = row.get("size")
         if size is not None and size < 0:
             raise ValueError(f"size must be 0 or more, not {float(size):g}")
         if name is not None:
@@ -143,7 +144,8 @@ class PlainAdapter(Adapter[Spec]):
         return next((grade for largest, grade in self._bands if size <= largest), UNGRADED)
 
     def generate(self, recipe: Recipe, blank: Blank, random: np.random.Generator) -> list[Row]:
-        rows, names = super().generate(recipe, blank, random), self.spec.grades
+        rows = super().generate(recipe, blank, random)
+        names = self.spec.grades
         if not names and not recipe.mix:
             return rows
         usual = [*_USUAL_MIX, *[_USUAL_MIX[-1]] * len(names)][: len(names)]

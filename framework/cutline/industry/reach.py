@@ -14,7 +14,8 @@ _SAMPLE_ROWS = 50
 def reach_back(adapter: Adapter[Any], look_ahead: int, width: int) -> int:
     """In cells. An adapter that grows its defects may not say so, so some rows are tried on it."""
     cell = adapter.grid.resolution
-    x, blank = 2 * look_ahead * cell, Blank("1", 4 * look_ahead * cell, width * cell)
+    x = 2 * look_ahead * cell
+    blank = Blank("1", 4 * look_ahead * cell, width * cell)
     rows: list[Row] = [{"y": Fraction(width // 2) * cell}]
     try:
         rows += adapter.generate(Recipe(), blank, np.random.default_rng(0))[:_SAMPLE_ROWS]

@@ -15,7 +15,8 @@ Pattern = Literal["clusters", "streaks", "drift"]
 
 _PATTERN_SHARE = 0.4
 """Of all defects, the share that clusters or streaks each take."""
-_CLUSTER_SIZE, _STREAK_SIZE = 6, 40
+_CLUSTER_SIZE = 6
+_STREAK_SIZE = 40
 
 
 @frozen

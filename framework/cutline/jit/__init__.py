@@ -75,7 +75,8 @@ class _Cache:
     def __init__(self, compiled: Any) -> None:
         from numba.core.caching import FunctionCache
 
-        self._compiled, self._numba = compiled, FunctionCache(compiled.py_func)
+        self._compiled = compiled
+        self._numba = FunctionCache(compiled.py_func)
         self._file = type(self._numba._cache_file)
         function = compiled.py_func
         name = f"{function.__module__.rpartition('.')[2]}.{function.__qualname__}"

@@ -103,7 +103,8 @@ def has_source(kind: type) -> bool:
 def _reached(modules: tuple[str, ...]) -> dict[str, tuple[str, int]]:
     """For each module that counts, the digest of its text and the time when it was written."""
     own = {name.partition(".")[0] for name in modules}
-    waiting, found = list(modules), dict[str, tuple[str, int]]()
+    waiting = list(modules)
+    found = dict[str, tuple[str, int]]()
     while waiting:
         name = waiting.pop()
         path = None if name in found else _source(name)

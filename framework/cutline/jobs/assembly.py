@@ -130,7 +130,8 @@ def _check_horizon(settings: Settings, problem: Problem, pricing: Pricing) -> No
 def _with_defaults(
     settings: Settings, adapter: Adapter[Any], problem: Problem, rules: Mapping[str, Pricing]
 ) -> Settings:
-    planner, pricing = settings.planner, settings.pricing
+    planner = settings.planner
+    pricing = settings.pricing
     if pricing is None and not cannot_pace(problem) and settings.horizon is None:
         pricing = adapter.default_pricing
     if planner is None:

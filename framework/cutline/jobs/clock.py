@@ -35,7 +35,8 @@ class Clock:
 
     def due_at(self, time: Time) -> float:
         """The last position that the line reaches by `time`. Raises `InputError` if it has none."""
-        speed, grid = self.job.settings.speed, self.job.grid
+        speed = self.job.settings.speed
+        grid = self.job.grid
         if speed is None:
             raise InputError(f"the time {time} needs the line's speed; set run.speed in the job")
         seconds = round((time.moment(self.now) - self.now).total_seconds())
@@ -86,7 +87,8 @@ def started_at(job: Job, start: Time | None) -> Job:
 def _placed(job: Job, product: Product, start: Time | None) -> Product:
     if product.due_time is None:
         return product
-    time, due = Time(product.due_time), None
+    time = Time(product.due_time)
+    due = None
     if job.settings.speed is None:
         raise InputError(
             f"{show(product.name)} is due at {time}, which needs the line's speed; set run.speed, "

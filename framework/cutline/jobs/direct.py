@@ -50,7 +50,8 @@ class Direct(Adapter[Problem]):
         return (*super().defect_columns(), Column("grade"))
 
     def grade(self, row: Row) -> int:
-        name, grades = row.get("grade"), self.spec.grades
+        name = row.get("grade")
+        grades = self.spec.grades
         if name is not None and name not in grades:
             raise ValueError(f"unknown grade {show(name)}; {suggest(name, grades)}")
         return UNGRADED if name is None else grades.index(name)
@@ -87,7 +88,9 @@ def make_job(
     Raises:
         InputError: If the problem or a stock is impossible, or a method cannot serve it.
     """
-    stocks, settings, objective = tuple(stocks), settings or Settings(), objective or Objective()
+    stocks = tuple(stocks)
+    settings = settings or Settings()
+    objective = objective or Objective()
     _check_arguments(problem, stocks)
     keys = {"format": 2, "adapter": "python", "unit": unit, "resolution": exact(resolution)}
     file = JobFile(Path(name), keys)

@@ -96,9 +96,11 @@ class Job:
 
     def __attrs_post_init__(self) -> None:
         """Where `attrs.evolve` puts in a method of another class, its name follows it."""
-        settings, labels = self.settings, []
+        settings = self.settings
+        labels = []
         for index, role in enumerate(("planner", "pricing")):
-            name, method = getattr(settings, role), getattr(self, role)
+            name = getattr(settings, role)
+            method = getattr(self, role)
             if self._labels and self._labels[index][0] == name:
                 name = name if self._labels[index][1] is type(method) else name_of(method)
             if name != getattr(settings, role):
@@ -227,7 +229,8 @@ class Job:
 
     def worth(self, problem: Problem, cells: int) -> Floats:
         """What each product of `problem` adds to the objective, in a window of up to `cells`."""
-        values, areas = self.values(problem), np.array([p.area for p in problem.products], float)
+        values = self.values(problem)
+        areas = np.array([p.area for p in problem.products], float)
         if self.objective.order == "value":
             return np.asarray(values + self.objective.scrap_cost * self.grid.area(1) * areas)
         # All the value in a window weighs less than one cell of scrap, so it only breaks ties.

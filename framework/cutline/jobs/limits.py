@@ -28,7 +28,8 @@ _COARSER = "set a coarser `resolution`"
 
 def check_problem(problem: Problem, grid: Grid) -> None:
     """Refuse a problem that is too large, or that no plan could serve."""
-    rules, configurations = problem.rules, problem.configurations
+    rules = problem.rules
+    configurations = problem.configurations
     if not problem.products:
         raise InputError("the job has no products")
     _within(len(problem.products), PRODUCTS, "products", "split the job")

@@ -67,7 +67,8 @@ class FaultPolicy:
 
 
 def fault_policy(file: JobFile, adapter: Adapter[Any], problem: Problem) -> FaultPolicy:
-    keys, rules = _scanner(file, adapter) or _FaultKeys(), problem.rules
+    keys = _scanner(file, adapter) or _FaultKeys()
+    rules = problem.rules
     usual = "scrap" if file.format >= 3 and not rules.halts else "refuse"
     max_gap = keys.max_gap
     if max_gap is None and rules.look_ahead is not None:
@@ -103,7 +104,8 @@ def equipped(file: JobFile, adapter: Adapter[Any], problem: Problem) -> Problem:
 
 
 def _check(adapter: Adapter[Any], problem: Problem) -> None:
-    stackers, word = problem.stackers, adapter.stock_word
+    stackers = problem.stackers
+    word = adapter.stock_word
     if any(problem.margin) and (reason := declared(adapter, "refuses").get("scanner")):
         raise InputError(f"scanner.margin cannot apply to this job: {reason}")
     if problem.rules.look_ahead is not None and problem.margin[0] >= problem.rules.look_ahead:

@@ -72,7 +72,8 @@ def _written(file: JobFile, adapter: Adapter[Any]) -> Iterator[QualityRule]:
     """The rules of the job file, in cells."""
     if "quality" not in plant_sections(adapter.schema):
         return
-    listed, cell = file.data.get("quality", []), adapter.grid.resolution
+    listed = file.data.get("quality", [])
+    cell = adapter.grid.resolution
     if not isinstance(listed, list | tuple) or not all(isinstance(e, Mapping) for e in listed):
         raise InputError("quality must be a list of rules; begin each with `[[quality]]`")
     for number, keys in enumerate(listed, start=1):

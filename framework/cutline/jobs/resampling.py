@@ -123,7 +123,8 @@ class Resampler:
         total = Fraction(0)
         for indices in by_stock.values():
             own = self._checked(indices, Blank(None, None, width))
-            first, last = own[0]["x"], own[-1]["x"]
+            first = own[0]["x"]
+            last = own[-1]["x"]
             rows += ({**row, "x": row["x"] - first + total} for row in own)
             total += last - first
         spacings = len(rows) - len(by_stock)

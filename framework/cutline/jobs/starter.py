@@ -32,7 +32,8 @@ def write_defects(job: Job | Path | str, path: Path | str, recipe: Recipe | None
     Raises:
         InputError: For a fault in the job, or if the file exists with other content.
     """
-    job, path = job if isinstance(job, Job) else load_job(job), Path(path)
+    job = job if isinstance(job, Job) else load_job(job)
+    path = Path(path)
     write_new({path: _defect_table(job, recipe or job.recipe or Recipe())})
     return path
 
@@ -57,7 +58,8 @@ def write_starter(
     Raises:
         InputError: If the adapter has no starter, or a file exists with other content.
     """
-    folder, recipe = Path(folder), recipe or Recipe()
+    folder = Path(folder)
+    recipe = recipe or Recipe()
     if amount is not None and not 0 < amount < 1e15:
         raise InputError(f"the length or count must be above 0 and of a real size, not {amount}")
     random = np.random.default_rng(recipe.seed or 0)

@@ -65,7 +65,8 @@ def named(blanks: Sequence[Blank]) -> list[Blank]:
 
 
 def read_defects(adapter: Adapter[Any], file: TableFile, job_format: int) -> Table:
-    columns, unit = adapter.defect_columns(), adapter.grid.unit
+    columns = adapter.defect_columns()
+    unit = adapter.grid.unit
     return read_table(file, columns, unit, table_of="defects", job_format=job_format)
 
 
@@ -98,7 +99,8 @@ def generate_rows(
     `draw` gives those of one stock, in place of the adapter's generator.
     """
     draw = draw or functools.partial(adapter.generate, recipe)
-    blanks, rows = named(adapter.blanks()), list[Row]()
+    blanks = named(adapter.blanks())
+    rows = list[Row]()
     for number, blank in enumerate(blanks):
         if blank.length is None:
             raise InputError(f"a synthetic {adapter.stock_word} needs a length")
@@ -152,7 +154,9 @@ def _assemble(
     error: Callable[[int, str], InputError],
     among: Collection[str] | None,
 ) -> list[Stock]:
-    blanks, word, grid = adapter.blanks(), adapter.stock_word, adapter.grid
+    blanks = adapter.blanks()
+    word = adapter.stock_word
+    grid = adapter.grid
     blanks = singly(blanks if among is None else _mentioned(blanks, {*names, *among}))
     given = sorted((name for name in names if name is not None), key=_natural)
     if len(blanks) == 1 and blanks[0].name is None and given:

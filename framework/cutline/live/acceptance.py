@@ -26,7 +26,9 @@ def check_kind(job: Job, record: JobRecord) -> None:
 
 def check_fit(before: Job, after: Job, *, stock_open: bool) -> None:
     """Refuse a job under which the scans and cuts so far would mean something else."""
-    old, new, word = before.problem, after.problem, before.adapter.stock_word
+    old = before.problem
+    new = after.problem
+    word = before.adapter.stock_word
     if old.width != new.width:
         raise InputError(f"the {word}'s width cannot change")
     if new.grades[: len(old.grades)] != old.grades:

@@ -48,8 +48,10 @@ class Admission:
     """Each check gives an `Advance`, or None for what is already held, or raises."""
 
     def __init__(self, line: Line, journal: Journal) -> None:
-        self.line, self._journal = line, journal
-        self._adapter, self._grid = line.job.adapter, line.job.grid
+        self.line = line
+        self._journal = journal
+        self._adapter = line.job.adapter
+        self._grid = line.job.grid
         self._word = self._adapter.stock_word
         self._blanks = singly(self._adapter.blanks())
         self._by_name = {blank.name: blank for blank in named(self._blanks)}
@@ -84,7 +86,8 @@ class Admission:
     def arrival(self, message: Arrival, current: Intake | None) -> Advance | None:
         stock = self._known(message.name, current)
         if stock is None:
-            stock, track = self._new(message), self.line.track
+            stock = self._new(message)
+            track = self.line.track
             if track and not track.finished:
                 raise RefusedError(
                     f"{self._word} {show(track.name)} is not cut to its end; "
@@ -125,7 +128,9 @@ class Admission:
         return Advance(attrs.evolve(stock, closed=True))
 
     def _advance(self, stock: Intake, scan: Scan, current: Intake | None) -> Advance | None:
-        length, held, unit = stock.blank.length, stock.scanned, self._grid.unit
+        length = stock.blank.length
+        held = stock.scanned
+        unit = self._grid.unit
         to = scan.to if length is None else min(scan.to, length)
         over = stock.closed or _is_past(stock, current) or held == length
         if over and (to > held or (scan.start >= held and scan.to > scan.start)):
@@ -155,7 +160,8 @@ class Admission:
 
     def _gap(self, stock: Intake, scan: Scan) -> str:
         """The error for a gap that counts as unscanned. For any other gap it is raised."""
-        held, length = stock.scanned, stock.blank.length
+        held = stock.scanned
+        length = stock.blank.length
         fault = f"the scan starts at {plain(scan.start)} {self._grid.unit}, which leaves a gap"
         remedy = f"send the scans again from {plain(held)}"
         if not self.policy.scraps or (length is not None and scan.start >= length):

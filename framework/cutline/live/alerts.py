@@ -28,7 +28,8 @@ _SCRAP_RECOVERED = 0.85
 """Scrap that rose above the set level must fall below this share of it."""
 _USUAL_NOTICE = 20
 """Look-aheads, or stocks where each is seen whole."""
-_FALL_BACKS, _AMONG = 3, 20
+_FALL_BACKS = 3
+_AMONG = 20
 _CALM = 10
 """`order-late` and `orders-running-out` end once the forecast is good for so many decisions."""
 
@@ -59,8 +60,10 @@ class Watch:
 
     def __init__(self, state: State, notice: float | None, high_scrap: float = HIGH_SCRAP) -> None:
         self._high_scrap = high_scrap
-        self._state, job = state, state.job
-        self._measures, self._word = Measures.of(job.grid), job.adapter.stock_word
+        self._state = state
+        job = state.job
+        self._measures = Measures.of(job.grid)
+        self._word = job.adapter.stock_word
         look_ahead = job.problem.rules.look_ahead
         self._whole = look_ahead is None
         self._notice = notice or _USUAL_NOTICE * (job.grid.length(look_ahead) if look_ahead else 1)
@@ -78,7 +81,9 @@ class Watch:
         seen = line.decided, line.used, line.made.sum(), self._ended, equipment
         if seen == self._seen and line.problem is self._problem:
             return []
-        changed, self._problem, self._seen = line.problem is not self._problem, line.problem, seen
+        changed = line.problem is not self._problem
+        self._problem = line.problem
+        self._seen = seen
         shortest = {p.name: p.min_length or 1 for p in line.problem.products}
         self.forecasts = {f.name: f for f in line.forecast() if f.left >= shortest[f.name]}
         before = self._standing
@@ -125,7 +130,8 @@ class Watch:
         flowing = orders and not self._ended and not blockers
         if flowing and (left := self._orders_last(orders, filler)) is not None:
             then = "only fillers are" if filler else "nothing is"
-            clock, when = dues.clock_of(line), f"in about {self._text(left)}"
+            clock = dues.clock_of(line)
+            when = f"in about {self._text(left)}"
             if moment := clock.time_at(clock.position + left):
                 when += f", at {clock.text(moment)}"
             message = f"The orders will run out {when}. Then {then} wanted."
@@ -152,7 +158,8 @@ class Watch:
 
     def _orders_last(self, orders: list[Product], filler: bool) -> float | None:
         """For how long, measured like a due point, if that is within the notice."""
-        line, grid = self._state.line, self._state.job.grid
+        line = self._state.line
+        grid = self._state.job.grid
         if not line.used:
             return None
         forecasts = [self.forecasts[product.name] for product in orders]

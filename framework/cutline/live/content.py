@@ -130,7 +130,8 @@ def _listings(part: Any, keys: tuple[str, ...], names: set[str]) -> Iterator[tup
 
 def differences(before: Any, after: Any, where: str = "") -> Iterator[str]:
     """A line for each key in which two contents differ."""
-    before, after = _by_name(before), _by_name(after)
+    before = _by_name(before)
+    after = _by_name(after)
     if isinstance(before, dict) and isinstance(after, dict):
         for key in before | after:
             yield from differences(before.get(key), after.get(key), f"{where}.{key}".lstrip("."))

@@ -91,8 +91,10 @@ class Controls:
     def __init__(
         self, job: Job, token: bytes, host: str, status: Callable[[], Status], inbox: Inbox
     ) -> None:
-        self._job, self._token = job, token
-        self._status, self._inbox = status, inbox
+        self._job = job
+        self._token = token
+        self._status = status
+        self._inbox = inbox
         machine = socket.gethostname().lower()
         self._names = {"localhost", host.lower(), machine, f"{machine}.local"}
         self._wrong_tokens = 0
@@ -172,7 +174,8 @@ class Controls:
 
     async def _table(self, request: web.Request) -> dict[str, Any]:
         """Preview a table or, with `load`, carry it out. One `load` counts once, like an id."""
-        mode, load = request.query.get("mode"), request.query.get("load")
+        mode = request.query.get("mode")
+        load = request.query.get("load")
         if mode not in get_args(order_table.Mode) or not _LOAD_ID.fullmatch(load or "none"):
             raise _DeniedError(400, "mode must be replace or add, and load a short word")
         if self._loading:

@@ -18,7 +18,8 @@ def clipped(adapter: Adapter[Any], row: Row, blank: Blank, margin: tuple[int, in
     cell = adapter.grid.resolution
     along, across = (cells * cell for cells in margin)
     row = _from_zero(_from_zero(row, "x", "length", along), "y", "width", across)
-    x, end = row.get("x"), blank.length
+    x = row.get("x")
+    end = blank.length
     if x is not None and end is not None and end <= x <= end + along:
         row = {**row, "x": end - _HAIR * cell}
     if _takes(adapter, row, blank):
@@ -26,7 +27,8 @@ def clipped(adapter: Adapter[Any], row: Row, blank: Blank, margin: tuple[int, in
     if (y := row.get("y")) is None or y <= 0:
         return None
     # Only the adapter knows where the far edge is, as on one face of a board. So bisect for it.
-    inside, outside = max(0, y - across - _HAIR * cell), y
+    inside = max(0, y - across - _HAIR * cell)
+    outside = y
     if not _takes(adapter, {**row, "y": inside}, blank):
         return None
     while outside - inside > cell / 4:
@@ -40,7 +42,8 @@ def clipped(adapter: Adapter[Any], row: Row, blank: Blank, margin: tuple[int, in
 
 def _from_zero(row: Row, start: str, extent: str, margin: Number) -> Row:
     """Less the part before 0, if the defect comes within `margin` of that edge."""
-    near, size = row.get(start), row.get(extent)
+    near = row.get(start)
+    size = row.get(extent)
     if near is None or near >= 0 or (size or 0) < 0 or near + (size or 0) < -margin:
         return row
     return {**row, start: 0} | ({extent: max(0, near + size)} if size else {})

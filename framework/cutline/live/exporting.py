@@ -65,7 +65,8 @@ def export(
         InputError: If the journal is corrupt or another job's, or the stretch holds no cut.
     """
     with Journal(journal) as store:
-        first, last = from_seq or 1, store.last_seq() if to_seq is None else to_seq
+        first = from_seq or 1
+        last = store.last_seq() if to_seq is None else to_seq
         if since:
             first = max(first, store.seq_at(since.timestamp()) + 1)
         if until:
@@ -110,7 +111,8 @@ def verify_export(
 def _read(store: Journal, job: Job | Path | str, overrides: _Overrides, seqs: range) -> LiveResult:
     if (record := stored_record(store)) is None or not store.last_seq():
         raise InputError(f"{store.path}: the journal holds no cuts yet")
-    saved, first = checked_snapshot(store)["line"], store.state("first job") or record
+    saved = checked_snapshot(store)["line"]
+    first = store.state("first job") or record
     held = _held_job(store, job, overrides, first, record)
     is_first = not differing_parts(held, first)
     history = History(
@@ -170,7 +172,8 @@ def _total_faults(summary: Mapping[str, Any], totals: Mapping[str, Any]) -> Iter
             yield f"the summary gives {name} as {show(stated)}, the journal as {show(made)}"
     summary = {"unscanned_area": 0, **summary}  # an older export has none
     for name in ("stock_area", "scrap_area", "unscanned_area", "value"):
-        given, total = summary.get(name), totals[name]
+        given = summary.get(name)
+        total = totals[name]
         if not isinstance(given, int | float) or not math.isclose(given, total, rel_tol=1e-9):
             yield f"the summary gives {name} as {show(given)}, but the journal comes to {total}"
     for name, total, sign in (("scrap_bound", "scrap_area", 1), ("value_bound", "value", -1)):

@@ -117,7 +117,8 @@ class Findings:
 
     def _read(self, row: Row, number: int) -> tuple[Number, list[Defect], bool]:
         """Where along the stock a row starts, what it means on the grid, and if it is clipped."""
-        stock, inside = self._stock, None
+        stock = self._stock
+        inside = None
         try:
             if row.get("stock") not in (None, stock.name):
                 raise ValueError(f"it is of {show(row['stock'])}, not of {show(stock.name)}")

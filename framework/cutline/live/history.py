@@ -65,21 +65,27 @@ class History:
 
     def __init__(self, journal: Journal, first: JobRecord, job: Job | None, seqs: range) -> None:
         """`first` is the record of the journal's first job, and `job` that job if it is at hand."""
-        self._book, self._job = Book(first), job
+        self._book = Book(first)
+        self._job = job
         self._first_names = dict(enumerate(first["products"]))
         self._terms: dict[str, dict[str, Any]] = {}
         self._whole = Counter[str]()
         self._made_here = Counter[str]()
-        self._stale, self._changed = True, set[str]()
+        self._stale = True
+        self._changed = set[str]()
         self._racks: RackReplay | None = None
         self._any_length = set(first["any_length"])
         """Known without making a job, for the cuts before the stretch."""
         self._refit()
         self.periods: list[Period] = []
-        self.seqs, self.used, self.stocks, self.value = range(0), 0, 0, 0.0
+        self.seqs = range(0)
+        self.used = 0
+        self.stocks = 0
+        self.value = 0.0
         self.products: dict[str, Product] = {}
         self.entries: dict[str, Any] = {}
-        self.before, self.broken = Counter[str](), Counter[str]()
+        self.before = Counter[str]()
+        self.broken = Counter[str]()
         self.broken_pieces = 0
         self.changes: list[dict[str, Any]] = []
         self.faults: list[str] = []
@@ -130,7 +136,8 @@ class History:
             if self._racks and "active" in change:
                 self._racks.set_active(change["stacker"], change["active"])
         elif "entry" in given:
-            name, entry = given["name"], given["entry"]
+            name = given["name"]
+            entry = given["entry"]
             self._renew(self._book.adding(name, entry) if entry else self._book.retiring(name))
             self._terms[name] = given["terms"]
             self._any_length.update([name] * given["any_length"])
@@ -156,7 +163,9 @@ class History:
     def _renew(self, book: Book) -> None:
         if not self._stale:
             self._list_products()
-        self._book, self._job, self._stale = book, None, True
+        self._book = book
+        self._job = None
+        self._stale = True
         self._refit()
 
     def _refit(self) -> None:
@@ -170,7 +179,8 @@ class History:
 
     def _stack(self, entry: Entry, racks: RackReplay) -> list[str]:
         products = [self._now(product) for product in self._current().problem.products]
-        made, faults = Counter(dict(enumerate(self._whole[p.name] for p in products))), list[str]()
+        made = Counter(dict(enumerate(self._whole[p.name] for p in products)))
+        faults = list[str]()
         for seq, cut in entry.numbered():
             faults += (f"cut {seq}: {fault}" for fault in racks.faults(cut, products, made))
             made.update(amounts_of(products, cut.pieces))
@@ -195,7 +205,8 @@ class History:
                 self._whole[name] += piece.length if name in self._any_length else 1
             return
         if not self.periods:
-            self.before, self.seqs = self._whole.copy(), range(entry.first_seq, 0)
+            self.before = self._whole.copy()
+            self.seqs = range(entry.first_seq, 0)
         self.seqs = range(self.seqs.start, entry.first_seq + len(cuts))
         self.faults += faults
         period = self._period()

@@ -48,7 +48,9 @@ def _is_default(field: "attrs.Attribute[Any]", value: object) -> bool:
 
 def _digests(job: Job) -> dict[str, str]:
     """A digest of each part of the job that bears on its cuts, under the name users know."""
-    problem, settings, capped = job.problem, job.settings, job.objective.targets == "caps"
+    problem = job.problem
+    settings = job.settings
+    capped = job.objective.targets == "caps"
     parts = {
         "adapter": job.file.data["adapter"],
         "unit or resolution": job.grid,
@@ -77,7 +79,8 @@ def _digests(job: Job) -> dict[str, str]:
 
 def job_record(job: Job) -> dict[str, Any]:
     """What the journal keeps of a job. One of format 1 has only `file`, `methods` and `digests`."""
-    content, listing = content_of(job), listing_of(job)
+    content = content_of(job)
+    listing = listing_of(job)
     methods = {section: content.get(section, {}) for section in ("planner", "pricing")}
     settings = attrs.asdict(job.settings, filter=lambda _, value: value is not None)
     return {
@@ -102,7 +105,8 @@ def stored_record(journal: Journal) -> JobRecord | None:
 
 
 def differing_parts(job: Job, record: JobRecord) -> list[str]:
-    theirs, ours = record["digests"], _digests(job)
+    theirs = record["digests"]
+    ours = _digests(job)
     differing = [name for name in theirs | ours if theirs.get(name) != ours.get(name)]
     return [name for name in differing if name != "tables"] or differing
 

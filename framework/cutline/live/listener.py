@@ -81,7 +81,9 @@ class Connection(io.RawIOBase):
     """A stream that never fails: once it is dropped, it has no more input and swallows output."""
 
     def __init__(self, channel: socket.socket, peer: str) -> None:
-        self._channel, self.peer, self.dropped = channel, peer, False
+        self._channel = channel
+        self.peer = peer
+        self.dropped = False
         channel.settimeout(_TICK)
         with contextlib.suppress(OSError):
             channel.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
@@ -124,7 +126,8 @@ class Connection(io.RawIOBase):
 
     def first_line(self) -> bytes:
         """Byte by byte, so that nothing behind it is read. Empty if it is late or too long."""
-        line, due = b"", time.monotonic() + _TOKEN_SECONDS
+        line = b""
+        due = time.monotonic() + _TOKEN_SECONDS
         with contextlib.suppress(OSError):
             while time.monotonic() < due and len(line) < 8 * _TOKEN_BYTES:
                 with contextlib.suppress(TimeoutError):
@@ -158,7 +161,9 @@ class Listener:
         self._admitted: queue.SimpleQueue[Connection] = queue.SimpleQueue()
         self._strangers: deque[Connection] = deque()
         self._controller: Connection | None = None
-        self._lock, self._stopping, self._refused = threading.Lock(), threading.Event(), 0
+        self._lock = threading.Lock()
+        self._stopping = threading.Event()
+        self._refused = 0
         self._thread = threading.Thread(target=self._accept, name="cutline-listen", daemon=True)
 
     def __enter__(self) -> Self:

@@ -383,7 +383,8 @@ def remains(line: bytes, columns: Sequence[Column]) -> Input | None:
                 place["unscanned"] = True
             message = _message(kind, place | {"defects": []}, columns)
             assert isinstance(message, Scan | Arrival)
-            given, rows = data.get("defects"), list[Row]()
+            given = data.get("defects")
+            rows = list[Row]()
             for defect in given[:MAX_DEFECTS] if isinstance(given, list) else ():
                 with contextlib.suppress(InputError):
                     rows += _rows([defect], columns)
@@ -394,7 +395,8 @@ def remains(line: bytes, columns: Sequence[Column]) -> Input | None:
 def parse(line: bytes, columns: Sequence[Column]) -> Input:
     """The message on `line`. `columns` are the keys of a defect."""
     data = _decode(line)
-    kind, identity = data.get("type"), data.get("id")
+    kind = data.get("type")
+    identity = data.get("id")
     if not isinstance(kind, str):
         raise InputError(f"type {_expected('one of ' + ', '.join(_KEYS), kind)}")
     if kind not in _KEYS:

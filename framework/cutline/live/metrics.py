@@ -13,7 +13,8 @@ _BUCKETS = (0.002, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 3, 10)
 
 class Metrics:
     def __init__(self, status: Callable[[], Status]) -> None:
-        self._status, self._registry = status, CollectorRegistry()
+        self._status = status
+        self._registry = CollectorRegistry()
         self.latency = Histogram(
             "cutline_latency_seconds",
             "From reading an input to sending the cuts of a decision",
@@ -28,7 +29,9 @@ class Metrics:
 
     def collect(self) -> Iterator[Metric]:
         status = self._status()
-        grid, counter, gauge = status.job.grid, CounterMetricFamily, GaugeMetricFamily
+        grid = status.job.grid
+        counter = CounterMetricFamily
+        gauge = GaugeMetricFamily
         # A counter that fell, but not to 0, would be read as a reset and then a leap.
         since = status.counted_from
 

@@ -76,7 +76,9 @@ def dropped(former: Job, saved: Mapping[str, Any]) -> Iterator[str]:
 
 def take_new_orders(line: Line, origin: Origin, added: Collection[str]) -> list[str]:
     """Give the table's products its targets and due points, from `origin`. Returns warnings."""
-    clock, products, warnings = dues.clock_of(line), [], []
+    clock = dues.clock_of(line)
+    products = []
+    warnings = []
     for product, own in zip(line.problem.products, line.job.problem.products, strict=True):
         if product.name in added:
             products.append(product)
@@ -91,11 +93,15 @@ def take_new_orders(line: Line, origin: Origin, added: Collection[str]) -> list[
 
 def take_edit(line: Line, origin: Origin, former: Job) -> list[str]:
     """Count each term that differs from `former` from `origin`. Returns warnings."""
-    clock, products, warnings = dues.clock_of(line), [], list[str]()
+    clock = dues.clock_of(line)
+    products = []
+    warnings = list[str]()
     before = {product.name: product for product in former.problem.products}
-    owns, amounts = line.job.problem.products, line.made.tolist()
+    owns = line.job.problem.products
+    amounts = line.made.tolist()
     for running, own, made in zip(line.problem.products, owns, amounts, strict=True):
-        old, product = before.get(own.name), running
+        old = before.get(own.name)
+        product = running
         if new_target := old is None or old.target != own.target:
             product = _target_from(origin, product, own)
         if new_due := old is None or (old.due, old.due_time) != (own.due, own.due_time):
@@ -121,7 +127,8 @@ def take_edit(line: Line, origin: Origin, former: Job) -> list[str]:
 
 def place_times(line: Line) -> dict[int, Product]:
     """On a new line, place the times of the job's table. Returns their products by index."""
-    clock, before = dues.clock_of(line), line.problem.products
+    clock = dues.clock_of(line)
+    before = line.problem.products
     products = [dues.placed_product(product, clock) for product in before]
     _replace(line, products)
     return {index: product for index, product in enumerate(products) if product != before[index]}

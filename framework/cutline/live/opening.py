@@ -78,7 +78,8 @@ class Opening:
 
 def checked_start(job: Job, start: float) -> Number:
     """`--start` as an exact length. Raises `InputError` where no journal could begin."""
-    word, rules = job.adapter.stock_word, job.problem.rules
+    word = job.adapter.stock_word
+    rules = job.problem.rules
     if not 0 <= start < math.inf:
         raise InputError(f"--start must be a length of 0 or more, not {start:g}")
     if start and (rules.look_ahead is None or not job.lengths()):
@@ -125,7 +126,8 @@ def opening(
     try:
         acceptance.check_kind(job, stored)
         former = Book(acceptance.full_record(stored, job), **amendments)
-        before, book = former.job(), former.under(record)
+        before = former.job()
+        book = former.under(record)
         if new_orders:
             book = cleared(book, running_products(before, snapshot["line"]))
         after = book.job(like=job) if book.amended else job
@@ -154,6 +156,7 @@ def _snapshot(journal: Journal) -> tuple[Any, Intake | None]:
         return snapshot, None
     if (saved := journal.stock(track["name"])) is None:
         raise journal.corrupt("its last stock is missing")
-    stock, reach = Intake.restore(saved), snapshot["reach"]
+    stock = Intake.restore(saved)
+    reach = snapshot["reach"]
     track["defects"] = [] if reach is None else journal.defects(stock.number, reach)
     return snapshot, stock

@@ -74,7 +74,8 @@ class OrderRow:
 
     def facts(self) -> dict[str, Any]:
         """As the page reads it, with lengths in the job's unit."""
-        product, stated = self.product, self.clock.job.stated
+        product = self.product
+        stated = self.clock.job.stated
         return {
             "name": product.name,
             "colour": self.colour,

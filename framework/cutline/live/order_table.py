@@ -102,14 +102,16 @@ def preview(content: bytes, filename: str, mode: Mode, served: Job, status: Stat
 @contextlib.contextmanager
 def _collected_warnings() -> Iterator[list[str]]:
     """Those that this thread logs meanwhile."""
-    thread, found = threading.get_ident(), list[str]()
+    thread = threading.get_ident()
+    found = list[str]()
 
     class Collector(logging.Handler):
         def emit(self, record: logging.LogRecord) -> None:
             if record.thread == thread:
                 found.append(record.getMessage())
 
-    logger, handler = logging.getLogger("cutline"), Collector(logging.WARNING)
+    logger = logging.getLogger("cutline")
+    handler = Collector(logging.WARNING)
     logger.addHandler(handler)
     try:
         yield found
@@ -156,7 +158,9 @@ class _Comparison:
     """Compares rows with the products on the line."""
 
     def __init__(self, status: Status, mode: Mode) -> None:
-        self._job, self._book, self._clock = status.job, status.book, status.clock
+        self._job = status.job
+        self._book = status.book
+        self._clock = status.clock
         self._replaces = mode == "replace"
         self._products = {product.name: product for product in status.products}
         self._whole = dict(zip(self._products, status.whole, strict=True))
@@ -165,7 +169,8 @@ class _Comparison:
     def steps(self, records: tuple[Any, ...]) -> list[Step]:
         listing = self._book.listing
         naming = listing.name if listing and listing.name else "name"
-        steps, book = [], self._book
+        steps = []
+        book = self._book
         for record in records:
             entry = as_data(record)
             name = str(entry.pop(naming, None) or record.name)
@@ -244,7 +249,8 @@ class _Comparison:
 
     def _quantity(self, product: Product, record: Any) -> tuple[Data, list[str]]:
         """The terms for the row's quantity, and the same in words."""
-        name, length = product.name, getattr(record, "target_length", None)
+        name = product.name
+        length = getattr(record, "target_length", None)
         if product.any_length and _pieces(record) is not None:
             raise InputError(f"{show(name)} has any length, so it needs a target_length")
         amount = self._job.grid.up(length) if length is not None else _pieces(record)

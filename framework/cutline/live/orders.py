@@ -75,14 +75,16 @@ class Desk:
     """Knows the order book, and holds the messages that wait, in order."""
 
     def __init__(self, book: Book, job: Job, journal: Journal) -> None:
-        self._journal, self._unit = journal, job.grid.unit
+        self._journal = journal
+        self._unit = job.grid.unit
         found = listing_of(job)
         self._entry_class = found and found[1]
         self.waiting: deque[Waiting] = deque()
         self.follow(book, job)
 
     def follow(self, book: Book, job: Job) -> None:
-        self.book, self._job = book, job
+        self.book = book
+        self._job = job
         self._places = {product.name: index for index, product in enumerate(job.problem.products)}
 
     def index(self, name: str) -> int:
@@ -128,7 +130,8 @@ class Desk:
         return terms
 
     def _given_terms(self, order: Change) -> dict[str, Any]:
-        name, terms = order.product, dict(order.fields)
+        name = order.product
+        terms = dict(order.fields)
         any_length = self._job.problem.products[self._places[name]].any_length
         for key, term in BY_LENGTH.items():
             if any_length and terms.get(term) is not None:
@@ -140,7 +143,8 @@ class Desk:
             raise RefusedError(f"product: unknown key {show(key)}; {suggest(key, CHANGES)}")
         entry = self.book.entries()[name]
         given = {key: value for key, value in order.keys.items() if value is not None}
-        held, sent = self._read(name, entry), self._read(name, entry | given)
+        held = self._read(name, entry)
+        sent = self._read(name, entry | given)
         for each in attrs.fields(self._entry_class):
             if (key := key_of(each)) not in order.keys:
                 continue
@@ -208,7 +212,8 @@ def _pieces(more: Number) -> int:
 
 
 def _prepared(amendment: Amendment, running: Job) -> Line:
-    name, usual = amendment.product, sys.getswitchinterval()
+    name = amendment.product
+    usual = sys.getswitchinterval()
     sys.setswitchinterval(_TURN_SECONDS)
     try:
         job = amendment.book.job(like=running)
@@ -241,8 +246,11 @@ def check_cuttable(problem: Problem, name: str, paused: bool) -> None:
 
 def broken_amount(line: Line, index: int, order: Broken) -> int:
     """What broke, as the product's target counts it. Raises `RefusedError` if it cannot have."""
-    product, grid, name = line.problem.products[index], line.job.grid, show(order.product)
-    length, whole = grid.up(order.length or 0), int(line.made[index])
+    product = line.problem.products[index]
+    grid = line.job.grid
+    name = show(order.product)
+    length = grid.up(order.length or 0)
+    whole = int(line.made[index])
     if not product.any_length and order.length is not None:
         raise RefusedError(f"{name} has a fixed size, so leave out length")
     if not (product.min_length or 0) <= length <= (product.max_length or 0):

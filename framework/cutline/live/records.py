@@ -56,7 +56,8 @@ class Intake:
     def restore(cls, saved: Mapping[str, Any]) -> Self:
         length = None if saved["length"] is None else Fraction(saved["length"])
         blank = Blank(saved["name"], length, Fraction(saved["width"]))
-        scanned, start = Fraction(saved["scanned"]), Fraction(saved.get("start", 0))
+        scanned = Fraction(saved["scanned"])
+        start = Fraction(saved.get("start", 0))
         return cls(saved["number"], blank, saved["announced"], scanned, saved["closed"], start)
 
 

@@ -46,7 +46,8 @@ class LiveResult(Result):
         cls, history: History, scanned: Mapping[str, Scanned], journal: Path, state: Any
     ) -> Self:
         """`state` is the adapter's at the end of the stretch, if that is known."""
-        job, names = history.job, list(history.products)
+        job = history.job
+        names = list(history.products)
         had = (period.job.problem.stackers for period in history.periods)
         stackers = max(filter(None, had), key=lambda each: each.count, default=None)
         products = tuple(_from_its_start(history, history.products[name]) for name in names)
@@ -131,7 +132,8 @@ class LiveResult(Result):
         return (self._as_one_run or self._replaced).delivery
 
     def _totals(self) -> dict[str, Any]:
-        totals, history = super()._totals(), self._history
+        totals = super()._totals()
+        history = self._history
         revalued = not math.isclose(totals["value"], history.value, rel_tol=1e-10)
         return totals | {"value": history.value} if revalued else totals
 
@@ -169,7 +171,9 @@ class LiveResult(Result):
 
     def _pieced_together(self) -> dict[str, Any]:
         """The totals of the whole, with the sums of the bounds of its periods."""
-        job, run, history = self.job, self._replaced, self._history
+        job = self.job
+        run = self._replaced
+        history = self._history
         unlisted = attrs.evolve(run.problem, configurations=None)
         unbounded = attrs.evolve(run.job, adapter=Direct(unlisted, job.grid))
         summary = Result(unbounded, self.stocks, self.decisions, unlisted).summary
@@ -194,7 +198,8 @@ class LiveResult(Result):
         return [*own, *stretches.gaps(periods), *self._history.faults]
 
     def headline(self) -> str:
-        history, word = self._history, self.job.adapter.stock_word
+        history = self._history
+        word = self.job.adapter.stock_word
         sentences = [super().headline()]
         if (start := self.placed_cuts[0].x) or history.seqs.start > 1:
             sentences.append(f"These are cuts {history.seqs.start:,} to {history.seqs[-1]:,}.")
@@ -251,7 +256,8 @@ def _adapter_for_all(history: History, problem: Problem) -> Adapter[Any]:
 
     Together they may be more than a job can hold. The result then has only what all trades share.
     """
-    job, listing = history.job, history.book.listing
+    job = history.job
+    listing = history.book.listing
     if list(history.products) == [product.name for product in job.problem.products]:
         return job.adapter
     if listing and history.entries.keys() == history.products.keys():

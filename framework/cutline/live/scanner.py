@@ -64,7 +64,8 @@ def _paced(
     unit = job.grid.unit
     metres = float(conversion(unit, "m")) if unit_symbol(unit) else 1.0
     whole = job.problem.rules.look_ahead is None
-    due, passed = time.monotonic(), 0.0
+    due = time.monotonic()
+    passed = 0.0
     for length, message in messages:
         passed += length
         if passed <= skip:
@@ -84,7 +85,9 @@ def _written(row: Row) -> Message:
 def _messages(
     job: Job, stocks: Sequence[Stock], step: float | None, prefix: str
 ) -> Iterator[tuple[Number, Message]]:
-    grid, look_ahead, rows = job.grid, job.problem.rules.look_ahead, job_rows(job, stocks)
+    grid = job.grid
+    look_ahead = job.problem.rules.look_ahead
+    rows = job_rows(job, stocks)
     blanks = named(job.adapter.blanks())
     by_name = {blank.name: blank for blank in blanks}
     for stock in stocks:
@@ -113,11 +116,14 @@ def _messages(
 def _scans(
     job: Job, blank: Blank, rows: Sequence[Row], length: Fraction, step: Fraction
 ) -> Iterator[tuple[Fraction, Fraction, list[Message]]]:
-    adapter, resolution = job.adapter, job.grid.resolution
+    adapter = job.adapter
+    resolution = job.grid.resolution
     placed = ((row_start(row, list(adapter.defects(row, blank)), resolution), row) for row in rows)
-    waiting, start = deque(sorted(placed, key=lambda pair: pair[0])), Fraction(0)
+    waiting = deque(sorted(placed, key=lambda pair: pair[0]))
+    start = Fraction(0)
     while start < length:
-        to, defects = min(start + step, length), []
+        to = min(start + step, length)
+        defects = []
         while waiting and waiting[0][0] < to:
             defects.append(_written(waiting.popleft()[1]))
         yield start, to, defects

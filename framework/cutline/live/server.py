@@ -146,8 +146,11 @@ class _Relay:
     def __init__(
         self, service: Service, watch: Watch, alerts: bool, site: "Site | None", shutdown: Shutdown
     ) -> None:
-        self._service, self._watch, self._alerts = service, watch, alerts
-        self._site, self._shutdown = site, shutdown
+        self._service = service
+        self._watch = watch
+        self._alerts = alerts
+        self._site = site
+        self._shutdown = shutdown
         self._inbox = site.inbox if site else None
         watch.check()
         if site:

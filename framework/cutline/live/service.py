@@ -59,7 +59,8 @@ class Service:
     """Answers a `status` message. It is set by the owner of the alerts, which come from above."""
 
     def __init__(self, state: State, opening: Opening, journal: Journal) -> None:
-        self.state, self._journal = state, journal
+        self.state = state
+        self._journal = journal
         self._admission = Admission(state.line, journal)
         self._desk = Desk(opening.book, opening.job, journal)
         self._columns = opening.job.adapter.defect_columns()
@@ -195,7 +196,8 @@ class Service:
 
     def _take(self, given: Input, answer: Answer | None = None) -> Steps:
         """Apply an input to the line, unless it is held already or refused."""
-        state, message = self.state, given.message
+        state = self.state
+        message = given.message
         if isinstance(message, Resend):
             yield from self._resend(message.after, message.count)
         elif isinstance(message, Query):
@@ -217,7 +219,9 @@ class Service:
         return given.id is not None and (given.id in waiting or self._journal.has_input(given.id))
 
     def _take_stock(self, given: Input, message: Scan | Arrival | End | CutNow) -> Steps:
-        state, advance, decision = self.state, None, None
+        state = self.state
+        advance = None
+        decision = None
         match message:
             case Scan():
                 advance = self._admission.scan(message, state.stock)
@@ -236,11 +240,11 @@ class Service:
 
     def _cut_now(self, message: CutNow) -> Decision | None:
         job = self.state.job
-        stock, track = (
-            self._admission.addressed(message.stock, self.state.stock),
-            self.state.line.track,
-        )
-        grid, word, rules = job.grid, job.adapter.stock_word, job.problem.rules
+        stock = self._admission.addressed(message.stock, self.state.stock)
+        track = self.state.line.track
+        grid = job.grid
+        word = job.adapter.stock_word
+        rules = job.problem.rules
         if rules.look_ahead is None:
             raise RefusedError(f"a {word} is cut as a whole, once all of it is scanned")
         over = track is not None and (track.name != stock.name or track.finished)
@@ -262,7 +266,8 @@ class Service:
 
     def _operate(self, message: Stacker) -> dict[str, Any]:
         """Carry out a message about a stacker; return what the journal keeps of it."""
-        line, done = self.state.line, dict[str, Any](stacker=message.number)
+        line = self.state.line
+        done = dict[str, Any](stacker=message.number)
         try:
             if message.close:
                 line.close_rack(message.number)
@@ -288,10 +293,12 @@ class Service:
 
     def _apply(self, order: Order) -> dict[str, Any]:
         """Carry out one that adds and retires nothing; return what the journal keeps of it."""
-        state, name = self.state, order.product
+        state = self.state
+        name = order.product
         if isinstance(order, Retire) and self._journal.retired(name) is not None:
             return {}
-        index, fields = self._desk.index(name), {}
+        index = self._desk.index(name)
+        fields = {}
         if isinstance(order, Change):
             fields = self._desk.terms(order, state.line)
             if fields.get("active") and not self._desk.can_cut(name):
@@ -322,9 +329,11 @@ class Service:
 
     def settle(self, patience: float = 0.0) -> Steps:
         """Put the waiting messages in force, as far as they are ready within `patience` seconds."""
-        queue, due = self._desk.waiting, time.monotonic() + patience
+        queue = self._desk.waiting
+        due = time.monotonic() + patience
         while queue:
-            first, refusal = queue[0], []
+            first = queue[0]
+            refusal = []
             cause = None
             try:
                 if not self._is_ready(first, due):
@@ -355,7 +364,8 @@ class Service:
 
     def _amend(self, waiting: Waiting) -> dict[str, Any]:
         assert waiting.amendment and waiting.preparation
-        amendment, line = waiting.amendment, waiting.preparation.result()
+        amendment = waiting.amendment
+        line = waiting.preparation.result()
         try:
             self.state.replace(line, amendment.book)
         except InputError as error:
@@ -363,7 +373,8 @@ class Service:
             raise RefusedError(f"{show(amendment.product)}: {error}") from None
         self._admission.line = line
         self._desk.follow(amendment.book, line.job)
-        name, products = amendment.product, line.problem.products
+        name = amendment.product
+        products = line.problem.products
         any_length = any(product.any_length for product in products if product.name == name)
         return {
             "name": name,

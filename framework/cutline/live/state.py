@@ -54,7 +54,8 @@ class State:
     """
 
     def __init__(self, opening: Opening, journal: Journal) -> None:
-        self._journal, self._unsaved = journal, list[Callable[[], None]]()
+        self._journal = journal
+        self._unsaved = list[Callable[[], None]]()
         self.stock = opening.stock
         self.line = Line(opening.job, journalled=True)
         self.fed: float | None = None
@@ -73,7 +74,9 @@ class State:
         self.line.__exit__()
 
     def _load(self, opening: Opening) -> None:
-        journal, snapshot, edit = self._journal, opening.snapshot, opening.edit
+        journal = self._journal
+        snapshot = opening.snapshot
+        edit = opening.edit
         former = edit.job if edit else opening.job
         saved = snapshot["line"] if snapshot else self.line.save()
         counts = snapshot["tally"] if snapshot else {"broken": [0] * len(saved["made"])}
@@ -96,7 +99,8 @@ class State:
 
     def counts(self) -> dict[str, Any]:
         """The totals that only ever rise, unless the journal is restored from a backup."""
-        line, tally = self.line, self.tally
+        line = self.line
+        tally = self.tally
         names = [product.name for product in line.problem.products]
         return {
             "cuts": tally.seq,
@@ -169,7 +173,8 @@ class State:
     @property
     def planned(self) -> list[Cut]:
         """The rest of the last plan, while its stock is being cut."""
-        track, last = self.line.track, self.recent[-1].decision.cuts[-1] if self.recent else None
+        track = self.line.track
+        last = self.recent[-1].decision.cuts[-1] if self.recent else None
         current = track and last and last.stock == track.name and not track.finished
         return self.line.upcoming() if current else []
 
@@ -178,7 +183,9 @@ class State:
         return (Entry.restore(saved, self._first_names) for saved in self._journal.decisions(after))
 
     def advance(self, advance: Advance) -> None:
-        line, grid, stock = self.line, self.job.grid, advance.stock
+        line = self.line
+        grid = self.job.grid
+        stock = advance.stock
         if stock.number > line.opened:
             line.open(stock.name, stock.cells(grid), first_cell(self.job, stock))
         if advance.unscanned:
@@ -199,8 +206,10 @@ class State:
         self._later(self._journal.set_state, "book", book.save())
 
     def _take_over(self, line: Line, saved: Mapping[str, Any], former: Job) -> None:
-        job, sources = line.job, former_places(former, line.job)
-        going_on, tally = carried(saved, former, job, line.save()), self.tally.moved(sources)
+        job = line.job
+        sources = former_places(former, line.job)
+        going_on = carried(saved, former, job, line.save())
+        tally = self.tally.moved(sources)
         for index, product in enumerate(job.problem.products):
             # An edited job may list again what an earlier one dropped.
             if sources[index] is None and (counts := self._journal.retired(product.name)):
@@ -211,7 +220,8 @@ class State:
         for index in set(range(len(former.problem.products))).difference(sources):
             counts = saved["made"][index], self.tally.broken[index]
             self._later(self._journal.set_retired, former.problem.products[index].name, counts)
-        self.line, self.tally = line, tally
+        self.line = line
+        self.tally = tally
 
     def note(self, given: Input, **effects: Any) -> None:
         """Keep an input with the next transaction."""
@@ -226,7 +236,8 @@ class State:
 
     def commit(self, decision: Decision | None) -> Entry | None:
         """Store all that has happened since the last time, and `decision`."""
-        journal, entry = self._journal, None
+        journal = self._journal
+        entry = None
         if decision:
             announced = bool(self.stock and self.stock.announced)
             entry = Entry.of(self.tally.seq + 1, decision, announced, self.job.problem)
@@ -246,7 +257,9 @@ class State:
 
         Each of those has an alert of its own, and neither says how well the line cuts.
         """
-        line, first, last = self.line, decision.cuts[0], decision.cuts[-1]
+        line = self.line
+        first = decision.cuts[0]
+        last = decision.cuts[-1]
         assert line.track is not None
         end = last.x + last.length
         unscanned = total(within(line.track.unscanned, first.x, end))
@@ -259,7 +272,9 @@ class State:
 
     def _snapshot(self) -> dict[str, Any]:
         """The state, less the open stock's defects: they are its bulk, and have their own table."""
-        saved, track, reach = self.line.save(), self.line.track, None
+        saved = self.line.save()
+        track = self.line.track
+        reach = None
         if track is not None:
             del saved["track"]["defects"]
             if len(track.defects):

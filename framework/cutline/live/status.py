@@ -32,7 +32,8 @@ _DEFECTS_SHOWN = 3_000
 _WINDOWS_SHOWN = 3
 _QUEUE_SHOWN = 8
 _RETIRED_COLOUR = "#dfe6ec"
-_LATELY_WINDOWS, _LATELY_STOCKS = 5, 10
+_LATELY_WINDOWS = 5
+_LATELY_STOCKS = 10
 
 Condition = Literal["waiting", "running", "scrapping", "stale", "ended"]
 
@@ -81,7 +82,8 @@ class Status:
         connected: bool | None,
     ) -> Self:
         state = service.state
-        line, track = state.line, state.line.track
+        line = state.line
+        track = state.line.track
         return cls(
             job=state.job,
             products=line.problem.products,
@@ -149,7 +151,9 @@ class Status:
 
     def lately(self) -> tuple[float | None, int]:
         """The share of scrap in the last few look-aheads or stocks, and their length in cells."""
-        look_ahead, length, sound = self.job.problem.rules.look_ahead, 0, 0
+        look_ahead = self.job.problem.rules.look_ahead
+        length = 0
+        sound = 0
         entries = self.recent if look_ahead else self.recent[-_LATELY_STOCKS:]
         for cut in (cut for entry in reversed(entries) for cut in reversed(entry.decision.cuts)):
             if look_ahead and length >= _LATELY_WINDOWS * look_ahead:
@@ -202,7 +206,9 @@ class Status:
 
     def page(self) -> dict[str, Any]:
         """What the operator's page shows. Lengths are in the job's unit."""
-        job, size, look_ahead = self.job, self.job.grid.length, self.job.problem.rules.look_ahead
+        job = self.job
+        size = self.job.grid.length
+        look_ahead = self.job.problem.rules.look_ahead
         start = self.x - _WINDOWS_SHOWN * look_ahead if look_ahead else 0
         cuts = [(seq, cut, entry) for entry in self.recent for seq, cut in entry.numbered()]
         recent_scrap, recent_length = self.lately()
@@ -254,7 +260,8 @@ class Status:
         }
 
     def _racks(self, colours: Mapping[str, str]) -> dict[str, Any]:
-        (racks, queue), places = self.stackers, {p.name: i for i, p in enumerate(self.products)}
+        (racks, queue) = self.stackers
+        places = {p.name: i for i, p in enumerate(self.products)}
         rows = [
             {"name": name, "colour": colours[name], "count": count}
             | {"size": self._rack_size(places[name], count)}

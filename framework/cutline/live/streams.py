@@ -60,7 +60,8 @@ class Shutdown:
     def _signalled(self, number: int, _: object) -> None:
         if self._over.is_set():
             return
-        first, self._asked = not self._asked, True
+        first = not self._asked
+        self._asked = True
         if first:
             threading.Thread(target=self._insist, args=(number,), daemon=True).start()
         if not (first and self._finishing):
@@ -143,7 +144,8 @@ class _Watched(io.RawIOBase):
     """The reader of a socket is dropped, since it can connect again. That of a pipe cannot."""
 
     def __init__(self, sink: IO[bytes], drops: bool) -> None:
-        self._sink, self._drops = sink, drops
+        self._sink = sink
+        self._drops = drops
         self._room = select.poll()
         self._room.register(sink, select.POLLOUT)
 

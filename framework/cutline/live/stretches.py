@@ -40,16 +40,15 @@ class Scanned:
 
     def near(self, start: int, end: int) -> Ints:
         """The defects that touch [start, end)."""
-        first, last = (
-            bisect.bisect(self.reached, start),
-            bisect.bisect_left(self.defects[:, X], end),
-        )
+        first = bisect.bisect(self.reached, start)
+        last = bisect.bisect_left(self.defects[:, X], end)
         defects = self.defects[first:last]
         return defects[far_edges(defects) > start]
 
 
 def scanned_stocks(journal: Journal, names: Iterable[str], job: Job) -> dict[str, Scanned]:
-    found, grid = {}, job.grid
+    found = {}
+    grid = job.grid
     for name in names:
         intake = Intake.restore(journal.stock(name))
         rows = (Defect(*defect) for defect in journal.defects(intake.number))
@@ -73,11 +72,14 @@ def from_zero(
     decisions: Sequence[Decision], scanned: Mapping[str, Scanned]
 ) -> tuple[tuple[Stock, ...], tuple[Decision, ...]]:
     """The stock that `decisions` cut and those decisions, with x counted from their first cut."""
-    covered, stocks = spans(cut for each in decisions for cut in each.cuts), []
+    covered = spans(cut for each in decisions for cut in each.cuts)
+    stocks = []
     for name, (start, end) in covered.items():
         defects = scanned[name].near(start, end)
-        near, far = defects[:, X].clip(start), far_edges(defects).clip(max=end)
-        defects[:, X], defects[:, LENGTH] = near - start, far - near
+        near = defects[:, X].clip(start)
+        far = far_edges(defects).clip(max=end)
+        defects[:, X] = near - start
+        defects[:, LENGTH] = far - near
         stocks.append(Stock(name, end - start, defects))
     moved = (shifted(each, -covered[each.cuts[0].stock][0]) for each in decisions)
     return tuple(stocks), tuple(moved)
@@ -117,18 +119,23 @@ def period_faults(period: Period, scanned: Mapping[str, Scanned]) -> list[str]:
 
     The stock before and after them is taken for scrap, so that each cut keeps its place.
     """
-    problem, stocks, cuts = period.job.problem, [], list[Cut]()
-    rules, margin = problem.rules, problem.margin[0]
+    problem = period.job.problem
+    stocks = []
+    cuts = list[Cut]()
+    rules = problem.rules
+    margin = problem.margin[0]
     for name, own in itertools.groupby(period.cuts, lambda cut: cut.stock):
         inner = list(own)
-        start, end = inner[0].x, inner[-1].x + inner[-1].length
+        start = inner[0].x
+        end = inner[-1].x + inner[-1].length
         length = max(end, scanned[name].length or end + rules.trim + rules.min_cut)
         stocks.append(Stock(name, length, scanned[name].near(start - margin, end + margin)))
         around = Cut(name, 0, start), *inner, Cut(name, end, length - end)
         cuts += (cut for cut in around if cut.length > 0)
         if 0 < start < rules.min_cut:
             rules = attrs.evolve(rules, min_cut=start)
-    most, grid = rules.max_cut or UNLIMITED, period.job.grid
+    most = rules.max_cut or UNLIMITED
+    grid = period.job.grid
     long = (cut.x for cut in period.cuts if cut.length > most)
     faults = [f"the cut at {grid.text(x)} is longer than {grid.text(most)}" for x in long]
     faults += _pieces_on_unscanned(period, scanned)
@@ -153,7 +160,8 @@ def gaps(periods: Sequence[Period]) -> list[str]:
     """A sentence for each period that does not start where the last one ends."""
     faults = []
     for before, after in itertools.pairwise(periods):
-        last, first = before.decisions[-1].cuts[-1], after.decisions[0].cuts[0]
+        last = before.decisions[-1].cuts[-1]
+        first = after.decisions[0].cuts[0]
         if first.x != (x := last.x + last.length if last.stock == first.stock else 0):
             faults.append(f"the cuts do not tile; one should start at {after.job.grid.text(x)}")
     return faults

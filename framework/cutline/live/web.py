@@ -35,7 +35,8 @@ _HEADERS = {
 }
 _UNFRAMED = {"X-Frame-Options": "DENY"}
 """No other site may put a page with controls under its own, and so steer the operator's taps."""
-_JSON, _PROMETHEUS = "application/json", "text/plain; version=0.0.4; charset=utf-8"
+_JSON = "application/json"
+_PROMETHEUS = "text/plain; version=0.0.4; charset=utf-8"
 
 log = logging.getLogger(__name__)
 # A malformed request gets its 400; a traceback in the plant's log would help nobody.
@@ -43,7 +44,9 @@ log.addFilter(lambda record: "Error handling request" not in str(record.msg))
 
 
 def _page(job: Job, controls: bool) -> str:
-    grid, look_ahead, measures = job.grid, job.problem.rules.look_ahead, Measures.of(job.grid)
+    grid = job.grid
+    look_ahead = job.problem.rules.look_ahead
+    measures = Measures.of(job.grid)
     line = {
         "word": job.adapter.stock_word,
         "unit": grid.unit,
@@ -72,7 +75,8 @@ class Site:
     def __init__(
         self, job: Job, host: str, port: int, stale_after: float, token: bytes | None = None
     ) -> None:
-        self._page, self._stale_after = _page(job, token is not None).encode(), stale_after
+        self._page = _page(job, token is not None).encode()
+        self._stale_after = stale_after
         self.inbox: Inbox | None = None
         self._controls: Controls | None = None
         if token is not None:
@@ -138,12 +142,14 @@ class Site:
 def _cached(
     build: Callable[[], bytes], kind: str, headers: Mapping[str, str] | None = None
 ) -> Callable[[web.Request], Awaitable[web.Response]]:
-    body, expires = b"", -float("inf")
+    body = b""
+    expires = -float("inf")
 
     async def answer(_: web.Request) -> web.Response:
         nonlocal body, expires
         if time.monotonic() >= expires:
-            body, expires = build(), time.monotonic() + _FRESH_SECONDS
+            body = build()
+            expires = time.monotonic() + _FRESH_SECONDS
         return web.Response(
             body=body, headers={**_HEADERS, **(headers or {}), "Content-Type": kind}
         )

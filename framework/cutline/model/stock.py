@@ -101,8 +101,11 @@ def joined(stocks: tuple[Stock, ...]) -> Stock:
     """`stocks`, end to end."""
     if len(stocks) == 1:
         return stocks[0]
-    defects, row, x = np.concatenate([stock.defects for stock in stocks]), 0, 0
+    defects = np.concatenate([stock.defects for stock in stocks])
+    row = 0
+    x = 0
     for stock in stocks:
         defects[row : row + len(stock.defects), X] += x
-        row, x = row + len(stock.defects), x + stock.length
+        row = row + len(stock.defects)
+        x = x + stock.length
     return Stock("", x, defects)

@@ -49,9 +49,11 @@ def improved(
         trial = _neighbour(current, kind < 0.5, one, other)
         temperature = _TEMPERATURE * sum(workload.left.values()) * (1 - move / moves)
         if (found := cost_of(trial)) <= present - temperature * math.log(1 - luck):
-            current, present = trial, found
+            current = trial
+            present = found
             if found < lowest:
-                best, lowest = trial, found
+                best = trial
+                lowest = found
     return best
 
 

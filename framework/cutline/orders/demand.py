@@ -54,7 +54,8 @@ class Demand:
 
     @classmethod
     def of(cls, scene: Scene, shortage_cost: float) -> Self:
-        problem, book = scene.problem, scene.orders
+        problem = scene.problem
+        book = scene.orders
         window = window_length(scene)
         size = np.array([product.area for product in problem.products]) / (problem.width * window)
         fillers = book.left > UNLIMITED // 2

@@ -70,7 +70,8 @@ def follow(scene: Scene, memory: Any, stocks_left: float, effort: float) -> Foll
         return Followed(None, None)
     plan, again = (memory["turns"], memory["again"]) if memory else (None, 0)
     if plan and plan["assumes"] != [_terms(scene, scene.wanted), outlook.plain and outlook.length]:
-        plan, again = None, 0
+        plan = None
+        again = 0
     seconds = _TIME_SHARE * scene.time_left()
     budget = Budget(seconds if math.isfinite(seconds) else None)
     if again is not None and scene.number >= again:
@@ -87,7 +88,8 @@ def follow(scene: Scene, memory: Any, stocks_left: float, effort: float) -> Foll
 def _ranked(scene: Scene, outlook: Outlook) -> tuple[Scene, Ranks]:
     """The scene without what is too long for any stock, and its needs."""
     assert scene.catalogue is not None
-    problem, menu = scene.problem, scene.catalogue.menu
+    problem = scene.problem
+    menu = scene.catalogue.menu
     if scene.coming is not None:
         room = int(scene.coming.max(initial=outlook.length)) - 2 * problem.rules.trim
         fitting = menu.family_pieces.starts[np.searchsorted(menu.family_length, room, "right")]
@@ -143,10 +145,13 @@ def _better(scene: Scene, found: Schedule | None, old: Any) -> tuple[Any, int | 
 def _followed(scene: Scene, ranks: Ranks, outlook: Outlook, plan: Any) -> Quote:
     """Ask for the first pattern that is meant for such a stock, and for fillers beside it."""
     names = [product.name for product in scene.problem.products]
-    own, turns, asked = outlook.length if outlook.plain else AS_SEEN, [], None
+    own = outlook.length if outlook.plain else AS_SEEN
+    turns = []
+    asked = None
     for until, length, counts, times in plan["turns"]:
         if asked is None and length == own and until >= scene.number:
-            asked, times = np.array([counts.get(name, 0) for name in names]), times - 1
+            asked = np.array([counts.get(name, 0) for name in names])
+            times = times - 1
         if times:
             turns.append([until, length, counts, times])
     prices = ranks.ahead_of_fillers(scene.length * scene.problem.width)
@@ -167,11 +172,13 @@ def _followed(scene: Scene, ranks: Ranks, outlook: Outlook, plan: Any) -> Quote:
 def _completions(scene: Scene, outlook: Outlook, turns: list[Any], left: Ints) -> Any:
     """By product, the cells after which the turns have made what is `left` after this stock."""
     names = [product.name for product in scene.problem.products]
-    place, stocks = 0, np.where(left == 0, 0, -1)
+    place = 0
+    stocks = np.where(left == 0, 0, -1)
     for until, _, counts, times in turns:
         pattern = np.array([counts.get(name, 0) for name in names])
         done = (stocks < 0) & (times * pattern >= left)
         stocks[done] = np.minimum(place - (-left[done] // pattern[done]), until - scene.number)
-        place, left = place + times, left - times * pattern
+        place = place + times
+        left = left - times * pattern
     ends = outlook.lengths(1 + max(0, stocks.max())).cumsum() - scene.x
     return np.where(stocks < 0, np.inf, ends[stocks.clip(0, len(ends) - 1)])

@@ -133,7 +133,8 @@ def _last_cut_factor(scene: Scene, product: int) -> float:
     """
     if scene.catalogue is None or not (room := int(scene.wanted[product])):
         return 0.0
-    own, catalogue = scene.problem.products[product], scene.catalogue
+    own = scene.problem.products[product]
+    catalogue = scene.catalogue
     if own.any_length:
         return 0.0
     pieces = [catalogue.pieces[i] for i in np.flatnonzero(catalogue.menu.product == product)]
@@ -143,6 +144,7 @@ def _last_cut_factor(scene: Scene, product: int) -> float:
 
 def _readings(scene: Scene, prices: Floats, demand: Demand) -> dict[str, float]:
     """For the report: the price per area of each order that is being cut."""
-    scaled, products = _on_the_scale_of_worth(prices, demand), scene.problem.products
+    scaled = _on_the_scale_of_worth(prices, demand)
+    products = scene.problem.products
     running = np.flatnonzero(demand.orders & (scene.wanted > 0)).tolist()
     return {products[index].name: round(float(scaled[index]), 4) for index in running}

@@ -97,7 +97,8 @@ def _named(names: list[str], values: Floats, indices: Iterable[int]) -> Mapping[
 
 
 def _yields(scene: Scene, demand: Demand) -> Yields:
-    problem, catalogue = scene.problem, scene.catalogue
+    problem = scene.problem
+    catalogue = scene.catalogue
     if catalogue is None:
         return EstimatedYields(scene, demand.window)
     if _flawed_stocks(scene):
@@ -124,7 +125,9 @@ def _with_schedule_sample(
     products = len(scene.problem.products)
     if scene.catalogue is None:
         return plan, Rates(yields, products, settings.awkwardness)
-    sample, sampled_at, seen = last.sample, last.sampled_at, scene.used + scene.length
+    sample = last.sample
+    sampled_at = last.sampled_at
+    seen = scene.used + scene.length
     life = _SCHEDULE_SAMPLE_LIFE * (scene.problem.rules.look_ahead or scene.length)
     if sample is None or seen >= min(3 * sampled_at, sampled_at + life):
         blocks = _FLAWED_STOCKS if _flawed_stocks(scene) else _SCHEDULE_BLOCKS

@@ -93,7 +93,8 @@ def _whole_stocks(scene: Scene, history: Stock, count: int) -> tuple[Ints, Ints,
 
     Where too few were seen, the others get the same defects, strewn anew.
     """
-    rules, random = scene.problem.rules, scene.random(_RANDOM_STREAM)
+    rules = scene.problem.rules
+    random = scene.random(_RANDOM_STREAM)
     past = np.array([stock.length for stock in scene.history])
     announced = scene.coming is not None and len(scene.coming)
     sizes = np.sort(np.append(scene.coming, past[-1]) if announced else past)
@@ -102,7 +103,9 @@ def _whole_stocks(scene: Scene, history: Stock, count: int) -> tuple[Ints, Ints,
     ring = joined((history,) * (2 + int(lengths.max()) // max(1, history.length)))
     starts = (past.cumsum() - past)[-count:].tolist()
     gap = max(rules.kerf, rules.min_cut)
-    parts, ends, x = [], [], 0
+    parts = []
+    ends = []
+    x = 0
     for number, length in enumerate(lengths.tolist(), start=len(starts) - count):
         usable = max(0, length - 2 * rules.trim)
         if number < 0:

@@ -140,7 +140,8 @@ def play(workload: Workload, schedule: Schedule, rates: Rates) -> list[Phase]:
     Only the racks that are on the line now are followed. An order that gets a stacker later keeps
     it to its end, and so does a filler. A filler gives its stacker up only if it is hurried.
     """
-    left, hurried = workload.left, schedule.hurried
+    left = workload.left
+    hurried = schedule.hurried
     running = {p: room for p, room in workload.racks.items() if p in left or p in hurried}
     fillers = [product for product in workload.racks if product not in running]
     lots = dict(running)
@@ -176,7 +177,8 @@ def play(workload: Workload, schedule: Schedule, rates: Rates) -> list[Phase]:
 
 def completions(workload: Workload, phases: Sequence[Phase]) -> dict[int, float]:
     """How soon each order could be complete. One that never gets a stacker is left out."""
-    done, now = {}, 0.0
+    done = {}
+    now = 0.0
     for phase in phases:
         now += phase.length
         if phase.completes:
@@ -188,7 +190,8 @@ def lateness(workload: Workload, done: Mapping[int, float]) -> dict[int, float]:
     """The expected cost of lateness, for each order that is late in the bad future or sooner."""
     costs = {}
     for order, risk in workload.risks.items():
-        end, deadline = done.get(order, 1 / _STALLED), workload.deadlines[order]
+        end = done.get(order, 1 / _STALLED)
+        deadline = workload.deadlines[order]
         if (late_if_bad := end * risk.bad + workload.bad_delay - deadline) > 0:
             late = end * risk.expected - deadline
             # To be late at all costs one window more, so that few orders are late and not many.

@@ -119,7 +119,8 @@ def _workload(
     latest_ends: Floats,
 ) -> Workload:
     assert scene.problem.stackers is not None
-    racks, idle = {}, 0
+    racks = {}
+    idle = 0
     for product, room in scene.racks:
         if product in orders:
             racks[product] = min(room * float(demand.size[product]), float(demand.left[product]))
@@ -129,7 +130,8 @@ def _workload(
         elif product is not None:
             idle += 1  # it is paused, or this stock yields none of it
     deadlines = {p: float(demand.deadlines[p]) for p in orders if demand.deadlines[p] < math.inf}
-    expected, bad = scenarios.expected.factors.tolist(), scenarios.bad.factors.tolist()
+    expected = scenarios.expected.factors.tolist()
+    bad = scenarios.bad.factors.tolist()
     return Workload(
         left={order: float(demand.left[order]) for order in orders},
         racks=racks,

@@ -41,7 +41,8 @@ def plain_queue(scene: Scene) -> list[int]:
     deadline, with the fillers last. Either way, the fillers leave one stacker to the orders.
     """
     assert scene.problem.stackers is not None
-    products, deadlines = scene.problem.products, scene.orders.deadlines.tolist()
+    products = scene.problem.products
+    deadlines = scene.orders.deadlines.tolist()
     wanted = np.flatnonzero(scene.orders.left).tolist()
     orders = [index for index in wanted if products[index].target is not None]
     fillers = [index for index in wanted if products[index].target is None]
@@ -193,7 +194,8 @@ class Stacking:
 
     def stack(self, cut: Cut) -> Cut:
         """The cut with each piece on its stacker."""
-        names, pieces = [rack.product for rack in self.racks], []
+        names = [rack.product for rack in self.racks]
+        pieces = []
         for piece in cut.pieces:
             place = names.index(self._products[piece.product].name)
             self.racks[place].count += 1

@@ -60,13 +60,15 @@ def by_due_points(demand: Demand, alone: Floats) -> Stages:
     deadlines = np.where(overdue, soonest, demand.deadlines)
     dated = demand.orders & (deadlines < demand.supply)
     points = np.unique(deadlines[dated])
-    near, far = points[:_MOST_DUE_POINTS], points[_MOST_DUE_POINTS:]
+    near = points[:_MOST_DUE_POINTS]
+    far = points[_MOST_DUE_POINTS:]
     # Far due points move up to the last of their group, and are exact once they come near.
     groups = np.array_split(far, min(len(far), _MOST_DUE_POINTS // 2)) if len(far) else []
     ends = [*near.tolist(), *(float(group[-1]) for group in groups), demand.supply]
     needs = []
     for order in np.flatnonzero(demand.orders).tolist():
-        amount, penalty = float(demand.left[order]), float(demand.penalty[order])
+        amount = float(demand.left[order])
+        penalty = float(demand.penalty[order])
         needs.append(Need(order, 0, len(ends) - 1, amount, penalty, completes=not dated[order]))
         if dated[order]:
             stage = int(np.searchsorted(ends, deadlines[order]))

@@ -96,7 +96,8 @@ class SampledYields(Yields):
         self._grid = _grid(problem, catalogue, sample.ends, coarse)
 
     def by_block(self, prices: Floats) -> Floats:
-        fits, catalogue = self._fits, self._fits.catalogue
+        fits = self._fits
+        catalogue = self._fits.catalogue
         counts = _best_counts(
             catalogue.menu,
             fits.edges,
@@ -153,7 +154,8 @@ class _Grid(NamedTuple):
 
 
 def _grid(problem: Problem, catalogue: Catalogue, block_ends: Ints, coarse: bool) -> _Grid:
-    menu, rules = catalogue.menu, problem.rules
+    menu = catalogue.menu
+    rules = problem.rules
     strides = menu.family_length + rules.kerf
     widest = max(1, int(strides.min()) // _STEPS_PER_PIECE) if coarse else 1
     # Of the steps near the widest, take the one that the strides are nearest to multiples of.
@@ -178,12 +180,16 @@ def _best_counts(
     prices: Floats,
 ) -> Floats:
     """For each row of `prices` and each block, the amount of each product in the best plan."""
-    step, strides, length = grid.step, grid.strides, grid.block_ends[-1]
-    kerf, size = grid.kerf // step, length // step + 1
+    step = grid.step
+    strides = grid.strides
+    length = grid.block_ends[-1]
+    kerf = grid.kerf // step
+    size = length // step + 1
     counts = np.zeros((len(prices), len(grid.block_ends), prices.shape[1]))
     stop = np.zeros(size + strides[-1] + 2 * grid.min_cut + 2)
     for row in range(len(prices)):
-        gains, value = family_gains(menu, edges, prices[row], length), np.zeros(len(stop))
+        gains = family_gains(menu, edges, prices[row], length)
+        value = np.zeros(len(stop))
         _coarsen_gains(gains, menu.family_length, grid)
         if spans is None or reaches is None:
             solve(gains, None, strides, grid.min_cut, ORIGIN, size, value)

@@ -69,7 +69,8 @@ class Adaptive(Pricing):
     ) -> tuple[WeightSearch, dict[str, Any] | None]:
         """This decision's share of the cycle, and the verdict if that completes it."""
         incumbent, challenger = (Trial.restore(saved) for saved in cycle["trials"])
-        left, k = cycle["left"], self.k
+        left = cycle["left"]
+        k = self.k
         done = [
             self._run(scene, incumbent, search.weight, (2 * k,), left),
             self._run(scene, challenger, search.challenger, (k, k), left),
@@ -101,7 +102,8 @@ def _left(scene: Scene) -> Floats:
 
 
 def _new_cycle(scene: Scene) -> dict[str, Any]:
-    left, horizon = _left(scene), scene.supply
+    left = _left(scene)
+    horizon = scene.supply
     if horizon is None:  # then TL is the length that the targets would take at the present yield
         areas = np.array([product.area for product in scene.problem.products], dtype=float)
         per_cell = float(scene.pace @ (areas * (left > 0))) or scene.problem.width

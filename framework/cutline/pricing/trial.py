@@ -61,7 +61,8 @@ class Trial:
         window = trial_window(replayed, alpha)
         steps = TRIAL_PLANNER.plan(window).steps
         steps = steps if window.closed else steps[:1]
-        counts, leg = window.counts(steps), self.legs[-1]
+        counts = window.counts(steps)
+        leg = self.legs[-1]
         length = scene.history[-1].length if window.closed else window.end(steps)
         self.made, leg.made = (counts + self.made).tolist(), (counts + leg.made).tolist()
         leg.length, leg.steps = leg.length + length, leg.steps + 1
@@ -69,24 +70,30 @@ class Trial:
         return True
 
     def _scene(self, scene: Scene) -> Scene | None:
-        rules, history = scene.problem.rules, scene.history[-1]
+        rules = scene.problem.rules
+        history = scene.history[-1]
         window_start = history.length - scene.length - rules.trim * scene.closed
         if rules.look_ahead is None:
             if self.at > scene.used or window_start > rules.trim:
                 return None
-            self.at, start, length = scene.used, window_start, scene.length
+            self.at = scene.used
+            start = window_start
+            length = scene.length
         else:
             # A trial whose place is forgotten, or on an earlier stock, goes on where it can.
             self.at = max(self.at, scene.used - window_start)
-            start, length = window_start + self.at - scene.used, rules.look_ahead
+            start = window_start + self.at - scene.used
+            length = rules.look_ahead
             if start + length > window_start + scene.length:
                 return None
-        problem, made = scene.problem, np.array(self.made)
+        problem = scene.problem
+        made = np.array(self.made)
         wanted: Ints = np.maximum(scene.wanted + scene.made - made, 0)
         wanted *= [product.active for product in problem.products]
         if (index := self.finished_product) is not None:
             products = list(problem.products)
-            products[index], wanted[index] = attrs.evolve(products[index], target=0), 0
+            products[index] = attrs.evolve(products[index], target=0)
+            wanted[index] = 0
             problem = attrs.evolve(problem, products=tuple(products))
         return attrs.evolve(
             scene,

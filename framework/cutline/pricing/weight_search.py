@@ -44,9 +44,13 @@ class WeightSearch(NamedTuple):
 
     def judge(self, incumbent: Forecast, challenger: Forecast, horizon: float, step: float) -> Self:
         """A winning challenger takes over and the search goes on; a losing one turns it round."""
-        weight, direction, slope_after = self.weight, -self.direction, self.slope_after
+        weight = self.weight
+        direction = -self.direction
+        slope_after = self.slope_after
         if self.challenger == weight or challenger.total(horizon) < incumbent.total(horizon):
-            weight, direction, slope_after = self.challenger, self.direction, challenger.slope_after
+            weight = self.challenger
+            direction = self.direction
+            slope_after = challenger.slope_after
         if weight == 0:
             direction = 1
         # Rounding lets steps up and down cancel exactly.

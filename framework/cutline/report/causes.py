@@ -181,7 +181,8 @@ class _Judge:
     def _layout(self, cut: Cut) -> _Layout:
         made = {_place(self._result.problem, piece, cut.x) for piece in cut.pieces}
         for each in self._named.get(cut.configuration or "", ()):
-            growth, layout = cut.length - each.length, _Layout([], [])
+            growth = cut.length - each.length
+            layout = _Layout([], [])
             if growth and not each.length < cut.length <= each.max_length:
                 continue
             if cut.settings and dict(cut.settings) != dict(each.settings):
@@ -243,7 +244,8 @@ class _Judge:
 
     def _failures(self, piece: Piece, x: int, defects: DefectIndex) -> list[_Shares]:
         """For each limit that `piece` fails at `x`, the share of each grade in that."""
-        problem, failures = self._problem, list[_Shares]()
+        problem = self._problem
+        failures = list[_Shares]()
         own = problem.products[piece.product].quality or ""
         for zone, grade, allowed in excess_defects(piece, x, defects):
             if grade == UNGRADED:
@@ -251,7 +253,8 @@ class _Judge:
             reason = f"at most {allowed} in a piece" if allowed else "none allowed"
             failures.append({Cause(reason, zone.quality or own, problem.grades[grade]): 1.0})
         for rule, blame in broken_rules(problem, piece, x, defects):
-            reason, quality = rule_text(rule, self._result.job.grid), rule.quality or own
+            reason = rule_text(rule, self._result.job.grid)
+            quality = rule.quality or own
             shares = {problem.grades[grade]: n / blame.total() for grade, n in blame.items()}
             shares = shares or {"any": 1.0}
             failures.append({Cause(reason, quality, name): each for name, each in shares.items()})

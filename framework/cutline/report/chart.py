@@ -15,7 +15,10 @@ from cutline.model import Floats
 POINTS = 300
 """More points than this on one line could not be told apart."""
 
-_LEFT, _RIGHT, _TOP, _BOTTOM = 62, 520, 10, 200
+_LEFT = 62
+_RIGHT = 520
+_TOP = 10
+_BOTTOM = 200
 _INKS = (
     *("#1f63a8", "#d97b00", "#23875a", "#8a56b8", "#9a8c00"),
     *("#12909a", "#cc4a73", "#66801a", "#96613a", "#5560d0"),
@@ -75,10 +78,12 @@ def chart(series: Sequence[Series], x_label: str, y_label: str, x_end: float | N
     if x_end is None:
         marks = sorted({x for each in series for x in each.x.tolist()})
         slack = (marks[-1] - marks[0]) / 20 or 1.0
-        start, end = float(marks[0] - slack), float(marks[-1] + slack)
+        start = float(marks[0] - slack)
+        end = float(marks[-1] + slack)
         marks = marks if len(marks) <= 6 else ticks(start, end)
     else:
-        start, end = 0.0, x_end or 1.0
+        start = 0.0
+        end = x_end or 1.0
         marks = ticks(start, end)
 
     def across(x: float) -> float:
@@ -106,7 +111,8 @@ def ticks(low: float, high: float) -> list[float]:
         high = low + max(1, abs(low))
     power = 10.0 ** math.floor(math.log10((high - low) / 6))
     step = next(power * m for m in (1, 2, 5, 10) if power * m * 6.001 >= high - low)
-    first, last = math.floor(low / step + 1e-9), math.ceil(high / step - 1e-9)
+    first = math.floor(low / step + 1e-9)
+    last = math.ceil(high / step - 1e-9)
     return [float(index * step) for index in range(first, last + 1)]
 
 

@@ -20,7 +20,8 @@ class Course:
     """Positions count cells from the start of the first stock, with all stocks end to end."""
 
     def __init__(self, result: Result) -> None:
-        self._result, self._measures = result, Measures.of(result.job.grid)
+        self._result = result
+        self._measures = Measures.of(result.job.grid)
         lengths = np.array([0, *(cut.length for cut in result.cuts)], dtype=float)
         sound = [0, *(sum(p.length * p.width for p in cut.pieces) for cut in result.cuts)]
         self._edges = lengths.cumsum()
@@ -43,14 +44,16 @@ class Course:
         square = self._measures.per_cell**2
         series = [Series("Scrap", self._edges, self._scrap * square).thinned()]
         if bound is not None:
-            name, ends = "Hindsight bound, spread evenly", np.array([0.0, 1.0])
+            name = "Hindsight bound, spread evenly"
+            ends = np.array([0.0, 1.0])
             series.append(Series(name, ends * self._edges[-1], ends * bound * square, True))
         return self._chart(series, self._measures.area_unit)
 
     def times(self) -> Chart | None:
         """Decision times. Where there are many, each stretch's longest and median."""
         times = np.array([decision.milliseconds for decision in self._result.decisions], float)
-        x, times = self.starts[~np.isnan(times)], times[~np.isnan(times)]
+        x = self.starts[~np.isnan(times)]
+        times = times[~np.isnan(times)]
         if not len(times):
             return None
         if len(times) <= POINTS:
@@ -79,7 +82,8 @@ class Course:
         return charts
 
     def _readings(self) -> list[Series]:
-        decisions, points = self._result.decisions, defaultdict(list)
+        decisions = self._result.decisions
+        points = defaultdict(list)
         read = [index for index, decision in enumerate(decisions) if decision.readings]
         for index in sorted({*read[:: len(read) // (2 * POINTS) + 1], *read[-1:]}):
             for name, value in decisions[index].readings.items():
@@ -89,11 +93,14 @@ class Course:
 
     def _chart(self, series: list[Series], y_label: str) -> Chart:
         """Over the length cut or, where stocks are cut whole, over their number."""
-        stocks, word = self._result.stocks, self._result.job.adapter.stock_word
+        stocks = self._result.stocks
+        word = self._result.job.adapter.stock_word
         ends = np.cumsum([0, *(stock.length for stock in stocks)], dtype=float)
-        along, x_label = ends * self._measures.per_cell, f"{self._measures.unit} of {word} cut"
+        along = ends * self._measures.per_cell
+        x_label = f"{self._measures.unit} of {word} cut"
         if self._result.problem.rules.look_ahead is None:
-            along, x_label = np.arange(len(ends), dtype=float), f"{plural(word)} cut"
+            along = np.arange(len(ends), dtype=float)
+            x_label = f"{plural(word)} cut"
         scaled = [attrs.evolve(each, x=np.interp(each.x, ends, along)) for each in series]
         return chart(scaled, x_label, y_label, float(along[-1]))
 

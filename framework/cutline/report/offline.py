@@ -13,7 +13,9 @@ from cutline.report.page import render_page
 from cutline.runs.materials import stock_materials
 from cutline.runs.offline import OfflineResult
 
-_PATTERNS_SHOWN, _NAMES_SHOWN, _DEFECTS_SHOWN = 300, 1000, 100
+_PATTERNS_SHOWN = 300
+_NAMES_SHOWN = 1000
+_DEFECTS_SHOWN = 100
 _LENGTH = 1000
 """Of the longest stock, in pixels."""
 
@@ -60,10 +62,13 @@ def _pieces(result: OfflineResult, cuts: tuple[Cut, ...]) -> str:
 def headline(result: OfflineResult) -> str:
     if not result.chosen:
         return f"{words.headline(result)}{' Proven optimal.' * result.verdict.proven}"
-    summary, word, job = result.summary, result.job.adapter.stock_word, result.job
+    summary = result.summary
+    word = result.job.adapter.stock_word
+    job = result.job
     if not result.stocks:
         return f"No {word} is to be cut."
-    cost, bound = summary["stock_cost"], summary["stock_cost_bound"]
+    cost = summary["stock_cost"]
+    bound = summary["stock_cost_bound"]
     plan = f"{counted(len(result.stocks), word)} at a cost of {words.money(cost)}"
     if result.verdict.proven:
         grid = f" on the grid of {job.grid.text(1)}" if job.rounding else ""
@@ -76,7 +81,9 @@ def headline(result: OfflineResult) -> str:
 
 def shortages(result: OfflineResult) -> list[str]:
     """What is short, from the highest priority down, and whether the stock is to blame."""
-    unmet, verdict, lines = result.unmet, result.verdict, []
+    unmet = result.unmet
+    verdict = result.verdict
+    lines = []
     short = [p for p in result.problem.products if p.name in unmet and p.active]
     ranked = len({p.priority for p in result.problem.products if p.target is not None}) > 1
     for priority in sorted({product.priority for product in short}, reverse=True):

@@ -5,8 +5,10 @@ from typing import NamedTuple
 from cutline.report.words import missing, position
 from cutline.runs.result import Result
 
-_SHOWN, _POINTS = 300, 40
-_WIDTH, _HEIGHT = 240, 24
+_SHOWN = 300
+_POINTS = 40
+_WIDTH = 240
+_HEIGHT = 24
 
 
 class Progress(NamedTuple):
@@ -30,10 +32,16 @@ def progress(result: Result) -> list[Progress]:
 
 
 def _row(result: Result, index: int) -> Progress:
-    delivery, summary, product = result.delivery, result.summary, result.problem.products[index]
-    length, target = sum(stock.length for stock in result.stocks) or 1, product.target or 1
-    steps, due, complete = delivery.steps[index], delivery.due(index), delivery.complete(index)
-    points, level = [(0, 0)], 0
+    delivery = result.delivery
+    summary = result.summary
+    product = result.problem.products[index]
+    length = sum(stock.length for stock in result.stocks) or 1
+    target = product.target or 1
+    steps = delivery.steps[index]
+    due = delivery.due(index)
+    complete = delivery.complete(index)
+    points = [(0, 0)]
+    level = 0
     for end, made in [*steps[:: len(steps) // _POINTS + 1], *steps[-1:]]:
         points += [(end, level), (end, made)] if len(steps) <= _POINTS else [(end, made)]
         level = made

@@ -48,11 +48,17 @@ def run_page(result: Result) -> str:
     """One offline page: the stock as cut, production, scrap and decisions."""
     if isinstance(result, OfflineResult) and result.chosen:
         return store_page(result)
-    summary, adapter, grid = result.summary, result.job.adapter, result.job.grid
-    measures, course, grades = Measures.of(grid), Course(result), _grades(result)
-    width, length = result.problem.width, sum(stock.length for stock in result.stocks)
+    summary = result.summary
+    adapter = result.job.adapter
+    grid = result.job.grid
+    measures = Measures.of(grid)
+    course = Course(result)
+    grades = _grades(result)
+    width = result.problem.width
+    length = sum(stock.length for stock in result.stocks)
     bound = None if summary["scrap_bound"] is None else summary["scrap_bound"] / grid.area(1)
-    drawing, incidents = adapter.drawing(result), _incidents(result, course, measures)
+    drawing = adapter.drawing(result)
+    incidents = _incidents(result, course, measures)
     causes = ScrapCauses.of(result)
     view = None
     if drawing is None:
@@ -112,7 +118,8 @@ def _grades(result: Result) -> list[_Grade]:
     counts = Counter(
         grade for stock in result.stocks for grade in _drawn(result, stock)[:, GRADE].tolist()
     )
-    inks, marks = _GRADE_INKS, _GRADE_MARKS
+    inks = _GRADE_INKS
+    marks = _GRADE_MARKS
     graded = [
         _Grade(name, inks[index % len(inks)], marks[index % len(marks)], counts[index])
         for index, name in enumerate(result.problem.grades)
@@ -136,7 +143,8 @@ def _drawn(result: Result, stock: Stock) -> Ints:
 
 
 def _incidents(result: Result, course: Course, measures: Measures) -> list[_Incident]:
-    incidents, word = [], result.job.adapter.stock_word
+    incidents = []
+    word = result.job.adapter.stock_word
     for decision, start in zip(result.decisions, course.starts.tolist(), strict=True):
         fell_back = decision.status == "fall-back"
         if decision.cuts and (decision.fault or fell_back or decision.time_limited):

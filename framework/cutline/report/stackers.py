@@ -22,7 +22,8 @@ def spells(result: Result) -> list[list[Spell]]:
     """By stacker. Racks of one product that follow each other are one spell."""
     assert result.problem.stackers is not None
     held: list[list[list[int]]] = [[] for _ in range(result.problem.stackers.count)]
-    x, measures = 0, Measures.of(result.job.grid)
+    x = 0
+    measures = Measures.of(result.job.grid)
     for cut in result.cuts:
         for piece in cut.pieces:
             if piece.stacker is not None and piece.stacker <= len(held):
@@ -43,11 +44,14 @@ def spells(result: Result) -> list[list[Spell]]:
 
 def cost_of_limit(result: Result) -> str:
     """The hindsight bound knows no stackers, so the gap to it holds all that they cost."""
-    summary, grid = result.summary, result.job.grid
+    summary = result.summary
+    grid = result.job.grid
     if uses_all(result):
-        reached, bound = summary["scrap_area"], summary["scrap_bound"]
+        reached = summary["scrap_area"]
+        bound = summary["scrap_bound"]
     else:
-        reached, bound = summary["used_area"], summary["used_bound"]
+        reached = summary["used_area"]
+        bound = summary["used_bound"]
     if bound is None:
         return "This job has no bound that could show what the limit on stackers cost."
     cost = Measures.of(grid).area((reached - bound) / grid.area(1))

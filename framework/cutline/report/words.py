@@ -15,7 +15,8 @@ def headline(result: Result) -> str:
     """The job's own measure beside its hindsight bound."""
     if own := result.job.adapter.headline(result):
         return own
-    summary, word = result.summary, result.job.adapter.stock_word
+    summary = result.summary
+    word = result.job.adapter.stock_word
     whole = f"the whole {word}" if len(result.stocks) == 1 else f"every {word}"
     knowing = f"with {whole} known in advance"
     scrap = _scrap_of_all(result, knowing) if uses_all(result) else _scrap_of_part(result, knowing)
@@ -23,7 +24,8 @@ def headline(result: Result) -> str:
         return scrap
     net = "net_value" in summary and uses_all(result)
     name, key = ("Value less scrap cost", "net_value") if net else ("Value", "value")
-    value, most = f"{name} {money(summary[key])}", summary[f"{key}_bound"]
+    value = f"{name} {money(summary[key])}"
+    most = summary[f"{key}_bound"]
     if most is None or (not uses_all(result) and most == summary[key]):
         return f"{value}. {scrap}"
     if uses_all(result):  # the bound on scrap belongs to another objective
@@ -59,7 +61,8 @@ def _scrap_of_all(result: Result, knowing: str) -> str:
 
 
 def _scrap_of_part(result: Result, knowing: str) -> str:
-    summary, word = result.summary, result.job.adapter.stock_word
+    summary = result.summary
+    word = result.job.adapter.stock_word
     if not summary["used_area"]:
         waits = result.problem.rules.halts
         return f"No {word} was cut into." if waits else "Nothing was wanted, so all went to scrap."
@@ -149,7 +152,8 @@ def missing(result: Result, name: str, stated: float) -> str:
 
 def shortage(result: Result) -> str:
     """All that is short, such as `3 pieces and 2.5 m`."""
-    unmet, by_length = result.summary["unmet"], result.summary.get("made_length", {})
+    unmet = result.summary["unmet"]
+    by_length = result.summary.get("made_length", {})
     pieces = sum(much for name, much in unmet.items() if name not in by_length)
     lengths = {name: much for name, much in unmet.items() if name in by_length}
     parts = [counted(pieces, "piece")] if pieces else []
@@ -159,8 +163,10 @@ def shortage(result: Result) -> str:
 
 def order_troubles(result: Result) -> list[str]:
     """What was short or late, and whether the stock or the run is to blame."""
-    summary, stocks = result.summary, result.job.adapter.stock_word
-    stocks, lines = stocks if len(result.stocks) == 1 else plural(stocks), []
+    summary = result.summary
+    stocks = result.job.adapter.stock_word
+    stocks = stocks if len(result.stocks) == 1 else plural(stocks)
+    lines = []
     paused = {product.name for product in result.problem.products if not product.active}
 
     def trouble(title: str, lacks: Mapping[str, float], least: int | None, what: str) -> None:
@@ -187,7 +193,8 @@ def order_troubles(result: Result) -> list[str]:
 
 def _rule_to_blame(result: Result, paused: set[str]) -> str | None:
     """A sentence that names a pricing rule which does not try to meet targets, if that cost any."""
-    job, summary = result.job, result.summary
+    job = result.job
+    summary = result.summary
     lacking = sum(much for name, much in summary["unmet"].items() if name not in paused)
     if job.settings.mode == "offline" or lacking <= (summary["unmet_bound"] or 0):
         return None
@@ -202,7 +209,8 @@ def _rule_to_blame(result: Result, paused: set[str]) -> str | None:
 
 
 def run_text(result: Result) -> str:
-    summary, times = result.summary, result.summary["decision_ms"]
+    summary = result.summary
+    times = result.summary["decision_ms"]
     lines = [
         result.headline(),
         *result.job.notices,

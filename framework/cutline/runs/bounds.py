@@ -37,7 +37,9 @@ class Bounds:
     def __init__(
         self, job: Job, problem: Problem, stocks: Sequence[Stock], delivery: Delivery
     ) -> None:
-        self._job, self._problem, self._delivery = job, problem, delivery
+        self._job = job
+        self._problem = problem
+        self._delivery = delivery
         self._stocks = [with_margin(problem, stock) for stock in stocks]
         products = problem.products
         self._targets = np.array([(p.target or 0) * p.active for p in products], dtype=float)
@@ -99,7 +101,8 @@ class Bounds:
         """The least length of stock from which the run's pieces could be cut. None if unknown."""
         if self._problem.searched:
             return None
-        made, used = self._delivery.made, self._delivery.used
+        made = self._delivery.made
+        used = self._delivery.used
         return min(used, least_stock(self._problem, self._stocks, made, used))
 
     def _least_missing(self, targets: Floats, dues: Floats | None) -> int | None:
@@ -115,7 +118,8 @@ class Bounds:
         """Those of `orders` that no plan meets even with the stock to themselves."""
         if self._problem.searched or len(orders) > _MOST_TRIED_ALONE:
             return []
-        known, products = known_stocks(self._problem, self._stocks, dues), self._problem.products
+        known = known_stocks(self._problem, self._stocks, dues)
+        products = self._problem.products
 
         def most(order: int) -> float:
             alone = (np.arange(len(products)) == order).astype(float)
@@ -134,7 +138,8 @@ class Bounds:
         if not failed or not (least := self._least_missing(targets, dues)):
             return least if failed else 0, []
         places = {product.name: index for index, product in enumerate(self._problem.products)}
-        hopeless, asked = self._hopeless([places[name] for name in failed], dues), targets.copy()
+        hopeless = self._hopeless([places[name] for name in failed], dues)
+        asked = targets.copy()
         for order in hopeless:
             asked[order] = self._delivery.made_by(order, math.inf if dues is None else dues[order])
         others = [places[name] for name in failed if places[name] not in hopeless]
@@ -151,7 +156,8 @@ class Bounds:
     @cached_property
     def shortage(self) -> dict[str, Any]:
         """The summary's keys on what was short or late, and whether the stock is to blame."""
-        products, delivery = self._problem.products, self._delivery
+        products = self._problem.products
+        delivery = self._delivery
         unmet = [products[i].name for i in np.flatnonzero(delivery.made < self._targets)]
         unmet_bound, short = self._blame(unmet, None)
         late_bound, delayed = self._blame(list(delivery.late), delivery.dues)

@@ -14,7 +14,8 @@ from cutline.model import Cut, Stock
 
 def stock_cost(job: Job, stocks: Sequence[Stock], cuts: Sequence[Cut], used: int) -> float:
     """Of the stocks cut into or, where stock cannot be passed over, of the first `used` cells."""
-    costs, rules = np.array(costs_of(job.adapter, stocks)), job.problem.rules
+    costs = np.array(costs_of(job.adapter, stocks))
+    rules = job.problem.rules
     if rules.look_ahead is None and rules.halts:
         cut_into = {cut.stock for cut in cuts if cut.pieces}
         return math.fsum(costs[[stock.name in cut_into for stock in stocks]])
@@ -25,14 +26,16 @@ def stock_cost(job: Job, stocks: Sequence[Stock], cuts: Sequence[Cut], used: int
 
 def least_cost(job: Job, stocks: Sequence[Stock], cells: int) -> float:
     """Of any `cells` of `stocks`, taking those first that cost least for their length."""
-    costs, lengths = np.array(costs_of(job.adapter, stocks)), np.array([s.length for s in stocks])
+    costs = np.array(costs_of(job.adapter, stocks))
+    lengths = np.array([s.length for s in stocks])
     order = np.argsort(costs / np.maximum(lengths, 1), kind="stable")
     return float(np.interp(cells, np.cumsum([0, *lengths[order]]), np.cumsum([0, *costs[order]])))
 
 
 def cost_faults(cost: float, summary: Mapping[str, Any]) -> Iterator[str]:
     """What a summary wrongly says of a plan of this `cost`. Older ones say nothing."""
-    stated, bound = summary.get("stock_cost", cost), summary.get("stock_cost_bound")
+    stated = summary.get("stock_cost", cost)
+    bound = summary.get("stock_cost_bound")
     if not isinstance(stated, int | float) or not math.isclose(stated, cost, rel_tol=1e-9):
         yield f"the summary gives stock_cost as {show(stated)}, but the plan comes to {cost}"
     if isinstance(bound, int | float) and cost < bound * (1 - 1e-9):

@@ -18,7 +18,10 @@ class Delivery:
     def __init__(
         self, job: Job, problem: Problem, stocks: Sequence[Stock], cuts: Sequence[Cut]
     ) -> None:
-        self._job, self._problem, self._stocks, self._cuts = job, problem, stocks, cuts
+        self._job = job
+        self._problem = problem
+        self._stocks = stocks
+        self._cuts = cuts
         self._ends = np.cumsum([0, *(stock.length for stock in stocks)]).tolist()
         self._whole = problem.rules.look_ahead is None
         starts = dict(zip((stock.name for stock in stocks), self._ends, strict=False))
@@ -34,7 +37,8 @@ class Delivery:
 
     def due(self, index: int) -> float | None:
         """The product's own due point, or the job's horizon for an order that it began with."""
-        product, listed = self._problem.products[index], self._job.problem.products[index:]
+        product = self._problem.products[index]
+        listed = self._job.problem.products[index:]
         if product.target is None or product.due is not None:
             return None if product.target is None else product.due
         horizon = self._job.settings.horizon

@@ -106,7 +106,8 @@ class _Store:
         return Share(rows, lots, kinds, fetch)
 
     def _rows(self, materials: Sequence[int], *, by_rank: bool) -> Rows:
-        job, scene = self._job, self._scene
+        job = self._job
+        scene = self._scene
         products = [job.materials[material].products for material in materials]
         own_rules = any(isinstance(rule, CustomRule) for rule in job.problem.quality_rules)
         if own_rules or overrides(job.adapter, "place"):

@@ -66,7 +66,8 @@ def shortfall(result: Result) -> float:
 
     Targets that are mere caps count as orders only in a job that has no other product.
     """
-    job, products = result.job, result.problem.products
+    job = result.job
+    products = result.problem.products
     active = np.array([product.active for product in products])
     counted = firm_orders(job, result.problem) & active
     if not counted.any() and all(p.target is not None for p in products if p.active):
@@ -100,10 +101,12 @@ def gaps(
             return known[name]
 
         # Each piece of an order earns its worth and saves its charge.
-        plain, charged = most(terms.worth), most(terms.worth + terms.charge)
+        plain = most(terms.worth)
+        charged = most(terms.worth + terms.charge)
         if plain is None or charged is None:
             return {"gap": None, "idle_gap": None}
-        earnings, room = plain, charged
+        earnings = plain
+        room = charged
     if earnings <= 0:
         return {"gap": 0.0, "idle_gap": 0.0}
     gap = (idle + room - merit(result)) / earnings

@@ -34,7 +34,8 @@ class Offcut(NamedTuple):
 
 def offcuts_of(job: Job, stocks: Sequence[Stock], cuts: Sequence[Sequence[Cut]]) -> Counter[Offcut]:
     """Those of at least `run.min_offcut`, the longest first. `cuts` has the cuts of each stock."""
-    adapter, grid = job.adapter, job.grid
+    adapter = job.adapter
+    grid = job.grid
     if job.settings.min_offcut is None:
         return Counter()
     shortest = grid.up(job.settings.min_offcut)
@@ -56,7 +57,8 @@ def offcuts_of(job: Job, stocks: Sequence[Stock], cuts: Sequence[Sequence[Cut]])
 
 def _clear_rests(problem: Problem, stock: Stock, placed: Sequence[Cut]) -> Iterator[int]:
     """The length of each stretch between the trims that is a kerf away from pieces and defects."""
-    kerf, trim = problem.rules.kerf, problem.rules.trim
+    kerf = problem.rules.kerf
+    trim = problem.rules.trim
     taken = [(cut.x, cut.length) for cut in placed]
     taken += [(x, length) for x, _, length, *_ in stock.defects.tolist()]
     start = trim

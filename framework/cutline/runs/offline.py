@@ -116,7 +116,9 @@ class OfflineResult(Result):
             own["materials"] = material_totals(self.job, self.stocks, self.cuts)
         if not self.chosen:
             return super()._delivery_record() | own
-        area, width, delivery = self.job.grid.area, self.problem.width, self.delivery
+        area = self.job.grid.area
+        width = self.problem.width
+        delivery = self.delivery
         return {
             "used_area": area(width * delivery.used),
             "used_bound": verdict.used_bound and area(width * math.ceil(verdict.used_bound - 1e-6)),
@@ -236,7 +238,8 @@ def _scene(job: Job, cells: int) -> Scene:
 def _placed(job: Job, window: Window, layout: Layout) -> Iterator[Cut]:
     """The cuts that yield pieces, as yet without the name of their stock."""
     for step in layout:
-        x, placed = window.x + step.x, job.adapter.place(window, step)
+        x = window.x + step.x
+        placed = job.adapter.place(window, step)
         pieces = tuple(Piece(p.product, x + p.x, p.y, p.length, p.width) for p in placed)
         configuration = window.fits.catalogue.configurations[step.configuration or 0]
         yield Cut("", x, step.length, configuration.name, pieces, configuration.settings)
@@ -244,7 +247,8 @@ def _placed(job: Job, window: Window, layout: Layout) -> Iterator[Cut]:
 
 def _tiled(job: Job, stock: Stock, placed: Iterable[Cut]) -> Iterator[Cut]:
     """`placed`, with the trim, kerf and scrap between them."""
-    rules, x = job.problem.rules, 0
+    rules = job.problem.rules
+    x = 0
 
     def scrap(*ends: int) -> Iterator[Cut]:
         nonlocal x

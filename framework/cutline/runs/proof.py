@@ -13,7 +13,8 @@ from cutline.model import UNLIMITED, Defect, Floats, Problem, Stock, defect_arra
 from cutline.model.stock import X
 from cutline.planners.exact import Exact
 
-_MOST_CELLS, _MOST_PLACEMENTS = 100_000, 40
+_MOST_CELLS = 100_000
+_MOST_PLACEMENTS = 40
 _SEARCH = Exact(node_budget=30_000)
 
 
@@ -24,21 +25,27 @@ def proven_worth(
 
     The stocks are searched as one window, with a ruined stretch between each two.
     """
-    catalogue, rules = Catalogue.of(problem), problem.rules
+    catalogue = Catalogue.of(problem)
+    rules = problem.rules
     total = sum(stock.length for stock in stocks)
     if total > min(_MOST_CELLS, _MOST_PLACEMENTS * catalogue.longest) or not worth.any():
         return None
     gap = rules.kerf + rules.min_cut + catalogue.longest
-    parts, length, used, shifted = [], -gap, 0, None if dues is None else np.zeros_like(dues)
+    parts = []
+    length = -gap
+    used = 0
+    shifted = None if dues is None else np.zeros_like(dues)
     for stock in stocks:
         if length >= 0:
             parts.append(defect_array([Defect(length, 0, gap, problem.width)]))
-        start, usable = length + gap, max(0, stock.length - 2 * rules.trim)
+        start = length + gap
+        usable = max(0, stock.length - 2 * rules.trim)
         parts.append(section(stock.defects, rules.trim, rules.trim + usable, stock.length))
         parts[-1][:, X] += start
         if dues is not None and shifted is not None:
             shifted = np.where(dues > used, dues - used - rules.trim + start, shifted)
-        length, used = start + usable, used + stock.length
+        length = start + usable
+        used = used + stock.length
     if length < 1:
         return 0.0
     caps = [UNLIMITED if p.target is None else min(p.target, UNLIMITED) for p in problem.products]

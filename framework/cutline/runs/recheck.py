@@ -43,7 +43,8 @@ def verify_folder(job: Job | Path | str, folder: Path | str) -> list[str]:
     Raises:
         InputError: If the job or a result file cannot be read.
     """
-    job, folder = job if isinstance(job, Job) else load_job(job), Path(folder)
+    job = job if isinstance(job, Job) else load_job(job)
+    folder = Path(folder)
     summary = read_summary(folder / SUMMARY)
     if job.recipe is not None and type(seed := summary.get("seed")) is int and seed >= 0:
         job = attrs.evolve(job, settings=attrs.evolve(job.settings, seed=seed))

@@ -110,7 +110,9 @@ class Result:
     @cached_property
     def summary(self) -> dict[str, Any]:
         """What `summary.json` holds. The first use computes the hindsight bound."""
-        job, products, grid = self.job, self.problem.products, self.job.grid
+        job = self.job
+        products = self.problem.products
+        grid = self.job.grid
         short = (
             (p, (p.target or 0) - made) for p, made in zip(products, self.amounts, strict=True)
         )
@@ -173,7 +175,9 @@ class Result:
         return Bounds(self.job, self.problem, self.stocks, self.delivery)
 
     def _delivery_record(self) -> dict[str, Any]:
-        delivery, area, width = self.delivery, self.job.grid.area, self.problem.width
+        delivery = self.delivery
+        area = self.job.grid.area
+        width = self.problem.width
         least = self._bounds.least_used() if delivery.only_orders else None
         return {
             "used_area": area(width * delivery.used),
@@ -192,7 +196,8 @@ class Result:
         return stock_cost(self.job, self.stocks, self.cuts, self.delivery.used)
 
     def _value_bounds(self, totals: dict[str, Any]) -> dict[str, float | None]:
-        job, values = self.job, self.job.values(self.problem)
+        job = self.job
+        values = self.job.values(self.problem)
         bounds: dict[str, float | None] = {}
         if any(product.value is not None for product in self.problem.products):
             bounds["value_bound"] = _above(self._bound(values), totals["value"])
@@ -220,7 +225,9 @@ class Result:
         }
 
     def _settings(self) -> dict[str, Any]:
-        job, look_ahead, stackers = self.job, self.problem.rules.look_ahead, self.problem.stackers
+        job = self.job
+        look_ahead = self.problem.rules.look_ahead
+        stackers = self.problem.stackers
         return {
             **attrs.asdict(job.settings),
             "horizon": job.settings.horizon and plain(job.settings.horizon),

@@ -55,7 +55,8 @@ def _cut_online(
     job: Job, stocks: Sequence[Stock] | None, progress: Callable[[float, float], None] | None
 ) -> Result:
     stocks = job.stocks() if stocks is None else stocks
-    total, announced = sum(stock.length for stock in stocks), None not in job.lengths()
+    total = sum(stock.length for stock in stocks)
+    announced = None not in job.lengths()
     lengths = [stock.length if announced else None for stock in stocks]
     decisions = []
     with Line(job, lengths, fixed=True) as line:

@@ -172,9 +172,11 @@ class Comparison:
     @cached_property
     def _groups(self) -> list[Group]:
         """Each condition of each job, then the job as a whole; at the end, all jobs together."""
-        groups, jobs = [], _split(self.runs, lambda row: row["job"])
+        groups = []
+        jobs = _split(self.runs, lambda row: row["job"])
         for rows in jobs:
-            job, parts = rows[0]["job"], _split(rows, lambda row: repr(self._condition(row)))
+            job = rows[0]["job"]
+            parts = _split(rows, lambda row: repr(self._condition(row)))
             measure = Measure.of(rows)
             groups += [
                 Group(job, self._condition(part[0]), self._scores(part, measure), measure)
@@ -241,7 +243,8 @@ class Comparison:
         return tuple(sorted(scores, key=lambda score: score.idle))
 
     def _score(self, rows: Sequence[Row], measure: Measure | None, partial: bool) -> Score:
-        method, done = rows[0]["method"], [row for row in rows if not row["error"]]
+        method = rows[0]["method"]
+        done = [row for row in rows if not row["error"]]
         baseline = self.baselines[method]
         paired = [] if baseline == method else done
         column = measure.column if measure else "scrap_share"

@@ -40,7 +40,8 @@ def ratio(terms: Iterable[tuple[Hashable, float, float]], risk: float = 0.05) ->
     for sample, top, bottom in terms:
         sums[sample][0] += top
         sums[sample][1] += bottom
-    count, total = len(sums), sum(bottom for _, bottom in sums.values())
+    count = len(sums)
+    total = sum(bottom for _, bottom in sums.values())
     if not total:
         return None
     value = sum(top for top, _ in sums.values()) / total

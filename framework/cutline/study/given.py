@@ -25,7 +25,8 @@ _ROLES: tuple[tuple[str, str, type], ...] = (
 
 def as_keys(study: Mapping[str, Any]) -> tuple[dict[str, Any], Objects]:
     """The study as plain data, with a label in place of each planner and pricing rule."""
-    keys, objects = _plain(study), {}
+    keys = _plain(study)
+    objects = {}
     listed = keys.get("methods")
     methods = [m for m in listed if isinstance(m, dict)] if isinstance(listed, list) else []
     for role, plural, kind in _ROLES:
@@ -40,7 +41,8 @@ def as_keys(study: Mapping[str, Any]) -> tuple[dict[str, Any], Objects]:
         labels = _labels([holder[place] for holder, place in places], kind)
         for (holder, place), label in zip(places, labels, strict=True):
             if not isinstance(holder[place], str):
-                objects[role, label], holder[place] = holder[place], label
+                objects[role, label] = holder[place]
+                holder[place] = label
     _refuse_objects(keys)
     return keys, objects
 

@@ -22,7 +22,8 @@ class Journal:
         for line in self._path.read_bytes().splitlines() if self._path.exists() else ():
             with contextlib.suppress(ValueError, KeyError, TypeError, RecursionError):
                 entry = json.loads(line)
-                key, outcome = entry["key"], entry["outcome"]
+                key = entry["key"]
+                outcome = entry["outcome"]
                 if entry["format"] == _FORMAT and entry["check"] == digest(key, outcome):
                     outcomes[key] = outcome
         return outcomes

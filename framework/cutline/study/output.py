@@ -54,7 +54,8 @@ def rows_of(finished: Sequence[tuple[Run, Outcome]], parameters: Sequence[str]) 
 
 
 def _row(run: Run, outcome: Outcome, parameters: Sequence[str]) -> dict[str, Any]:
-    figures, table = outcome.get("figures", {}), run.table
+    figures = outcome.get("figures", {})
+    table = run.table
     recipe = run.loaded.job.recipe if isinstance(run.loaded, Loaded) else None
     # Stocks drawn from one seed are related, even at different densities; a table is one stock.
     sample = figures.get("stock")
@@ -85,7 +86,8 @@ def write_study(
     finished: Sequence[tuple[Run, Outcome]],
     comparison: Comparison,
 ) -> None:
-    rows, done = comparison.runs, [(run, each) for run, each in finished if "error" not in each]
+    rows = comparison.runs
+    done = [(run, each) for run, each in finished if "error" not in each]
     summary = {
         "title": design.title or path.name,
         "runs": len(rows),

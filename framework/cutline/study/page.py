@@ -12,7 +12,9 @@ from cutline.report import render_page
 from cutline.report.chart import MAX_LINES, Chart, Series, chart
 from cutline.study.comparison import Comparison, Group, groups_of
 
-_MAX_PLOTS, _MAX_TABLES, _MAX_ERRORS = 60, 200, 50
+_MAX_PLOTS = 60
+_MAX_TABLES = 200
+_MAX_ERRORS = 50
 
 
 def study_page(

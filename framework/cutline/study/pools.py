@@ -97,7 +97,8 @@ class _Processes(_Remote):
     """A thread waits on each process."""
 
     def __init__(self, count: int) -> None:
-        self._count, self._threads = count, ThreadPoolExecutor(count)
+        self._count = count
+        self._threads = ThreadPoolExecutor(count)
         self._idle: queue.SimpleQueue[Child] = queue.SimpleQueue()
         self._started: list[Child] = []
 
@@ -143,7 +144,8 @@ class _Cluster(_Remote):
             )
         except (OSError, ValueError) as error:
             raise InputError(f"no Dask scheduler at {show(address)}: {error}") from None
-        self._address, self._killed = address, distributed.KilledWorker
+        self._address = address
+        self._killed = distributed.KilledWorker
         if not self._client.nthreads():
             log.warning("the scheduler has no workers yet; waiting for one")
 
@@ -169,7 +171,8 @@ class _Cluster(_Remote):
     def close(self) -> None:
         # A client that has lost its scheduler logs a traceback here; our error has said it all.
         noisy = logging.getLogger("distributed.client")
-        was, noisy.disabled = noisy.disabled, True
+        was = noisy.disabled
+        noisy.disabled = True
         try:
             self._client.close()
         finally:

@@ -61,13 +61,16 @@ def compare(
     if workers is not None and workers < 0:
         raise InputError(f"the number of workers must be 0 or more, not {workers}")
     given, objects = as_keys(study) if isinstance(study, Mapping) else (None, {})
-    study, out = Path("study" if isinstance(study, Mapping) else study), Path(out)
+    study = Path("study" if isinstance(study, Mapping) else study)
+    out = Path(out)
     design, data = read_design(study, given)
     check_parameters(study, design.parameters)
     check_folder(out, FILES)
-    runs, journal = plan_runs(design, objects, here=workers == 0), Journal(out)
+    runs = plan_runs(design, objects, here=workers == 0)
+    journal = Journal(out)
     _note_unreusable(runs)
-    keys, outcomes = [run.key for run in runs], {} if fresh else journal.read()
+    keys = [run.key for run in runs]
+    outcomes = {} if fresh else journal.read()
     distinct = dict(zip(keys, runs, strict=True))
     reused = sum(key in outcomes for key in keys)
     outcomes |= {k: {"error": r.loaded} for k, r in distinct.items() if isinstance(r.loaded, str)}
@@ -79,7 +82,8 @@ def compare(
     if waiting:
         bounds = {r.stock_key: outcomes.get(k, {}).get("bounds") for k, r in distinct.items()}
         known = {stock: found for stock, found in bounds.items() if found}
-        report, shown = _reporter(len(waiting), progress), set()
+        report = _reporter(len(waiting), progress)
+        shown = set()
         with open_pool(workers, scheduler) as pool:
             for done, (run, outcome) in enumerate(_finish(pool, waiting, known), start=1):
                 outcomes[run.key] = outcome
@@ -126,7 +130,8 @@ def _finish(
     pool: Pool, runs: Sequence[Run], known: dict[str, dict[str, float | None]]
 ) -> Iterator[tuple[Run, Outcome]]:
     """Each run with its outcome, as it ends."""
-    waiting, bounds = deque(runs), defaultdict(dict, known)
+    waiting = deque(runs)
+    bounds = defaultdict(dict, known)
     running: dict[Future[Outcome], Run] = {}
     while waiting or running:
         for _ in range(min(len(waiting), pool.capacity() - len(running))):
@@ -138,6 +143,7 @@ def _finish(
             running[pool.submit(task)] = run
         # With a timeout, to notice workers that join, and Ctrl-C on Windows.
         for future in wait(running, timeout=1, return_when=FIRST_COMPLETED).done:
-            run, outcome = running.pop(future), future.result()
+            run = running.pop(future)
+            outcome = future.result()
             bounds[run.stock_key] |= outcome.get("bounds", {})
             yield run, outcome

@@ -130,7 +130,9 @@ class _Loader:
     """Loads each job and reads each table once, however many runs use it."""
 
     def __init__(self, scratch: Path, objects: Objects, here: bool) -> None:
-        self.scratch, self._objects, self._here = scratch, objects, here
+        self.scratch = scratch
+        self._objects = objects
+        self._here = here
         self._paths: dict[tuple[str, int], Path] = {}
         self._jobs: dict[str, Loaded | str] = {}
         self._stocks: dict[str, list[Stock]] = {}

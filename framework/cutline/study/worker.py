@@ -65,7 +65,8 @@ def _measure(task: Task) -> Outcome:
             "the worker has another version of Cutline or of this adapter or method; "
             "install the same everywhere"
         )
-    started, done = time.perf_counter(), run(task.job, task.stocks)
+    started = time.perf_counter()
+    done = run(task.job, task.stocks)
     planned = [each for each in done.decisions if each.milliseconds is not None]
     if task.job.settings.strict and planned and all(each.fell_back for each in planned):
         raise MethodError(f"every decision fell back: {planned[0].fault}")
@@ -89,16 +90,19 @@ def _measure(task: Task) -> Outcome:
 
 
 def _figures(result: Result) -> dict[str, Any]:
-    summary, statuses = result.summary, result.summary["statuses"]
+    summary = result.summary
+    statuses = result.summary["statuses"]
     area, scrap, bound = (summary[name] for name in ("stock_area", "scrap_area", "scrap_bound"))
-    reached, best = area - scrap, None if bound is None else area - bound
+    reached = area - scrap
+    best = None if bound is None else area - bound
     if result.job.objective.order == "value":
         # With a scrap cost, what counts is value plus the cost avoided, which is never negative.
         cost = result.job.objective.scrap_cost * area
         if cost or "value_bound" in summary:
             name = "net_value" if cost else "value"
             most = summary[f"{name}_bound"]
-            reached, best = summary[name] + cost, None if most is None else most + cost
+            reached = summary[name] + cost
+            best = None if most is None else most + cost
     return {
         "stock": stock_digest(result.stocks, result.problem.width),
         "stock_area": area,
@@ -122,25 +126,31 @@ def _figures(result: Result) -> dict[str, Any]:
 
 def _own_objective(result: Result) -> dict[str, Any]:
     """The columns that the job is judged by, and the figures that only they need."""
-    job, summary = result.job, result.summary
+    job = result.job
+    summary = result.summary
     stopped_short = _stopped_short(result)
     by_orders = result.delivery.only_orders and not stopped_short
-    area, bound = summary["stock_area"], summary["scrap_bound"]
-    used, sound = summary["used_area"] if by_orders else area, area - summary["scrap_area"]
+    area = summary["stock_area"]
+    bound = summary["scrap_bound"]
+    used = summary["used_area"] if by_orders else area
+    sound = area - summary["scrap_area"]
     least = None if bound is None else bound / area
     if by_orders:
         least = 1 - sound / summary["used_bound"] if summary["used_bound"] else None
     if own := declared(job.adapter, "measure"):
         measure, limit = (f"adapter.{name}" for name in own)
         if stopped_short:  # the trade's measure may fall with each piece that is left out
-            measure, limit = "used_scrap_share", "used_scrap_bound"
+            measure = "used_scrap_share"
+            limit = "used_scrap_bound"
     elif by_orders:
-        measure, limit = "used_scrap_share", "used_scrap_bound"
+        measure = "used_scrap_share"
+        limit = "used_scrap_bound"
     elif leads_with_value(result):
         measure = "net_value" if "net_value" in summary else "value"
         limit = f"{measure}_bound"
     else:
-        measure, limit = "scrap_share", "used_scrap_bound"
+        measure = "scrap_share"
+        limit = "used_scrap_bound"
     firm = zip(result.problem.products, firm_orders(job, result.problem), strict=True)
     orders = {product.name for product, first in firm if first}
     return {

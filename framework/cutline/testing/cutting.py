@@ -48,7 +48,8 @@ def _cut_with(job: Job, stocks: Sequence[Stock], **methods: Callable[..., Any]) 
 def check_windows(trial: Trial) -> None:
     """Each window gets usable prices and, from an adapter that scores, possible configurations."""
     job = trial.load()
-    score, reprice = job.adapter.score, job.adapter.reprice
+    score = job.adapter.score
+    reprice = job.adapter.reprice
 
     def checked_score(scene: Scene, prices: Floats) -> Fits:
         fits = score(scene, prices)
@@ -142,7 +143,8 @@ def check_restart(trial: Trial) -> None:
 
 def check_reach(trial: Trial) -> None:
     """No defect reaches further back from its row than the line allows for while it cuts."""
-    job, look_ahead = trial.job, trial.job.problem.rules.look_ahead
+    job = trial.job
+    look_ahead = trial.job.problem.rules.look_ahead
     if look_ahead is None:
         return
     allowed = reach_back(job.adapter, look_ahead, job.problem.width)

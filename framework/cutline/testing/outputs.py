@@ -17,7 +17,8 @@ _MARKUP = "<script>"
 
 def check_summary(trial: Trial) -> None:
     """The adapter's keys are JSON data and replace none of ours, and its bound is a bound."""
-    result, adapter = trial.result, trial.result.job.adapter
+    result = trial.result
+    adapter = trial.result.job.adapter
     own = dict(adapter.summary(result))
     require_json(own, "what `summary` returns")
     taken = sorted(
@@ -27,7 +28,8 @@ def check_summary(trial: Trial) -> None:
     made = np.array(result.amounts)
     areas = np.array([product.area for product in result.problem.products], dtype=float)
     for worth in (areas, result.job.values(result.problem)):
-        bound, reached = adapter.bound(result.problem, result.stocks, worth), float(worth @ made)
+        bound = adapter.bound(result.problem, result.stocks, worth)
+        reached = float(worth @ made)
         require(
             bound is None or bound >= reached * (1 - 1e-9),
             f"`bound` says that no plan is worth more than {bound}, but one is worth {reached}; "

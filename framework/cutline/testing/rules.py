@@ -26,7 +26,8 @@ _STARTS = 25
 
 def check_custom_rules(trial: Trial) -> None:
     """A rule in code depends only on a piece's own stretch, and its two methods agree."""
-    problem, random = trial.job.problem, np.random.default_rng(0)
+    problem = trial.job.problem
+    random = np.random.default_rng(0)
     catalogue = Catalogue.of(problem)
     uses = catalogue.rules.custom if catalogue.rules else []
     for rule in problem.quality_rules:
@@ -72,7 +73,8 @@ def _check_rule(
     starts = [*random.permutation(turns)[:_STARTS], *random.integers(0, last + 1, _STARTS)]
     listed = [Defect(*row) for row in defects.tolist()]
     for x in map(int, starts):
-        own, is_unsound = own_stretch(listed, x, piece.length), _holds(ranges, x)
+        own = own_stretch(listed, x, piece.length)
+        is_unsound = _holds(ranges, x)
         case = (
             f"the rule {show(rule.name)}, for a piece of "
             f"{show(problem.products[piece.product].name)} whose stretch holds {own}"

@@ -22,7 +22,8 @@ from cutline.runs.result import Result
 Source = Path | str | Mapping[str, Any]
 
 _STAND_IN = "adapter-under-test"
-_SAMPLE_STOCKS, _SAMPLE_WINDOWS = 6, 8
+_SAMPLE_STOCKS = 6
+_SAMPLE_WINDOWS = 8
 _DEADLINE = 120
 """Seconds per decision: a busy test machine must not bring in the fall-back."""
 
@@ -47,7 +48,8 @@ class Trial:
     """Loads nothing until a check asks, so that a faulty job fails tests and not collection."""
 
     def __init__(self, source: Source, adapter: type[Adapter[Any]] | None) -> None:
-        self._source, self._adapter = source, adapter
+        self._source = source
+        self._adapter = adapter
 
     @classmethod
     def of_each(
@@ -94,7 +96,8 @@ class Trial:
     @cached_property
     def sample(self) -> list[Stock]:
         """The start of the job's stock, which keeps a check quick however long the job is."""
-        look_ahead, sample = self.job.problem.rules.look_ahead, []
+        look_ahead = self.job.problem.rules.look_ahead
+        sample = []
         for stock in self.stocks[: 2 if look_ahead else _SAMPLE_STOCKS]:
             end = min(stock.length, _SAMPLE_WINDOWS * (look_ahead or stock.length))
             sample.append(Stock(stock.name, end, section(stock.defects, 0, end, stock.length)))

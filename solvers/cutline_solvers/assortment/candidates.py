@@ -37,7 +37,8 @@ class Candidates(NamedTuple):
 
 def generate_candidates(job: Job) -> Candidates:
     job.check_cells()
-    small, coverage = _small_sizes(job), _coverage(job)
+    small = _small_sizes(job)
+    coverage = _coverage(job)
     if job.large_range is None:
         _check_count(job, len(job.large), "list fewer")
         large = _listed_sizes(job)
@@ -54,7 +55,8 @@ def generate_candidates(job: Job) -> Candidates:
     tight = undominated(np.column_stack([large.prod(axis=1), -patterns.pieces]).astype(float))
     if coverage == "tight":
         large = large[tight]
-        patterns, tight = best_patterns(large, small, job.rotate), np.arange(len(large))
+        patterns = best_patterns(large, small, job.rotate)
+        tight = np.arange(len(large))
     return Candidates(small, large, patterns, tight, coverage)
 
 
@@ -64,9 +66,11 @@ def smallest_cover(candidates: Candidates, rotate: bool) -> list[int]:
     The widest piece left needs a sheet at least as wide, and such a sheet is wide enough for all
     the rest, so the longest of them is never a worse pick.
     """
-    small, large = candidates.small, candidates.large[candidates.tight]
+    small = candidates.small
+    large = candidates.large[candidates.tight]
     if rotate:
-        small, large = np.sort(small), np.sort(large)
+        small = np.sort(small)
+        large = np.sort(large)
     cover = []
     while len(small):
         wide_enough = np.flatnonzero(large[:, 1] >= small[:, 1].max())
@@ -142,7 +146,8 @@ def _sides(
     wanted[0] = wanted[picks[picks < len(allowed)]] = True
     if coverage == "spaced" and np.count_nonzero(wanted) <= MAX_CANDIDATES:
         # A roomier sheet has a smaller critical area, so the stretches between matter too.
-        wanted[-1], last = True, 0
+        wanted[-1] = True
+        last = 0
         for following in np.flatnonzero(wanted).tolist():
             while (last := last + max(1, int(allowed[last] * _SPACING / step))) < following:
                 wanted[last] = True

@@ -25,7 +25,8 @@ def _survivors(costs: Reals) -> NDArray[np.bool_]:
     count = 0
     for row in range(rows):
         for position in range(count - 1, -1, -1):
-            other, column = kept[position], 0
+            other = kept[position]
+            column = 0
             while column < columns and costs[other, column] <= costs[row, column]:
                 column += 1
             if column == columns:

@@ -41,14 +41,16 @@ def solve_dual_model(
     while cutoff > 0:
         # What loses too much on its own would only stretch the range of the coefficients.
         supplies = [supply for supply in supplies if goal.value(supply) < cutoff]
-        low, high = interval[0], min(interval[1], cutoff / (goal.defects or 1))
+        low = interval[0]
+        high = min(interval[1], cutoff / (goal.defects or 1))
         if low > high or len({supply[0].small for supply in supplies}) < goal.smalls:
             return best, cutoff
         choice, bound = _solve_scaled(supplies, goal, (low, high), cutoff, nodes, effort)
         if choice is None or goal.value(choice) > cutoff / 100:
             return choice or best, bound
         # So far below the scale of the model, the solver's tolerances prove nothing.
-        best, cutoff = choice, goal.value(choice) * (1 - TOLERANCE / 2)
+        best = choice
+        cutoff = goal.value(choice) * (1 - TOLERANCE / 2)
     return best, 0.0
 
 
@@ -101,7 +103,8 @@ def _choose_supplies(solver: Any, supplies: Sequence[Supply], goal: Goal) -> lis
     users: dict[int, dict[int, list[Any]]] = defaultdict(lambda: defaultdict(list))
     least: dict[int, int] = {}
     for supply, x in zip(supplies, chosen, strict=True):
-        small, material = supply[0].small, material_of(supply)
+        small = supply[0].small
+        material = material_of(supply)
         made[small].SetCoefficient(x, 1)
         least[small] = min(least.get(small, material), material)
         for production in supply:

@@ -190,7 +190,8 @@ class Job(Record):
 
     def check_cells(self) -> None:
         """Raise `TooFineError` if a side or the demand has too many grid cells."""
-        up, down = self.grid.up, self.grid.down
+        up = self.grid.up
+        down = self.grid.down
         sides = {show(size.name): up(max(size.length, size.width)) for size in self.small}
         for row, sheet in enumerate(self.large, start=1):
             sides[f"large[{row}]"] = down(max(sheet.length, sheet.width))

@@ -53,7 +53,8 @@ def with_losses(supply: Supply, loss: Reals) -> Supply:
 def _check_tractable(job: Job, pieces: Integers) -> None:
     knapsacks = cells = 0
     for size, yields in zip(job.small, pieces.T, strict=True):
-        fitting, most = int(np.count_nonzero(yields)), int(yields.max())
+        fitting = int(np.count_nonzero(yields))
+        most = int(yields.max())
         sets = sum(
             math.comb(fitting, count + 1) for count in range(min(job.max_sizes, fitting, 20))
         )
@@ -79,7 +80,9 @@ def _knapsacks(sets: Integers, yields: Integers, areas: Integers, demand: int) -
     """
     sheets = np.zeros(sets.shape, np.int64)
     for row in range(len(sets)):
-        sizes, thriftiest, most = sets[row], 0, 0
+        sizes = sets[row]
+        thriftiest = 0
+        most = 0
         for k in range(len(sizes)):
             most = max(most, yields[sizes[k]])
             best = sizes[thriftiest]
@@ -88,12 +91,14 @@ def _knapsacks(sets: Integers, yields: Integers, areas: Integers, demand: int) -
         bulk = yields[sizes[thriftiest]]
         sheets[row, thriftiest] = max(0, demand // bulk - most)
         rest = demand - sheets[row, thriftiest] * bulk
-        cost, last = np.zeros(rest + 1, np.int64), np.zeros(rest + 1, np.int64)
+        cost = np.zeros(rest + 1, np.int64)
+        last = np.zeros(rest + 1, np.int64)
         for wanted in range(1, rest + 1):
             for k in range(len(sizes)):
                 total = areas[sizes[k]] + cost[max(0, wanted - yields[sizes[k]])]
                 if k == 0 or total < cost[wanted]:
-                    cost[wanted], last[wanted] = total, k
+                    cost[wanted] = total
+                    last[wanted] = k
         while rest > 0:
             sheets[row, last[rest]] += 1
             rest -= yields[sizes[last[rest]]]

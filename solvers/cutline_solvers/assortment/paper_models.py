@@ -103,14 +103,19 @@ def _follower(model: Any, supplies: Sequence[Supply], x: list[Any], defects: int
     loss = {(each.small, each.large): each.loss for supply in supplies for each in supply}
     users = _users(supplies, x)
     ranking = sorted(loss, key=lambda pair: -loss[pair])
-    chosen, eta, theta, most, hit = {}, {}, {}, {}, {}
+    chosen = {}
+    eta = {}
+    theta = {}
+    most = {}
+    hit = {}
     for pair in ranking:
         name = "_".join(map(str, pair))
         eta[pair] = model.add_variable(f"eta{name}", cat="Binary")
         theta[pair] = model.add_variable(f"theta{name}", 0)
         most[pair] = max(sheets for _, sheets in users[pair])
         if len(users[pair]) == 1:
-            chosen[pair], hit[pair] = users[pair][0][0], most[pair] * eta[pair]
+            chosen[pair] = users[pair][0][0]
+            hit[pair] = most[pair] * eta[pair]
         else:
             # (15), summed over the sets P that hold j; through it (12) and (13) become (16).
             chosen[pair] = model.add_variable(f"x{name}", 0, 1)

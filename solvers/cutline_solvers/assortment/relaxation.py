@@ -75,7 +75,9 @@ class _Master:
     def __init__(
         self, table: Table, ids: Integers, goal: Goal, low: float, high: float, scale: float
     ) -> None:
-        self.table, self.ids, self.scale = table, ids, scale
+        self.table = table
+        self.ids = ids
+        self.scale = scale
         self.span = (high - low) or 1.0
         self.cost = table.excess(low)
         self.relief = table.loss.clip(low, high) - low
@@ -156,11 +158,13 @@ def relax(
     `ids` names the table's rows in ascending order, so that clusters outlive a smaller table.
     """
     low, high = interval
-    smalls, defects = goal.smalls, goal.defects or 0
+    smalls = goal.smalls
+    defects = goal.defects or 0
     master = _Master(table, ids, goal, low, high, cutoff)
     _, starts, large = np.unique(table.large, return_index=True, return_inverse=True)
     ends = np.append(starts[1:], len(large))
-    reduced, gains = np.empty(len(large)), np.empty(len(starts))
+    reduced = np.empty(len(large))
+    gains = np.empty(len(starts))
     stocked = min(goal.max_sizes, len(starts))
     arrays = (table.small, large, table.sheets, master.cost, master.relief, master.extra)
 
@@ -189,12 +193,14 @@ def relax(
             break
         if effort.spent():
             break
-        newest, added = master.prices(), 0
+        newest = master.prices()
+        added = 0
         for weight in (_SMOOTHING, 0.0):
             prices = weight * best_prices + (1 - weight) * newest
             reached, favourites = bound_at(prices)
             if reached > bound:
-                bound, best_prices = reached, prices
+                bound = reached
+                best_prices = prices
             sizes = sorted(set(favourites.tolist()) - {-1})
             if added := sum(master.add(cluster_of(size, prices)) for size in sizes):
                 break
@@ -204,7 +210,9 @@ def relax(
     bound_at(best_prices)
     last_stocked = np.partition(gains, stocked - 1)[stocked - 1]
     floors = bound + np.maximum(reduced, 0.0) + np.maximum(gains - last_stocked, 0.0)[large]
-    shares, clusters, threshold = np.zeros(len(large)), [], (low + high) / 2
+    shares = np.zeros(len(large))
+    clusters = []
+    threshold = (low + high) / 2
     if solved and bound < cutoff:
         threshold = low + master.rise.solution_value() * (high - low)
         by_merit = sorted(master.columns.items(), key=lambda item: item[1].reduced_cost())

@@ -33,7 +33,8 @@ def _scales(result: Result, squared: str) -> tuple[_Scale, _Scale]:
 
 def report_text(result: Result) -> str:
     area, loss = _scales(result, "^2")
-    plan, unit = result.plan, result.job.unit
+    plan = result.plan
+    unit = result.job.unit
     lines = [
         f"Worst-case loss {loss(plan.loss)} to {result.defects:,} defects, "
         f"with {area(plan.material)} of material."

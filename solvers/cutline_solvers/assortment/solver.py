@@ -65,7 +65,8 @@ def _solve(run: "_Run", progress: Callable[[float, float], None] | None) -> Resu
             progress(done, len(budgets) + 1)
         # Of the time left, the job's own budget gets at least half and the others equal parts.
         left = len(budgets) + 1 - done
-        begun, effort = time.monotonic(), run.effort(min(left, 2) if budget == chosen else left)
+        begun = time.monotonic()
+        effort = run.effort(min(left, 2) if budget == chosen else left)
         goal = Goal(len(job.small), job.max_sizes, defects, budget)
         choice, bound = method.solve(goal, with_losses(choice, run.loss), job.gap, effort)
         if material_of(choice) > lean:
@@ -96,7 +97,8 @@ def _proven(value: float, bound: float) -> bool:
 
 def _budgets(job: Job, least: Outcome) -> tuple[dict[int, float], int]:
     """Each budget in square cells with its share of extra material, and the plan's own."""
-    lean, wanted = material_of(least.choice), job.extra_material or 0.0
+    lean = material_of(least.choice)
+    wanted = job.extra_material or 0.0
     budgets = {
         math.floor(lean * (1 + Fraction(str(extra)))): extra
         for extra in sorted({0.0, wanted, *job.curve}, reverse=True)
@@ -194,7 +196,9 @@ class _Run:
 
     def with_faults(self, defects: int, material: int) -> tuple[Method, int]:
         """Price each defect. Returns the method and how many sizes survive dominance."""
-        job, (pieces, kappa, _), areas = self.job, self.candidates.patterns, self.candidates.areas
+        job = self.job
+        (pieces, kappa, _) = self.candidates.patterns
+        areas = self.candidates.areas
         values = [
             job.grid.area(cells) if size.value is None else size.value
             for size, cells in zip(job.small, self.candidates.small.prod(axis=1), strict=True)
@@ -211,14 +215,17 @@ class _Run:
         return self.method(kept), len(kept)
 
     def plan(self, outcome: Outcome, goal: Goal, extra: float, begun: float) -> Plan:
-        job, grid, (choice, bound) = self.job, self.job.grid, outcome
+        job = self.job
+        grid = self.job.grid
+        (choice, bound) = outcome
         if job.method == "bilevel":
             from .paper_models import solve_adversary
 
             hits = solve_adversary(choice, goal.defects or 0, job.solver)
         else:
             hits = worst_defects(choice, goal.defects or 0)
-        patterns, cuttings = self.candidates.patterns, []
+        patterns = self.candidates.patterns
+        cuttings = []
         for each, hit in zip(choice, hits, strict=True):
             rotated = bool(patterns.rotated[each.large, each.small])
             sheet = self.candidates.large[each.large]

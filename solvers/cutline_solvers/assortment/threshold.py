@@ -42,12 +42,15 @@ def search(table: Table, goal: Goal, start: Choice, gap: float, effort: Budget) 
 
 class _Search:
     def __init__(self, table: Table, goal: Goal, start: Choice, gap: float, effort: Budget) -> None:
-        self.source, self.goal, self.effort = table, goal, effort
+        self.source = table
+        self.goal = goal
+        self.effort = effort
         self.gap = max(gap, TOLERANCE / 2)
         # Material is the loss at t = 0 if each sheet loses its own area.
         by_area = goal.defects is None
         self.table = table._replace(loss=table.material / table.sheets) if by_area else table
-        self.best, self.value = start, goal.value(start)
+        self.best = start
+        self.value = goal.value(start)
         self.settled = self.value
         """The least bound of everything that has left the queue."""
         self.queue: list[_Node] = []
@@ -104,7 +107,8 @@ class _Search:
         self, rows: Integers, interval: tuple[float, float]
     ) -> tuple[Integers, tuple[float, float]] | None:
         """Drop what cannot be afforded or is dominated. None if no choice is left."""
-        goal, table = self.goal, self.table.take(rows)
+        goal = self.goal
+        table = self.table.take(rows)
         self.effort.steps += 0.5 + len(rows) / 1e4
         if not np.bincount(table.small, minlength=goal.smalls).all():
             return None
@@ -112,7 +116,8 @@ class _Search:
         thresholds = thresholds[(thresholds >= interval[0]) & (thresholds <= interval[1])]
         if not len(thresholds):
             return None
-        low, high = float(thresholds.min()), float(thresholds.max())
+        low = float(thresholds.min())
+        high = float(thresholds.max())
         if goal.budget is not None:
             least = table.least_material(goal.smalls)
             if (slack := goal.budget - int(least.sum())) < 0:
@@ -143,7 +148,8 @@ class _Search:
             supplies, self.goal, interval, self.cutoff, nodes, self.effort
         )
         if choice and (value := self.goal.value(choice)) < self.value:
-            self.best, self.value = choice, value
+            self.best = choice
+            self.value = value
         return bound
 
     def halves(self, rows: Integers) -> list[Integers]:
@@ -157,7 +163,8 @@ class _Search:
     ) -> list[tuple[tuple[float, float], Integers]]:
         """Split the interval if its width is what weakens the bound, else a size's material."""
         low, high = interval
-        shares, threshold = relaxed.shares, relaxed.threshold
+        shares = relaxed.shares
+        threshold = relaxed.threshold
         at_threshold = (self.goal.defects or 0) * threshold + shares @ table.excess(threshold)
         if high == low or at_threshold - relaxed.bound < 0.2 * (self.cutoff - relaxed.bound):
             used = table.take(shares > 1e-6)
@@ -166,7 +173,8 @@ class _Search:
             mean = np.bincount(used.small, weights * used.material, self.goal.smalls) / total
             spread = weights * np.abs(used.material - mean[used.small])
             small = int(np.bincount(used.small, spread, self.goal.smalls).argmax())
-            own, lean = self.table.small[rows] == small, self.table.material[rows] <= mean[small]
+            own = self.table.small[rows] == small
+            lean = self.table.material[rows] <= mean[small]
             if (own & lean).any() and (own & ~lean).any():
                 return [(interval, rows[~own | lean]), (interval, rows[~own | ~lean])]
         if high == low:

@@ -41,7 +41,8 @@ def _plan_faults(result: Result, plan: Plan) -> Iterator[str]:
         size = wanted[cutting.product]
         sheet = _on_grid(job, cutting.sheet_length), _on_grid(job, cutting.sheet_width)
         piece = _on_grid(job, cutting.length), _on_grid(job, cutting.width)
-        area, kappa = sheet[0] * sheet[1], _kappa(sheet, piece)
+        area = sheet[0] * sheet[1]
+        kappa = _kappa(sheet, piece)
         chance = float(kappa)
         if job.loss_model == "phi_kappa" and result.defects:
             share = min(float(area) / result.least_material, 1.0)

@@ -53,7 +53,9 @@ def _within(a: _Area, b: _Area, gap: Number) -> bool:
 
 
 def _piece_faults(plate: Plate, pieces: Sequence[Piece]) -> Iterator[str]:
-    products, cell, trim = {p.name: p for p in plate.products}, plate.grid.resolution, plate.trim
+    products = {p.name: p for p in plate.products}
+    cell = plate.grid.resolution
+    trim = plate.trim
     for name, rotated, *size in sorted({(p.product, p.rotated, p.length, p.width) for p in pieces}):
         if (product := products.get(name)) is None:
             yield f"there is no product {show(name)}"
@@ -63,8 +65,10 @@ def _piece_faults(plate: Plate, pieces: Sequence[Piece]) -> Iterator[str]:
         wanted = (product.width, product.length) if rotated else (product.length, product.width)
         if not all(0 <= cut - asked < cell for cut, asked in zip(size, wanted, strict=True)):
             yield f"a piece of {show(name)} has the wrong size, {plain(size[0])} x {plain(size[1])}"
-    left, bottom = _quick(trim.left), _quick(trim.bottom)
-    right, top = _quick(plate.length - trim.right), _quick(plate.width - trim.top)
+    left = _quick(trim.left)
+    bottom = _quick(trim.bottom)
+    right = _quick(plate.length - trim.right)
+    top = _quick(plate.width - trim.top)
     for p in pieces:
         if p.x < left or p.y < bottom or p.x + p.length > right or p.y + p.width > top:
             yield f"the piece at {_where(_area(p))} reaches off the plate or into its trim"
@@ -82,7 +86,8 @@ def _defect_areas(plate: Plate) -> Iterator[_Area]:
 
 def _separate(areas: list[_Area], axis: int, kerf: Number) -> list[list[_Area]]:
     ordered = sorted(areas, key=lambda area: area[axis])
-    groups, reach = [[ordered[0]]], ordered[0][axis][1]
+    groups = [[ordered[0]]]
+    reach = ordered[0][axis][1]
     for area in ordered[1:]:
         if area[axis][0] - reach >= kerf:
             groups.append([])
@@ -100,7 +105,8 @@ def _layout_faults(plate: Plate, pieces: Sequence[Piece]) -> Iterator[str]:
         for axis in (0, 1) if len(areas) > 1 else ():
             if len(groups := _separate(areas, axis, kerf)) > 1:
                 for group in groups:
-                    low, high = group[0][axis][0], max(area[axis][1] for area in group)
+                    low = group[0][axis][0]
+                    high = max(area[axis][1] for area in group)
                     near = [d for d in defects if d[axis][0] < high and low < d[axis][1]]
                     pending.append((group, near))
                 break

@@ -25,13 +25,13 @@ class _Shape(NamedTuple):
 
 def defect_cells(plate: Plate) -> Ints:
     """Round the defects outward and clip them to the plate: rows of x0, y0, x1, y1."""
-    grid, rows = plate.grid, []
-    right, top = grid.down(plate.length), grid.down(plate.width)
+    grid = plate.grid
+    rows = []
+    right = grid.down(plate.length)
+    top = grid.down(plate.width)
     for defect in plate.defects:
-        (x, length), (y, width) = (
-            grid.span(defect.x, defect.length),
-            grid.span(defect.y, defect.width),
-        )
+        (x, length) = grid.span(defect.x, defect.length)
+        (y, width) = grid.span(defect.y, defect.width)
         rows.append((x, y, min(x + length, right), min(y + width, top)))
     return np.array(rows, np.int64).reshape(-1, 4)
 
@@ -39,7 +39,8 @@ def defect_cells(plate: Plate) -> Ints:
 def defective_cells(plate: Plate) -> int:
     """Count the grid cells under at least one defect."""
     cells = defect_cells(plate)
-    xs, ys = np.unique(cells[:, ::2]), np.unique(cells[:, 1::2])
+    xs = np.unique(cells[:, ::2])
+    ys = np.unique(cells[:, 1::2])
     covered = np.zeros((len(xs), len(ys)), bool)
     for (x0, x1), (y0, y1) in zip(
         np.searchsorted(xs, cells[:, ::2]), np.searchsorted(ys, cells[:, 1::2]), strict=True

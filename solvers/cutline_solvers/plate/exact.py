@@ -37,7 +37,10 @@ class _Search:
     """One plate's memo, and the ways of running the kernel on it."""
 
     def __init__(self, problem: Problem, table: Table, lines: Lines, budget: Budget) -> None:
-        self.problem, self.table, self.lines, self.budget = problem, table, lines, budget
+        self.problem = problem
+        self.table = table
+        self.lines = lines
+        self.budget = budget
         positions = 2 * (max(problem.length, problem.width) + len(problem.defects))
         self.work = search.Work(
             memo=np.zeros(_FIRST_STATES, search.STATE),
@@ -57,7 +60,8 @@ class _Search:
             self._run(self.root, 0, 0, math.inf, forced=True)
 
     def _part(self, rectangle: Rectangle) -> _Part:
-        defects, inside = self.problem.defects, self.work.part_defects
+        defects = self.problem.defects
+        inside = self.work.part_defects
         key, bound = assess(self.table, self.lines, defects, len(defects), rectangle, inside)
         if key:
             return _Part(unpack(key), key, bound)

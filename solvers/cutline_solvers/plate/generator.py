@@ -57,7 +57,8 @@ def generate(problem_class: int, defect_type: int, seed: int = 0) -> Plate:
             products.append(Product(str(len(products) + 1), *size))
     extent = DEFECTS[defect_type - 1]
     draw = random.Random(f"{problem_class} {seed} {defect_type}")
-    x, y = draw.randint(0, length - extent[0]), draw.randint(0, width - extent[1])
+    x = draw.randint(0, length - extent[0])
+    y = draw.randint(0, width - extent[1])
     return Plate(length, width, products, [Defect(x, y, *extent)])
 
 

@@ -166,7 +166,9 @@ def read_job(path: Path | str) -> Job:
     """
     file = JobFile.read(path)
     job = file.parse(_JobFile)
-    stock, saw, search = job.stock, job.saw, job.search
+    stock = job.stock
+    saw = job.saw
+    search = job.search
     for product in job.products:
         if product.quantity is not None:
             raise product.error(

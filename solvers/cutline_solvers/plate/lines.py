@@ -37,9 +37,11 @@ def measure_lines(problem: Problem) -> Lines:
     """Solve the knapsacks, letting the items in from the narrowest to the widest."""
     count = max(problem.length, problem.width) + 1
     row = np.zeros((2, count), np.int64)
-    filled, worth = [np.zeros(count, np.int64)], [np.zeros(count)]
+    filled = [np.zeros(count, np.int64)]
+    worth = [np.zeros(count)]
     for axis in (0, 1):
-        along, across = problem.sizes[:, axis], problem.sizes[:, 1 - axis]
+        along = problem.sizes[:, axis]
+        across = problem.sizes[:, 1 - axis]
         extents = np.unique(across)
         source = 0
         for group in np.array_split(extents, min(len(extents), _CLASSES)):
@@ -67,21 +69,28 @@ def line_bound(worth: Floats, row: int, defects: Ints, count: int, r: Rectangle,
     Lines that meet the same defects form a band, which is valued once.
     """
     other = 1 - axis
-    start, stop = r[axis], r[axis + 2]
-    total, low, top = 0.0, r[other], r[other + 2]
+    start = r[axis]
+    stop = r[axis + 2]
+    total = 0.0
+    low = r[other]
+    top = r[other + 2]
     while low < top:
-        high, line, free = top, 0.0, start
+        high = top
+        line = 0.0
+        free = start
         for d in range(count):
             if defects[d, other] > low:
                 high = min(high, defects[d, other])
             elif defects[d, other + 2] > low:
                 high = min(high, defects[d, other + 2])
         while free < stop:
-            near, far = stop, stop
+            near = stop
+            far = stop
             for d in range(count):
                 met = defects[d, other] <= low < defects[d, other + 2]
                 if met and defects[d, axis + 2] > free and defects[d, axis] < near:
-                    near, far = defects[d, axis], defects[d, axis + 2]
+                    near = defects[d, axis]
+                    far = defects[d, axis + 2]
             line += worth[row, max(near - free, 0)]
             free = far
         total += min(line, worth[row, stop - start]) * (high - low)
@@ -91,7 +100,8 @@ def line_bound(worth: Floats, row: int, defects: Ints, count: int, r: Rectangle,
 
 def plate_bound(problem: Problem, lines: Lines) -> int:
     """Bound the whole plate without any table or search."""
-    plate, defects = (0, 0, problem.length, problem.width), problem.defects
+    plate = (0, 0, problem.length, problem.width)
+    defects = problem.defects
     return min(
         line_bound(lines.worth, lines.row[axis, -1], defects, len(defects), plate, axis)
         for axis in (0, 1)

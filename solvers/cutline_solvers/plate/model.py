@@ -185,8 +185,10 @@ class Plate:
 
     def usable(self) -> tuple[int, int, int, int]:
         """Give the area inside the trim as x0, y0, x1, y1, in grid cells."""
-        grid, trim = self.grid, self.trim
-        x1, y1 = grid.down(self.length - trim.right), grid.down(self.width - trim.top)
+        grid = self.grid
+        trim = self.trim
+        x1 = grid.down(self.length - trim.right)
+        y1 = grid.down(self.width - trim.top)
         return grid.up(trim.left), grid.up(trim.bottom), x1, y1
 
     def may_rotate(self, product: Product) -> bool:
@@ -205,11 +207,14 @@ class Plate:
     def most_copies(self, product: Product) -> int:
         """Give a number of pieces of `product` that no pattern exceeds."""
         x0, y0, x1, y1 = self.usable()
-        kerf, shapes = self.grid.up(self.kerf), self.shapes(product)
+        kerf = self.grid.up(self.kerf)
+        shapes = self.shapes(product)
         if not shapes:
             return 0
-        length, width = x1 - x0 + kerf, y1 - y0 + kerf
-        along, across = shapes[0][0] + kerf, shapes[0][1] + kerf
+        length = x1 - x0 + kerf
+        width = y1 - y0 + kerf
+        along = shapes[0][0] + kerf
+        across = shapes[0][1] + kerf
         if len(shapes) == 1:
             return (length // along) * (width // across)
         return length * width // (along * across)

@@ -43,13 +43,25 @@ PARTITIONS = _partitions()
 @kernel
 def _defect_box(defects: Ints, r: Rectangle) -> tuple[Rectangle, int]:
     """Give the box around the defects in `r`, and the largest one's area, or -1 for none."""
-    x0, y0, x1, y1, largest = r[2], r[3], r[0], r[1], -1
+    x0 = r[2]
+    y0 = r[3]
+    x1 = r[0]
+    y1 = r[1]
+    largest = -1
     for d in range(len(defects)):
-        left, bottom, right, top = defects[d, 0], defects[d, 1], defects[d, 2], defects[d, 3]
+        left = defects[d, 0]
+        bottom = defects[d, 1]
+        right = defects[d, 2]
+        top = defects[d, 3]
         if r[0] < right and left < r[2] and r[1] < top and bottom < r[3]:
-            right, top = min(right, r[2]), min(top, r[3])
-            left, bottom = max(min(left, right), r[0]), max(min(bottom, top), r[1])
-            x0, y0, x1, y1 = min(x0, left), min(y0, bottom), max(x1, right), max(y1, top)
+            right = min(right, r[2])
+            top = min(top, r[3])
+            left = max(min(left, right), r[0])
+            bottom = max(min(bottom, top), r[1])
+            x0 = min(x0, left)
+            y0 = min(y0, bottom)
+            x1 = max(x1, right)
+            y1 = max(y1, top)
             largest = max(largest, (right - left) * (top - bottom))
     return (x0, y0, x1, y1), largest
 
@@ -78,8 +90,10 @@ def _homogeneous(sizes: Ints, values: Ints, r: Rectangle) -> int:
 @kernel
 def _bounds(problem: Problem, r: Rectangle, regions: Ints) -> tuple[int, int, int]:
     """Give the homogeneous bound, the area bound (equation 10) and the best partition, or -1."""
-    sizes, values = problem.sizes, problem.values
-    length, width = r[2] - r[0], r[3] - r[1]
+    sizes = problem.sizes
+    values = problem.values
+    length = r[2] - r[0]
+    width = r[3] - r[1]
     box, lost = _defect_box(problem.defects, r)
     density = 0.0
     for i in range(len(values)):
@@ -91,13 +105,15 @@ def _bounds(problem: Problem, r: Rectangle, regions: Ints) -> tuple[int, int, in
     for side in range(4):
         for shortened in range(4):
             regions[side, shortened] = _homogeneous(sizes, values, _region(r, box, side, shortened))
-    lower, best = 0, 0
+    lower = 0
+    best = 0
     for partition in range(len(PARTITIONS)):
         total = 0
         for side in range(4):
             total += regions[side, PARTITIONS[partition, side]]
         if total > lower:
-            lower, best = total, partition
+            lower = total
+            best = partition
     return lower, upper, best
 
 
@@ -107,9 +123,11 @@ def _successors(problem: Problem, r: Rectangle, regions: Ints, out: Ints) -> int
 
     A row is the axis, the position, and the two parts' summed lower and upper bounds.
     """
-    sizes, found = problem.sizes, 0
+    sizes = problem.sizes
+    found = 0
     for axis in range(2):
-        extent, across = r[axis + 2] - r[axis], r[3 - axis] - r[1 - axis]
+        extent = r[axis + 2] - r[axis]
+        across = r[3 - axis] - r[1 - axis]
         reachable = np.zeros(extent + 1, np.bool_)
         reachable[0] = True
         smallest = extent
@@ -121,16 +139,21 @@ def _successors(problem: Problem, r: Rectangle, regions: Ints, out: Ints) -> int
         for n in range(smallest, extent - smallest + 1):
             if reachable[n]:
                 a, b = halves(r, axis, r[axis] + n)
-                first, second = _bounds(problem, a, regions), _bounds(problem, b, regions)
-                out[found, 0], out[found, 1] = axis, r[axis] + n
-                out[found, 2], out[found, 3] = first[0] + second[0], first[1] + second[1]
+                first = _bounds(problem, a, regions)
+                second = _bounds(problem, b, regions)
+                out[found, 0] = axis
+                out[found, 1] = r[axis] + n
+                out[found, 2] = first[0] + second[0]
+                out[found, 3] = first[1] + second[1]
                 found += 1
     return found
 
 
 class _Search:
     def __init__(self, problem: Problem, method: PaperMethod, budget: Budget) -> None:
-        self.problem, self.method, self.budget = problem, method, budget
+        self.problem = problem
+        self.method = method
+        self.budget = budget
         self._regions = np.empty((4, 4), np.int64)
         self._cuts = np.empty((problem.length + problem.width, 4), np.int64)
         self._memo: dict[tuple[object, ...], tuple[int, tuple[int, int] | None]] = {}
@@ -156,7 +179,8 @@ class _Search:
         cuts = self._cuts[: _successors(self.problem, r, self._regions, self._cuts)]
         self.budget.steps += 100 + len(cuts) * (1 + len(self.problem.values) // 2)
         cuts = cuts[np.argsort(-cuts[:, 2], kind="stable")]
-        best, choice = lower, None
+        best = lower
+        choice = None
         for axis, at, lower_sum, upper_sum in cuts[: None if depth > 1 else 1].tolist():
             if lower_sum <= (1 - self.method.beta) * lower and lower_sum <= best:
                 break
@@ -164,7 +188,8 @@ class _Search:
             if depth > 1 and upper_sum > (1 + self.method.alpha) * max(best, value):
                 value = sum(self._branch(part, depth - 1) for part in halves(r, axis, at))
             if value > best:
-                best, choice = value, (axis, at - r[axis])
+                best = value
+                choice = (axis, at - r[axis])
         self._memo[key] = best, choice
         return best
 
@@ -197,7 +222,8 @@ class _Search:
 
 def solve_as_paper(problem: Problem, method: PaperMethod, budget: Budget) -> Pattern:
     """Run the paper's method. Its only proof is a pattern that meets the area bound."""
-    search, plate = _Search(problem, method, budget), (0, 0, problem.length, problem.width)
+    search = _Search(problem, method, budget)
+    plate = (0, 0, problem.length, problem.width)
     return Pattern(list(search.climb(plate)), search.bounds(plate)[1])
 
 

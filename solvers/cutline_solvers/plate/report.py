@@ -30,7 +30,8 @@ class _Drawing:
         self.numbered = len(result.cuts) <= _MOST_NUMBERED
 
     def box(self, x: Number, y: Number, length: Number, width: Number) -> dict[str, float]:
-        left, top = float(x) * self._scale, self.width - float(y + width) * self._scale
+        left = float(x) * self._scale
+        top = self.width - float(y + width) * self._scale
         box = {
             "x": left,
             "y": top,

@@ -60,7 +60,8 @@ class Result:
     def size(self) -> tuple[Number, Number]:
         """The plate's length and width, rounded down to the grid."""
         grid = self.plate.grid
-        length, width = grid.down(self.plate.length), grid.down(self.plate.width)
+        length = grid.down(self.plate.length)
+        width = grid.down(self.plate.width)
         return length * grid.resolution, width * grid.resolution
 
     @property
@@ -102,7 +103,8 @@ class Result:
 
     def summary(self) -> dict[str, Any]:
         """Give the content of `summary.json`."""
-        plate, settings = self.plate, self.settings
+        plate = self.plate
+        settings = self.settings
         return {
             "value": plain(self.value),
             "value_bound": plain(self.value_bound),
@@ -152,7 +154,8 @@ class Result:
 
         add(0, 0, *self.size)
         for order, (stage, axis, at, x, y, length, width) in enumerate(self.cuts, 1):
-            panel, cut = nodes[x, y, length, width], len(graph)
+            panel = nodes[x, y, length, width]
+            cut = len(graph)
             graph.nodes[panel]["kind"] = "panel"
             graph.add_node(
                 cut, type="AND", kind="cut", order=order, stage=stage, axis=axis, position=plain(at)

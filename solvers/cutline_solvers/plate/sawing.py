@@ -109,7 +109,9 @@ def cut_list(
         if boxes == [panel]:
             finished.append(by_box[panel])
             continue
-        found, before, rest = strips(boxes, axis, kerf), len(cuts), panel
+        found = strips(boxes, axis, kerf)
+        before = len(cuts)
+        rest = panel
         for start, stop, _ in found:
             rest = free(rest, axis, start, stop, stage)
         moved = len(cuts) > before

@@ -115,10 +115,13 @@ def _list_cuts(
     found = edge_cuts(own, count, stride, r, axis, out)
     if depth == 0:
         return found
-    near, far = r[axis + 2], r[axis]
+    near = r[axis + 2]
+    far = r[axis]
     for d in range(count):
-        near, far = min(near, own[d, axis]), max(far, own[d, axis + 2])
-    near, far = max(near, r[axis]), min(far, r[axis + 2])
+        near = min(near, own[d, axis])
+        far = max(far, own[d, axis + 2])
+    near = max(near, r[axis])
+    far = min(far, r[axis + 2])
     # A shallow search cannot afford to take a wide strip off one prime at a time.
     found = strip_cuts(table, r, axis, near, far, PRIME if depth == EXACT else STEP, out, found)
     return inner_cuts(lines, own, count, r, axis, near, far, out, found)
@@ -129,7 +132,9 @@ def _expand(table: Table, lines: Lines, defects: Ints, work: Work) -> None:
     """Fill the top frame's heap with the cuts whose bounds beat its need."""
     memo, frames, cuts, counters, positions, own, inside = work
     frame = frames[counters[TOP]]
-    r, depth, first = unpack(frame["key"]), frame["depth"], frame["first"]
+    r = unpack(frame["key"])
+    depth = frame["depth"]
+    first = frame["first"]
     count = select(defects, len(defects), r, own)
     greedy = depth == 0 and count > _FEW_DEFECTS
     target = -1 if greedy else max(frame["need"], memo[find(memo, frame["key"])]["lower"])
@@ -145,8 +150,10 @@ def _expand(table: Table, lines: Lines, defects: Ints, work: Work) -> None:
                 frame["ceiling"] = max(frame["ceiling"], bound_a + bound_b)
                 continue
             cuts[last, CUT] = 2 * positions[k] + axis
-            cuts[last, KEY_A], cuts[last, BOUND_A] = key_a, bound_a
-            cuts[last, KEY_B], cuts[last, BOUND_B] = key_b, bound_b
+            cuts[last, KEY_A] = key_a
+            cuts[last, BOUND_A] = bound_a
+            cuts[last, KEY_B] = key_b
+            cuts[last, BOUND_B] = bound_b
             last += 1
     for row in range((first + last) // 2, first - 1, -1):
         _sift(cuts, first, last, row)
@@ -156,29 +163,42 @@ def _expand(table: Table, lines: Lines, defects: Ints, work: Work) -> None:
 @lean_kernel
 def push(work: Work, key: int, bound: int, need: int, depth: int) -> None:
     """Put a sub-plate on the stack, and into the memo if it is new."""
-    memo, frames, counters = work.memo, work.frames, work.counters
+    memo = work.memo
+    frames = work.frames
+    counters = work.counters
     state = memo[find(memo, key)]
     if state["key"] == 0:
-        state["key"], state["upper"], state["hope"] = key, bound, bound
+        state["key"] = key
+        state["upper"] = bound
+        state["hope"] = bound
         counters[STATES] += 1
     top = counters[TOP]
     frame = frames[top + 1]
-    frame["key"], frame["need"], frame["depth"], frame["ceiling"] = key, need, depth, 0
-    frame["first"], frame["last"] = (frames[top]["last"] if top >= 0 else 0), -1
+    frame["key"] = key
+    frame["need"] = need
+    frame["depth"] = depth
+    frame["ceiling"] = 0
+    frame["first"] = frames[top]["last"] if top >= 0 else 0
+    frame["last"] = -1
     counters[TOP] += 1
 
 
 @lean_kernel
 def _advance(work: Work) -> None:
     """Try the top frame's cuts, best bound first, until one needs a part searched or all fail."""
-    memo, cuts, counters = work.memo, work.cuts, work.counters
+    memo = work.memo
+    cuts = work.cuts
+    counters = work.counters
     frame = work.frames[counters[TOP]]
     state = memo[find(memo, frame["key"])]
-    first, depth = frame["first"], frame["depth"]
+    first = frame["first"]
+    depth = frame["depth"]
     below = depth if depth == EXACT else max(depth - 1, 0)
     while frame["last"] > first and state["lower"] < state["upper"]:
-        key_a, key_b = cuts[first, KEY_A], cuts[first, KEY_B]
-        bound_a, bound_b = cuts[first, BOUND_A], cuts[first, BOUND_B]
+        key_a = cuts[first, KEY_A]
+        key_b = cuts[first, KEY_B]
+        bound_a = cuts[first, BOUND_A]
+        bound_b = cuts[first, BOUND_B]
         if bound_a + bound_b <= max(frame["need"], state["lower"]):
             frame["ceiling"] = max(frame["ceiling"], bound_a + bound_b)
             break
@@ -186,7 +206,8 @@ def _advance(work: Work) -> None:
         lower_a, upper_a = _recall(memo, key_a, bound_a, below)
         lower_b, upper_b = _recall(memo, key_b, bound_b, below)
         if lower_a + lower_b > state["lower"]:
-            state["lower"], state["cut"] = lower_a + lower_b, cuts[first, CUT]
+            state["lower"] = lower_a + lower_b
+            state["cut"] = cuts[first, CUT]
         target = max(frame["need"], state["lower"])
         if upper_a + upper_b > target:
             # The smaller part is the cheaper to settle, and what it loses prunes the larger.
@@ -204,7 +225,8 @@ def _advance(work: Work) -> None:
     if depth == EXACT:
         state["upper"], state["hope"] = reach, min(reach, state["hope"])
     else:
-        state["hope"], state["depth"] = reach, depth
+        state["hope"] = reach
+        state["depth"] = depth
     counters[TOP] -= 1
 
 

@@ -57,8 +57,10 @@ def solve(
     value = encoding.value(pattern.placements)
     bound = value if proven else pattern.bound * encoding.quantum
 
-    grid, units = plate.grid, encoding.in_units
-    length, width = units(grid.down(plate.length)), units(grid.down(plate.width))
+    grid = plate.grid
+    units = encoding.in_units
+    length = units(grid.down(plate.length))
+    width = units(grid.down(plate.width))
     x0, y0, x1, y1 = map(units, plate.usable())
     kerf = units(grid.up(plate.kerf))
     placements = close_gaps(encoding.problem, pattern.placements)

@@ -37,9 +37,15 @@ def select(defects: Ints, count: int, r: Rectangle, inside: Ints) -> int:
     """Copy those of the first `count` defects that `r` overlaps to `inside`, and count them."""
     found = 0
     for d in range(count):
-        x0, y0, x1, y1 = defects[d, 0], defects[d, 1], defects[d, 2], defects[d, 3]
+        x0 = defects[d, 0]
+        y0 = defects[d, 1]
+        x1 = defects[d, 2]
+        y1 = defects[d, 3]
         if r[0] < x1 and x0 < r[2] and r[1] < y1 and y0 < r[3]:
-            inside[found, 0], inside[found, 1], inside[found, 2], inside[found, 3] = x0, y0, x1, y1
+            inside[found, 0] = x0
+            inside[found, 1] = y0
+            inside[found, 2] = x1
+            inside[found, 3] = y1
             found += 1
     return found
 
@@ -54,7 +60,8 @@ def _shrink(
     edge of a defect, so nothing beyond the last such point is used. The mirror image moves the
     start.
     """
-    start, stop = r[axis], r[axis + 2]
+    start = r[axis]
+    stop = r[axis + 2]
     end = start + filled[row, stop - start]
     for d in range(count):
         far = defects[d, axis + 2]
@@ -131,7 +138,8 @@ def strip_cuts(
     A strip that is not prime is never needed: cutting off its outermost part does as well.
     """
     points, floor, _, strips = table
-    start, stop = r[axis], r[axis + 2]
+    start = r[axis]
+    stop = r[axis + 2]
     j = floor[1 - axis, r[3 - axis] - r[1 - axis]]
     i = 1
     while points[axis, i] <= max(near - start, stop - far):
@@ -165,14 +173,17 @@ def inner_cuts(
     the far edge of a defect. Of those with no place between them where an item of the second part
     can begin, the last is best.
     """
-    start, stop = r[axis], r[axis + 2]
-    filled, row = lines.filled, lines.row[axis, r[3 - axis] - r[1 - axis]]
+    start = r[axis]
+    stop = r[axis + 2]
+    filled = lines.filled
+    row = lines.row[axis, r[3 - axis] - r[1 - axis]]
     waiting = -1
     for at in range(near + 1, far):
         ends = filled[row, at - start] == at - start
         begins = filled[row, stop - at] == stop - at
         for d in range(count):
-            after, before = at - defects[d, axis + 2], min(defects[d, axis], stop) - at
+            after = at - defects[d, axis + 2]
+            before = min(defects[d, axis], stop) - at
             ends |= after > 0 and filled[row, after] == after
             begins |= before > 0 and filled[row, before] == before
         if ends:

@@ -84,7 +84,8 @@ def _fill_rows(
 def _blank(problem: Problem, xs: Ints, ys: Ints) -> Table:
     sizes = np.arange(max(problem.length, problem.width) + 1)
     points = np.full((2, max(len(xs), len(ys)) + 1), len(sizes))
-    points[0, : len(xs)], points[1, : len(ys)] = xs, ys
+    points[0, : len(xs)] = xs
+    points[1, : len(ys)] = ys
     floor = np.stack([np.searchsorted(row, sizes, side="right") - 1 for row in (xs, ys)])
     shape = (len(xs), len(ys))
     return Table(points, floor, np.zeros(shape, np.int64), np.zeros((2, *shape), np.uint8))
@@ -92,7 +93,8 @@ def _blank(problem: Problem, xs: Ints, ys: Ints) -> Table:
 
 def _fill(table: Table, budget: Budget | None) -> bool:
     rows = len(table.value)
-    primes, prime_count = np.empty(table.value.shape, np.uint16), np.zeros(rows, np.int64)
+    primes = np.empty(table.value.shape, np.uint16)
+    prime_count = np.zeros(rows, np.int64)
     row = 1
     while row < rows:
         if budget and budget.spent():
@@ -120,7 +122,8 @@ def coarse_table(problem: Problem, xs: Ints, ys: Ints, count: int) -> Table:
 
         return np.union1d(spread(points), spread(np.unique(sizes)))
 
-    xs, ys = thin(xs, problem.sizes[:, 0]), thin(ys, problem.sizes[:, 1])
+    xs = thin(xs, problem.sizes[:, 0])
+    ys = thin(ys, problem.sizes[:, 1])
     table = _blank(problem, xs, ys)
     # Rounding at every cut would waste much of a plate of small items, so start from whole blocks.
     for (length, width), worth in zip(problem.sizes, problem.values, strict=True):
@@ -135,15 +138,18 @@ def lay_out(problem: Problem, table: Table, rectangle: Rectangle) -> Iterator[Pl
     pending = [rectangle]
     while pending:
         x0, y0, x1, y1 = pending.pop()
-        i, j = floor[0, x1 - x0], floor[1, y1 - y0]
+        i = floor[0, x1 - x0]
+        j = floor[1, y1 - y0]
         worth = value[i, j]
         if worth == 0:
             continue
         # Shrink to the smallest rectangle of that value, which keeps the waste in one piece.
         i = np.searchsorted(value[: i + 1, j], worth)
         j = np.searchsorted(value[i, : j + 1], worth)
-        length, width = int(points[0, i]), int(points[1, j])
-        x1, y1 = x0 + length, y0 + width
+        length = int(points[0, i])
+        width = int(points[1, j])
+        x1 = x0 + length
+        y1 = y0 + width
         if problem.best_block(length, width)[1] >= worth:
             yield from problem.block((x0, y0, x1, y1))
             continue

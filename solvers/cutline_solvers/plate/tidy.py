@@ -8,7 +8,8 @@ from .sawing import strips
 
 def close_gaps(problem: Problem, placements: list[Placement]) -> list[Placement]:
     """Slide every strip, at every stage, up to the one before it unless a defect is in the way."""
-    sizes, defects = problem.sizes.tolist(), problem.defects
+    sizes = problem.sizes.tolist()
+    defects = problem.defects
     boxes = [(x, y, x + sizes[shape][0], y + sizes[shape][1], shape) for shape, x, y in placements]
     tidied: list[Placement] = []
     pending = [(boxes, (0, 0), 0, 0)]
@@ -17,7 +18,8 @@ def close_gaps(problem: Problem, placements: list[Placement]) -> list[Placement]
         if idle > 1:  # neither axis divides these boxes any further
             tidied += [Placement(shape, x, y) for x, y, _, _, shape in boxes]
             continue
-        found, edge = strips(boxes, axis, 0), corner[axis]
+        found = strips(boxes, axis, 0)
+        edge = corner[axis]
         for start, stop, members in found:
             if gap := int(start) - edge:
                 dx, dy = (0, gap) if axis else (gap, 0)

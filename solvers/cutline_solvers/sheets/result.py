@@ -148,7 +148,8 @@ class Result:
     def _settings(self) -> dict[str, Any]:
         job = self.job
         grid = job.grid
-        length, width = grid.down(job.sheet.length), grid.down(job.sheet.width)
+        length = grid.down(job.sheet.length)
+        width = grid.down(job.sheet.width)
         settings: dict[str, Any] = {
             "method": self.method,
             "time_limit": self.time_limit,

@@ -67,7 +67,8 @@ def corners(instance: Instance, layout: Ints) -> Ints:
     placed = []
     sheet = -1
     stripe_x = stripe_end = stack_y = stack_end = x = 0
-    lengths, widths = instance.length.tolist(), instance.width.tolist()
+    lengths = instance.length.tolist()
+    widths = instance.width.tolist()
     for shape, opens, _ in layout.tolist():
         if opens >= SHEET:
             sheet += 1

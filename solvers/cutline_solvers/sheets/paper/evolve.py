@@ -125,13 +125,15 @@ def write_back(genes: Genes, layout: Ints, order: Ints) -> None:
 
 @kernel
 def _tournament(used_lengths: Ints) -> int:
-    one, other = below(len(used_lengths)), below(len(used_lengths))
+    one = below(len(used_lengths))
+    other = below(len(used_lengths))
     return one if used_lengths[one] <= used_lengths[other] else other
 
 
 @kernel
 def _breed(orders: Ints, used_lengths: Ints, shape: Ints, breeding: _Breeding, child: Ints) -> None:
-    first, second = orders[_tournament(used_lengths)], orders[_tournament(used_lengths)]
+    first = orders[_tournament(used_lengths)]
+    second = orders[_tournament(used_lengths)]
     order_crossover(first, second, shape, breeding.grouped, child)
     for _ in range(np.random.poisson(_MEAN_MUTATIONS) if len(breeding.mutations) else 0):
         mutation = breeding.mutations[below(len(breeding.mutations))]

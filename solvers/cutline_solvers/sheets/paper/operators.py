@@ -36,8 +36,10 @@ def order_crossover(first: Ints, second: Ints, shape: Ints, grouped: bool, child
 
     With `grouped` it is GOX, whose region never splits a sequence of one shape.
     """
-    one, other = _crossover_point(first, shape, grouped), _crossover_point(first, shape, grouped)
-    begin, end = min(one, other), max(one, other)
+    one = _crossover_point(first, shape, grouped)
+    other = _crossover_point(first, shape, grouped)
+    begin = min(one, other)
+    end = max(one, other)
     kept = np.zeros(len(first), np.int64)
     for at in range(begin, end):
         child[at] = first[at]
@@ -54,7 +56,8 @@ def order_crossover(first: Ints, second: Ints, shape: Ints, grouped: bool, child
 @kernel
 def reciprocal_exchange(order: Ints) -> None:
     """RX: swap two genes."""
-    one, other = below(len(order)), below(len(order))
+    one = below(len(order))
+    other = below(len(order))
     order[one], order[other] = order[other], order[one]
 
 
@@ -65,7 +68,8 @@ def block_exchange(order: Ints) -> None:
         return
     exponent = (1.0 - np.random.random()) * np.floor(np.log2(len(order) / 2))
     size = int(np.ceil(2.0**exponent))
-    one, other = below(len(order) - 2 * size + 1), below(len(order) - 2 * size + 1)
+    one = below(len(order) - 2 * size + 1)
+    other = below(len(order) - 2 * size + 1)
     one, other = min(one, other), max(one, other) + size
     for step in range(size):
         order[one + step], order[other + step] = order[other + step], order[one + step]

@@ -21,7 +21,8 @@ from .nodes import NONE, Record
 @kernel
 def next_try(node: Record, column: Record, x: int, boxes: Boxes, rules: Rules) -> int:
     """`x` if no defect is in the way of a column there, and otherwise where to try next."""
-    right, top = x + column.length, node.stack_start + column.width
+    right = x + column.length
+    top = node.stack_start + column.width
     cut_top = max(top, node.stack_least) if rules.avoid else node.stack_start
     beyond = x
     for row in range(len(boxes)):

@@ -28,7 +28,8 @@ def frame_table(problem: Problem) -> Records:
     table["by_rank"] = np.arange(len(table))
     for entry, frame in zip(table, problem.frames, strict=True):
         sheet = job.stock[frame.row]
-        length, width = job.grid.down(sheet.length), job.grid.down(sheet.width)
+        length = job.grid.down(sheet.length)
+        width = job.grid.down(sheet.width)
         entry["length"] = frame.length
         entry["width"] = frame.width
         entry["turned"] = frame.turned
@@ -92,8 +93,10 @@ def _box(job: Job, frame: Frame, defect: Defect) -> tuple[int, int, int, int] | 
     y -= frame.bottom
     if frame.turned:
         x, y, length, width = y, x, width, length
-    left, right = max(x, 0), min(x + length, frame.length - frame.kerf)
-    bottom, top = max(y, 0), min(y + width, frame.width - frame.kerf)
+    left = max(x, 0)
+    right = min(x + length, frame.length - frame.kerf)
+    bottom = max(y, 0)
+    top = min(y + width, frame.width - frame.kerf)
     if left < right and bottom < top:
         return left + near, bottom + near, right + far, top + far
     return None

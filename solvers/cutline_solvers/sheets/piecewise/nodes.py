@@ -122,9 +122,11 @@ def _same_stack(one: Record, other: Record) -> bool:
 @kernel
 def _sort(nodes: Records, slots: NDArray[np.int32], size: int, scratch: NDArray[np.int32]) -> None:
     """Put the slots into `scratch[_SORTED]` by score: nearly in order, and in linear time."""
-    low, high = np.inf, -np.inf
+    low = np.inf
+    high = -np.inf
     for at in range(size):
-        low, high = min(low, nodes[slots[at]].score), max(high, nodes[slots[at]].score)
+        low = min(low, nodes[slots[at]].score)
+        high = max(high, nodes[slots[at]].score)
     buckets = size + 64
     scale = (buckets - 1) / max(high - low, 1e-9)
     for bucket in range(buckets + 1):

@@ -105,7 +105,8 @@ def offer_columns(
     counts[WORK] += 20 + count
     for at in range(count):
         column = columns[at]
-        x, top = node.x + column.length, node.stack_start + column.width
+        x = node.x + column.length
+        top = node.stack_start + column.width
         if x > node.stripe_most or top > node.stack_most:
             continue
         paired = int(column.upper != NONE)

@@ -89,7 +89,8 @@ def open_stripe(node: Record, wall: int, boxes: Boxes, rules: Rules) -> bool:
 @kernel
 def open_stack(node: Record, floor: int, boxes: Boxes, rules: Rules) -> bool:
     """Close the node's stack, and open one at `floor` or higher, as for a stripe."""
-    left, right = node.stripe_start, node.stripe_end
+    left = node.stripe_start
+    right = node.stripe_end
     start = end = node.stack_end
     if floor > end:
         start = second_cut_from(max(floor, node.stack_free), left, right, boxes, rules)

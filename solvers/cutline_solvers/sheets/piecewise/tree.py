@@ -98,7 +98,8 @@ def _stripes(
 ) -> Iterator[_Span]:
     stripes = []
     for stripe in _split(sheet, STRIPE):
-        left, right = int(stripe[0]["stripe_start"]), int(stripe[-1]["stripe_end"])
+        left = int(stripe[0]["stripe_start"])
+        right = int(stripe[-1]["stripe_end"])
         stacks = [_stack(chains, stack, left, right) for stack in _split(stripe, STACK)]
         stripes.append(_Span(left, right, _with_waste(stacks, 0, rules.width)))
     if last and right < rules.length:
@@ -112,7 +113,8 @@ def _stripes(
 
 
 def _stack(chains: Chains, stack: Records, left: int, right: int) -> _Span:
-    bottom, top = int(stack[0]["stack_start"]), int(stack[-1]["stack_end"])
+    bottom = int(stack[0]["stack_start"])
+    top = int(stack[-1]["stack_end"])
     columns = []
     for end, lower, upper, lifted in stack[["x", "lower", "upper", "lifted"]].tolist():
         length, width = chains.shapes[["length", "width"]][lower].tolist()

@@ -56,7 +56,8 @@ def _ranges(numbers: Sequence[int]) -> str:
 
 def _label(number: int, piece: Piece, scale: float) -> dict[str, Any]:
     """A piece's rectangle and lettering. Its name and size are left out where they do not fit."""
-    length, width = piece.length * scale, piece.width * scale
+    length = piece.length * scale
+    width = piece.width * scale
     lines = [piece.order, f"{piece.length} \u00d7 {piece.width}"]
     needed = 6.2 * max(map(len, lines)) + 6
     upright = width > length and needed > length

@@ -181,7 +181,8 @@ def _layout(instance: Instance, stacks: Stacks, start: State, trail: _Trail, nod
     rows = []
     state = start.copy()
     for stack, opens, choice in reversed(steps):
-        begin, end = stacks.table[stack, BEGIN], stacks.table[stack, END]
+        begin = stacks.table[stack, BEGIN]
+        end = stacks.table[stack, END]
         for shape, count in stacks.blocks[begin:end].tolist():
             for _ in range(count):
                 rows.append((shape, opens, choice))

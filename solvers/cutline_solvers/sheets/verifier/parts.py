@@ -111,7 +111,8 @@ def _cut_faults(
     axis = (stage + 1) % 2
     kerf = job.grid.up(job.kerf)
     cuts = f"{_STAGES[stage]}-stage cut"
-    low, high = panel.start[1 - axis], panel.end[1 - axis]
+    low = panel.start[1 - axis]
+    high = panel.end[1 - axis]
     if any((box.start[1 - axis], box.end[1 - axis]) != (low, high) for box in within):
         yield f"part {panel.number}: its {cuts}s do not run from edge to edge"
     # Unless waste has a least size, a sliver no wider than the kerf may be sawn away.

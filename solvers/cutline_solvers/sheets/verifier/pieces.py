@@ -200,7 +200,8 @@ def _flush(job: Job, one: Box, stack: list[Box], other: Box) -> bool:
     """Whether both lie along the stack's near edge or, to clear a defect, along its far edge."""
     if not (job.defects and job.fourth_cut):
         return one.start[1] == other.start[1]
-    near, far = min(box.start[1] for box in stack), max(box.end[1] for box in stack)
+    near = min(box.start[1] for box in stack)
+    far = max(box.end[1] for box in stack)
     return all(box.start[1] == near or box.end[1] == far for box in (one, other))
 
 
