@@ -2,7 +2,7 @@
 
 from typing import Any, Protocol, cast
 
-from cutline.lazy import reach_up
+from cutline.lazy import import_upward
 
 
 class Presenter(Protocol):
@@ -17,4 +17,4 @@ class Presenter(Protocol):
 
 def presenter(result_module: str) -> Presenter:
     """The `report` module beside the module with this name. It is imported on first use."""
-    return cast(Presenter, reach_up(f"{result_module.rpartition('.')[0]}.report:"))
+    return cast(Presenter, import_upward(f"{result_module.rpartition('.')[0]}.report:"))

@@ -5,7 +5,7 @@ import numba
 import numpy as np
 import pytest
 
-from cutline.jit.reach import source_digest
+from cutline.jit.fingerprints import source_digest
 from cutline_solvers.plate.compiled import lean_kernel
 
 FILES = {
@@ -128,7 +128,7 @@ def test_numba_still_knows_the_private_option_of_lean_kernels(monkeypatch):
 def test_the_digest_of_a_module_covers_what_it_imports_and_no_more(load, tmp_path):
     def digest(*edit):
         load(*edit)
-        importlib.import_module("cutline.jit.reach")._read.cache_clear()
+        importlib.import_module("cutline.jit.fingerprints")._read.cache_clear()
         return source_digest("k_callee")
 
     before = digest()

@@ -8,9 +8,9 @@ import numpy as np
 
 from cutline.bills.cutter import Pattern
 from cutline.bills.model import ROUNDING, Choice, Kind, Programme, below
-from cutline.bills.outlook import Outlook
 from cutline.bills.ranks import Ranks
 from cutline.bills.search import Search, greedy, least_short
+from cutline.bills.upcoming import UpcomingStocks
 from cutline.engine.window import Scene
 from cutline.model import Ints
 from cutline.stopping import Budget
@@ -45,25 +45,31 @@ class Schedule(NamedTuple):
     finish: Finish
 
 
-def schedule(scene: Scene, ranks: Ranks, outlook: Outlook, budget: Budget) -> Schedule | None:
+def schedule(
+    scene: Scene, ranks: Ranks, upcoming: UpcomingStocks, budget: Budget
+) -> Schedule | None:
     """For flawless stocks to come. None where they are too varied, or the budget too small."""
     fillers = bool(ranks.fillers.any())
     prices = ranks.plain_prices()
     net = ranks.net * ranks.unit / scene.problem.width * (1 - ROUNDING)
-    stocks = outlook.count if fillers else min(outlook.count, outlook.enough_for(_ROOM * net) + 2)
+    stocks = (
+        upcoming.count if fillers else min(upcoming.count, upcoming.enough_for(_ROOM * net) + 2)
+    )
     while True:
-        places = outlook.places(ranks.needs.stage, stocks)
+        places = upcoming.places(ranks.needs.stage, stocks)
         if len(places) > _MOST_KINDS:
             return None
-        kinds = [Kind(outlook.cutter(n), len(own), 0, stage) for (stage, n), own in places.items()]
+        kinds = [Kind(upcoming.cutter(n), len(own), 0, stage) for (stage, n), own in places.items()]
         programme = ranks.programme(kinds)
         choice = greedy(programme, prices, budget)
         if budget.spent():
             return None
-        if stocks == outlook.count or not programme.after(choice).wanted.any():
+        if stocks == upcoming.count or not programme.after(choice).wanted.any():
             break
-        stocks = min(outlook.count, 2 * stocks)
-    found = finish(programme, ranks, list(places.values()), choice, outlook.enough_for(net), budget)
+        stocks = min(upcoming.count, 2 * stocks)
+    found = finish(
+        programme, ranks, list(places.values()), choice, upcoming.enough_for(net), budget
+    )
     keys = list(places)
     ordered = prices * ~ranks.fillers
     turns = [Turn(*keys[c.kind], c.pattern, times) for c, times in found.choice.items()]

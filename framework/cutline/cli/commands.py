@@ -10,7 +10,7 @@ import typer
 import cutline
 from cutline.cli import options
 from cutline.errors import InputError
-from cutline.lazy import reach_up
+from cutline.lazy import import_upward
 from cutline.plugins import KINDS, registry
 from cutline.terminal import conclude, printable, progress, say
 
@@ -74,7 +74,9 @@ def verify(
     elif defects is not None:
         raise InputError("a journal holds its own defects; give --journal or --defects, not both")
     else:
-        faults = reach_up("cutline.live:verify_export")(job, folder, journal, overrides=changes)
+        faults = import_upward("cutline.live:verify_export")(
+            job, folder, journal, overrides=changes
+        )
     for fault in faults[:_FAULTS_SHOWN]:
         say(fault)
     if faults:

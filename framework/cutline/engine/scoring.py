@@ -168,9 +168,9 @@ def score(catalogue: Catalogue, defects: Ints, *, ask_adapter: bool = True) -> F
 
 
 @kernel
-def section(defects: Ints, start: int, end: int, reach: int) -> Ints:
-    """The defects in [start, end), clipped, with x counted from `start`. None exceeds `reach`."""
-    first = first_above(defects[:, X], 0, len(defects), start - reach)
+def section(defects: Ints, start: int, end: int, longest: int) -> Ints:
+    """The defects in [start, end), clipped, with x counted from `start`. None exceeds `longest`."""
+    first = first_above(defects[:, X], 0, len(defects), start - longest)
     last = first_above(defects[:, X], 0, len(defects), end - 1)
     inside = np.empty((max(0, last - first), COLUMNS), np.int64)
     count = 0

@@ -14,7 +14,7 @@ import numba
 from numba.core import event
 from numba.extending import register_jitable
 
-from cutline.jit.reach import kernel_digest
+from cutline.jit.fingerprints import kernel_digest
 
 __all__ = ["inner", "kernel"]
 

@@ -24,10 +24,14 @@ def lazy_exports(package: str, modules: Mapping[str, Sequence[str]]) -> Callable
     return cast(Callable[[str], object], lazy_loader.attach(package, submod_attrs=modules)[0])
 
 
-def reach_up(name: str) -> Any:
+def import_upward(name: str) -> Any:
     """What `module:name` stands for in a higher layer; with no name, the module.
 
     This is the one seam against the direction of the layers. It serves public methods, such as
     `Result.write`, whose work belongs further up.
     """
     return pkgutil.resolve_name(name)
+
+
+reach_up = import_upward
+"""The former name of `import_upward`."""

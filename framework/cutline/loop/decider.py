@@ -58,35 +58,37 @@ class Decider:
         offer: Offer,
         calls: AdapterCalls,
         faults: Faults,
-        rehearsal: Scene,
+        warm_up_scene: Scene,
         fixed: bool = False,
     ) -> None:
         plain = is_ours(job.planner) and type(job.pricing) is Value and not job.problem.stackers
         if not (fixed and plain):  # a limit may come, so the methods must get ready for one
-            rehearsal = attrs.evolve(rehearsal, wanted=np.minimum(rehearsal.wanted, UNLIMITED - 1))
+            warm_up_scene = attrs.evolve(
+                warm_up_scene, wanted=np.minimum(warm_up_scene.wanted, UNLIMITED - 1)
+            )
         self._job = job
         self._offer = offer
         self._calls = calls
         self._faults = faults
         self._guard = self._guard_type()
         self._isolated: Isolated | None = None
-        window = self._rehearse(rehearsal)
+        window = self._warm_up_window(warm_up_scene)
         Greedy().plan(window)
         # Whatever a decision may need is compiled now, when it costs no deadline.
-        for scene in (_flawed(rehearsal), _ruined(rehearsal)):
+        for scene in (_flawed(warm_up_scene), _ruined(warm_up_scene)):
             for quick in (False, True):
-                plan_fault(window, Greedy().plan(self._rehearse(scene, quick=quick)))
+                plan_fault(window, Greedy().plan(self._warm_up_window(scene, quick=quick)))
         patience = max(10.0, 20 * job.settings.deadline)
         if job.settings.isolate and needs_isolation(job.planner):
             self._isolated = Isolated(job.planner, window, patience)
             if not self._isolated.usable:
                 self._isolated.stop()
                 self._isolated = None
-        self._warm_up(job.pricing, rehearsal, patience)
+        self._warm_up(job.pricing, warm_up_scene, patience)
         if self._isolated is None:
             self._warm_up(job.planner, window, patience)
 
-    def _rehearse(self, scene: Scene, *, quick: bool = False) -> Window:
+    def _warm_up_window(self, scene: Scene, *, quick: bool = False) -> Window:
         """The window of a made-up scene. A failure of the adapter is reported when it counts."""
         quote = Quote(scene.worth)
         try:

@@ -68,8 +68,8 @@ class Line(LineState):
         self._sight = Sight(job.adapter, job.problem)
         self._planned: tuple[Window, Sequence[Step]] | None = None
         endless = rules.look_ahead is not None
-        rehearsal = Track("", None if endless else self._span + 2 * rules.trim, rules.max_cuts)
-        scene = self._scene(rehearsal, self._span, math.inf, self._book_at(rehearsal, True))
+        warm_up_track = Track("", None if endless else self._span + 2 * rules.trim, rules.max_cuts)
+        scene = self._scene(warm_up_track, self._span, math.inf, self._book_at(warm_up_track, True))
         self._faults = Faults(job)
         self._calls = AdapterCalls(job, self._faults, journalled)
         self._decider = self._decider_type(
@@ -156,8 +156,8 @@ class Line(LineState):
         window, steps = self._planned
         return [self._cut(window, step, preview=True) for step in steps]
 
-    def _book_at(self, track: Track, rehearsing: bool = False) -> Orders:
-        if rehearsing:  # before the first stock, and without a trace in the line's own book
+    def _book_at(self, track: Track, warming_up: bool = False) -> Orders:
+        if warming_up:  # before the first stock, and without a trace in the line's own book
             book = copy.copy(self._book)
             return book.orders(self._left, self._position(None), self._announced.after(0))
         return self._book.orders(self._left, self._position(track), self._supply(track))

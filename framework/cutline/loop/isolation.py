@@ -33,27 +33,27 @@ def needs_isolation(planner: Planner) -> bool:
 class _Host(Child):
     """One process. It is ready once it has loaded the planner and warmed it up."""
 
-    def __init__(self, planner: Planner, rehearsal: Window) -> None:
+    def __init__(self, planner: Planner, warm_up_window: Window) -> None:
         super().__init__(f"{__name__}:_answer")
         self.started = time.monotonic()
         self.ready = threading.Event()
         self.loaded = False
-        threading.Thread(target=self._prepare, args=(planner, rehearsal), daemon=True).start()
+        threading.Thread(target=self._prepare, args=(planner, warm_up_window), daemon=True).start()
 
-    def _prepare(self, planner: Planner, rehearsal: Window) -> None:
+    def _prepare(self, planner: Planner, warm_up_window: Window) -> None:
         with contextlib.suppress(Exception):  # a planner that fails here will fail when it counts
             self.ask(("load", planner))
             self.loaded = True
-            self.ask(("warm_up", rehearsal))
+            self.ask(("warm_up", warm_up_window))
         self.ready.set()
 
 
 class Isolated:
     """A planner in a child process, started again after it hangs or dies."""
 
-    def __init__(self, planner: Planner, rehearsal: Window, patience: float) -> None:
-        self._planner, self._rehearsal, self._patience = planner, rehearsal, patience
-        self._child = _Host(planner, rehearsal)
+    def __init__(self, planner: Planner, warm_up_window: Window, patience: float) -> None:
+        self._planner, self._warm_up_window, self._patience = planner, warm_up_window, patience
+        self._child = _Host(planner, warm_up_window)
         self._asked = False
         finished = self._child.ready.wait(patience)
         self.usable = self._child.loaded or not finished
@@ -77,7 +77,7 @@ class Isolated:
         )
         if (overran and stuck) or not child.alive:
             child.end()
-            self._child, self._asked = _Host(self._planner, self._rehearsal), False
+            self._child, self._asked = _Host(self._planner, self._warm_up_window), False
 
     def stop(self) -> None:
         self._child.end()

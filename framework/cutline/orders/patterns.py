@@ -14,8 +14,8 @@ import numpy as np
 from cutline.bills.cutter import Cutter
 from cutline.bills.finish import Schedule, schedule
 from cutline.bills.model import LAST
-from cutline.bills.outlook import AS_SEEN, Outlook
 from cutline.bills.ranks import Ranks
+from cutline.bills.upcoming import AS_SEEN, UpcomingStocks
 from cutline.engine.quote import Quote
 from cutline.engine.window import Scene
 from cutline.model import UNLIMITED, Ints
@@ -62,45 +62,48 @@ def warm_up(scene: Scene) -> None:
 
 def follow(scene: Scene, memory: Any, stocks_left: float, effort: float) -> Followed:
     """`stocks_left` is what the linear programme last expected the bill to take, or 0."""
-    outlook = Outlook(scene)
-    if outlook.flawed > _FEW_FLAWED:
+    upcoming = UpcomingStocks(scene)
+    if upcoming.flawed > _FEW_FLAWED:
         return Followed(None, None)
-    scene, ranks = _ranked(scene, outlook)
-    if not len(ranks.rank) or (outlook.flawed and not _can_risk_defects(ranks, stocks_left)):
+    scene, ranks = _ranked(scene, upcoming)
+    if not len(ranks.rank) or (upcoming.flawed and not _can_risk_defects(ranks, stocks_left)):
         return Followed(None, None)
     plan, again = (memory["turns"], memory["again"]) if memory else (None, 0)
-    if plan and plan["assumes"] != [_terms(scene, scene.wanted), outlook.plain and outlook.length]:
+    if plan and plan["assumes"] != [
+        _terms(scene, scene.wanted),
+        upcoming.plain and upcoming.length,
+    ]:
         plan = None
         again = 0
     seconds = _TIME_SHARE * scene.time_left()
     budget = Budget(seconds if math.isfinite(seconds) else None)
     if again is not None and scene.number >= again:
         with budget.portion(1, effort * _STEPS) as part:
-            plan, again = _better(scene, schedule(scene, ranks, outlook, part), plan)
+            plan, again = _better(scene, schedule(scene, ranks, upcoming, part), plan)
     if not plan:
         return Followed(None, {"turns": None, "again": again}, budget.hurried)
-    quote = _followed(scene, ranks, outlook, plan)
+    quote = _followed(scene, ranks, upcoming, plan)
     prices = quote.prices * (scene.worth.max() or 1.0) / (ranks.worth.max() or 1.0)
     kept = {"turns": quote.memory, "again": again}
     return Followed(attrs.evolve(quote, prices=prices, method=METHOD), kept, budget.hurried)
 
 
-def _ranked(scene: Scene, outlook: Outlook) -> tuple[Scene, Ranks]:
+def _ranked(scene: Scene, upcoming: UpcomingStocks) -> tuple[Scene, Ranks]:
     """The scene without what is too long for any stock, and its needs."""
     assert scene.catalogue is not None
     problem = scene.problem
     menu = scene.catalogue.menu
     if scene.coming is not None:
-        room = int(scene.coming.max(initial=outlook.length)) - 2 * problem.rules.trim
+        room = int(scene.coming.max(initial=upcoming.length)) - 2 * problem.rules.trim
         fitting = menu.family_pieces.starts[np.searchsorted(menu.family_length, room, "right")]
         fits = np.isin(
             np.arange(len(scene.wanted)), menu.product[menu.family_pieces.items[:fitting]]
         )
         scene = attrs.evolve(scene, wanted=scene.wanted * fits)
     dated = np.flatnonzero(np.isfinite(scene.orders.dues)).tolist()
-    stages = {index: outlook.stage_of(scene.orders.dues[index]) for index in dated}
-    dues = {index: stage for index, stage in stages.items() if stage < outlook.count - 1}
-    return scene, Ranks.of(scene, dues, problem.width * float(outlook.lengths(64).mean()))
+    stages = {index: upcoming.stage_of(scene.orders.dues[index]) for index in dated}
+    dues = {index: stage for index, stage in stages.items() if stage < upcoming.count - 1}
+    return scene, Ranks.of(scene, dues, problem.width * float(upcoming.lengths(64).mean()))
 
 
 def _can_risk_defects(ranks: Ranks, stocks_left: float) -> bool:
@@ -142,10 +145,10 @@ def _better(scene: Scene, found: Schedule | None, old: Any) -> tuple[Any, int | 
     return {"turns": turns, "last": last}, again
 
 
-def _followed(scene: Scene, ranks: Ranks, outlook: Outlook, plan: Any) -> Quote:
+def _followed(scene: Scene, ranks: Ranks, upcoming: UpcomingStocks, plan: Any) -> Quote:
     """Ask for the first pattern that is meant for such a stock, and for fillers beside it."""
     names = [product.name for product in scene.problem.products]
-    own = outlook.length if outlook.plain else AS_SEEN
+    own = upcoming.length if upcoming.plain else AS_SEEN
     turns = []
     asked = None
     for until, length, counts, times in plan["turns"]:
@@ -157,19 +160,19 @@ def _followed(scene: Scene, ranks: Ranks, outlook: Outlook, plan: Any) -> Quote:
     prices = ranks.ahead_of_fillers(scene.length * scene.problem.width)
     if asked is None and not ranks.fillers.any():
         # The schedule can do without this stock, which will pass all the same.
-        asked = np.array(outlook.cutter(AS_SEEN).best(prices, scene.wanted, 1_000, Budget())[0])
+        asked = np.array(upcoming.cutter(AS_SEEN).best(prices, scene.wanted, 1_000, Budget())[0])
     asked = np.minimum(0 if asked is None else asked, scene.wanted) * ~ranks.fillers
     left = scene.wanted - asked
-    following = int(outlook.coming[0]) if len(outlook.coming) else None
+    following = int(upcoming.coming[0]) if len(upcoming.coming) else None
     return Quote(
         prices,
         {"assumes": [_terms(scene, left), following], "turns": turns, "last": plan["last"]},
         most=np.where(ranks.fillers, scene.wanted, asked),
-        completions=_completions(scene, outlook, turns, left),
+        completions=_completions(scene, upcoming, turns, left),
     )
 
 
-def _completions(scene: Scene, outlook: Outlook, turns: list[Any], left: Ints) -> Any:
+def _completions(scene: Scene, upcoming: UpcomingStocks, turns: list[Any], left: Ints) -> Any:
     """By product, the cells after which the turns have made what is `left` after this stock."""
     names = [product.name for product in scene.problem.products]
     place = 0
@@ -180,5 +183,5 @@ def _completions(scene: Scene, outlook: Outlook, turns: list[Any], left: Ints) -
         stocks[done] = np.minimum(place - (-left[done] // pattern[done]), until - scene.number)
         place = place + times
         left = left - times * pattern
-    ends = outlook.lengths(1 + max(0, stocks.max())).cumsum() - scene.x
+    ends = upcoming.lengths(1 + max(0, stocks.max())).cumsum() - scene.x
     return np.where(stocks < 0, np.inf, ends[stocks.clip(0, len(ends) - 1)])

@@ -28,7 +28,7 @@ class _Setting(NamedTuple):
     seen: Ints
     seen_length: int
     ring: Ints
-    reach: int
+    longest_defect: int
     end: int
     spacing: int
     first_stop: int
@@ -59,7 +59,7 @@ class Futures:
             seen=window.defects,
             seen_length=window.length,
             ring=ring.defects,
-            reach=int(ring.defects[:, LENGTH].max(initial=1)),
+            longest_defect=int(ring.defects[:, LENGTH].max(initial=1)),
             end=window.length + length,
             spacing=window.length + length + window.fits.catalogue.longest + 1,
             first_stop=0 if closes else window.first_stop + length,
@@ -106,10 +106,10 @@ def _end_to_end(setting: _Setting, offsets: Ints) -> Ints:
     seen, ring, length = setting.seen, setting.ring, setting.end - setting.seen_length
     total = len(offsets) * len(seen)
     for offset in offsets:
-        total += len(section(ring, offset, offset + length, setting.reach))
+        total += len(section(ring, offset, offset + length, setting.longest_defect))
     defects, count = np.empty((total, COLUMNS), np.int64), 0
     for future in range(len(offsets)):
-        unseen = section(ring, offsets[future], offsets[future] + length, setting.reach)
+        unseen = section(ring, offsets[future], offsets[future] + length, setting.longest_defect)
         for row in range(len(seen) + len(unseen)):
             is_seen = row < len(seen)
             for column in range(COLUMNS):

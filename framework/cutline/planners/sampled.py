@@ -9,8 +9,8 @@ from cutline.model import Floats, Problem
 from cutline.model.schema import positive
 from cutline.planners.capped import warm_up_search, within_limits
 from cutline.planners.exact import Exact
+from cutline.planners.first_cuts import first_cuts_in, worth_a_look
 from cutline.planners.futures import Futures
-from cutline.planners.rivals import rivals_in, worth_a_look
 from cutline.planners.uncapped import best_steps, follow
 
 _WORK = 6_000_000
@@ -31,7 +31,7 @@ Both are for pieces as long as the window. With shorter ones samples mislead les
 """
 _DOUBT = 2.5
 """More samples are drawn while so many standard errors could change the choice."""
-_REACH = 1.2
+_SWING = 1.2
 """How far unseen stock moves a lead, in longest pieces, times their squared share of the window.
 
 It is measured, and leaves room. A window whose rivals are all further behind is not sampled.
@@ -80,17 +80,22 @@ class Sampled(Exact):
             most = min(most, int(_CIRCLE_SEARCHES / searches))
             if most < _FEWEST_SAMPLES:
                 return None
-        own, rivals = steps[: 1 + (steps[0].configuration is None)], rivals_in(window)
+        own = steps[: 1 + (steps[0].configuration is None)]
+        first_cuts = first_cuts_in(window)
         share = window.fits.catalogue.longest / window.length
-        behind = (value[0] - rivals.gains - value[rivals.ends])[rivals.ends != window.end(own)]
-        reach = _REACH * share**2 * window.rate * window.fits.catalogue.longest
+        behind = (value[0] - first_cuts.gains - value[first_cuts.ends])[
+            first_cuts.ends != window.end(own)
+        ]
+        swing = _SWING * share**2 * window.rate * window.fits.catalogue.longest
         # Close to the stock's end, the end rule can be off by a whole piece.
         ends_soon = window.beyond is not None and window.beyond <= length
-        if not len(rivals.ends) or (not ends_soon and (behind > reach).all()):
+        if not len(first_cuts.ends) or (not ends_soon and (behind > swing).all()):
             return None
-        futures = Futures(window, length, rivals.ends, window.end(own))
-        ahead = rivals.gains - window.gain(own)
-        waits = rivals.waiting * (rivals.ends < (np.inf if window.gain(own) else window.end(own)))
+        futures = Futures(window, length, first_cuts.ends, window.end(own))
+        ahead = first_cuts.gains - window.gain(own)
+        waits = first_cuts.waiting * (
+            first_cuts.ends < (np.inf if window.gain(own) else window.end(own))
+        )
         trifle = _TRIFLE * window.rate * window.length
         while futures.count < most:
             futures.draw(min(most - futures.count, max(_FEWEST_SAMPLES, futures.count)))
@@ -102,7 +107,7 @@ class Sampled(Exact):
             hopeless = (lead + _DOUBT * error).max() < trifle
             if hopeless or lead[best] > _DOUBT * error[best]:
                 break
-        return rivals.steps(window, best) if lead[best] > 1e-6 * trifle else None
+        return first_cuts.steps(window, best) if lead[best] > 1e-6 * trifle else None
 
     def warm_up(self, window: Window) -> None:
         self.plan(window)

@@ -20,7 +20,7 @@ from cutline.engine.window import Scene, Window
 from cutline.jobs import limits
 from cutline.jobs.job import Job, naming
 from cutline.jobs.lots import Lot, lots_of
-from cutline.lazy import reach_up
+from cutline.lazy import import_upward
 from cutline.loop.decision import Decision
 from cutline.loop.orders import firm_orders
 from cutline.model import UNLIMITED, Cut, Floats, Piece, Stock, defect_array
@@ -137,10 +137,10 @@ class OfflineResult(Result):
         return super()._decision_record() | {"time_limit_hit": hit}
 
     def headline(self) -> str:
-        return str(reach_up("cutline.report.offline:headline")(self))
+        return str(import_upward("cutline.report.offline:headline")(self))
 
     def __str__(self) -> str:
-        return str(reach_up("cutline.report.offline:text")(self))
+        return str(import_upward("cutline.report.offline:text")(self))
 
 
 def plan_offline(

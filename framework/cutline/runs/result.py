@@ -14,7 +14,7 @@ from attrs import frozen
 from cutline.checks.verify import plan_faults
 from cutline.files import csv_text, plain, write_results
 from cutline.jobs.job import Job
-from cutline.lazy import reach_up
+from cutline.lazy import import_upward
 from cutline.loop.decision import Decision
 from cutline.model import Cut, Floats, Problem, Stock
 from cutline.model.problem import amounts_of
@@ -251,7 +251,7 @@ class Result:
 
     def headline(self) -> str:
         """The job's own measure beside its hindsight bound, in a sentence or two."""
-        return str(reach_up("cutline.report.words:headline")(self))
+        return str(import_upward("cutline.report.words:headline")(self))
 
     def __repr__(self) -> str:
         totals = self._totals()
@@ -261,10 +261,10 @@ class Result:
         )
 
     def _repr_html_(self) -> str:
-        return str(reach_up("cutline.report.run:notebook_view")(self))
+        return str(import_upward("cutline.report.run:notebook_view")(self))
 
     def __str__(self) -> str:
-        return str(reach_up("cutline.report.words:run_text")(self))
+        return str(import_upward("cutline.report.words:run_text")(self))
 
     def write(self, folder: Path | str) -> Path:
         """Write `summary.json`, `cuts.csv`, `pieces.csv` and `report.html`, all or none.
@@ -279,7 +279,7 @@ class Result:
             InputError: If the folder cannot be written, or a file there is not Cutline's.
         """
         tables = (csv_text(list(t), zip(*t.values(), strict=True)) for t in self.tables)
-        contents = (*tables, reach_up("cutline.report.run:run_page")(self))
+        contents = (*tables, import_upward("cutline.report.run:run_page")(self))
         files = dict(zip(FILES, contents, strict=True)) | self._more_files()
         return write_results(folder, self.summary, files)
 

@@ -18,7 +18,7 @@ import numpy as np
 
 from cutline import __version__
 from cutline.files import TableFile
-from cutline.jit.reach import edited_since_start, has_source, source_digest
+from cutline.jit.fingerprints import edited_since_start, has_source, source_digest
 from cutline.jobs.job import Job
 from cutline.model import QualityRule, Stock
 from cutline.planners.base import Planner

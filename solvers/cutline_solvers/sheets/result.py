@@ -11,7 +11,7 @@ import attrs
 from attrs import field, frozen
 
 from cutline.files import plain, write_results
-from cutline.lazy import reach_up
+from cutline.lazy import import_upward
 from cutline_solvers.seam import presenter
 
 from .model import Job
@@ -221,7 +221,7 @@ class Result:
         """
         files = presenter(__name__).report_files(self)
         if dxf:
-            files |= reach_up(f"{__package__}.report.dxf:dxf_files")(self)
+            files |= import_upward(f"{__package__}.report.dxf:dxf_files")(self)
         return write_results(folder, self.summary(), files)
 
     def __str__(self) -> str:

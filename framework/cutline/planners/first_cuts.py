@@ -17,7 +17,7 @@ _LENGTHS = 24
 """Tried for a piece of any length."""
 
 
-class Rivals(NamedTuple):
+class FirstCuts(NamedTuple):
     """Each scraps up to a start, if that is not 0, and cuts a family there.
 
     Where that family would reach out of sight, the rival only scraps, and so waits to see more.
@@ -43,12 +43,12 @@ def worth_a_look(window: Window) -> bool:
     return _LOOK * window.length <= window.problem.rules.min_cut <= window.length
 
 
-def rivals_in(window: Window) -> Rivals:
+def first_cuts_in(window: Window) -> FirstCuts:
     """A family starts where what it yields changes, since it gains nothing by starting later."""
     rows = [*_fixed(window), *_grown(window)]
     placed = np.array([row[:3] for row in rows], dtype=np.int64).reshape(-1, 3)
     kerf = window.problem.rules.kerf * (placed[:, CUT] > 0)
-    return Rivals(
+    return FirstCuts(
         placed, np.array([row[3] for row in rows]), placed[:, START] + placed[:, CUT] + kerf
     )
 

@@ -16,7 +16,7 @@ _ENDLESS = 100_000
 """The stocks assumed to follow where none are announced."""
 
 
-class Outlook:
+class UpcomingStocks:
     """The stock in the window, at place 0, and those after it.
 
     Attributes:
