@@ -6,6 +6,10 @@ DATA_FOLDER, or its folder `roadef`, holds `NAME_batch.csv` and `NAME_defects.cs
 `reference.csv`, whose columns are `instance`, `best_known` and `challenge_winner`. Each plan is
 written as `solution.csv`, read again and verified.
 
+The search's constants were fitted on 15 of the 35 instances of sets A and B, and which ones was not
+recorded. So a full run also prints the means of the worst 20 figures. They are upper bounds on the
+means of the 20 instances that were not used for fitting.
+
 With `--published`, nothing is searched. Each `NAME_solution.csv` must pass the verifier with the
 waste under `stored_solution`, and must fail it once any one rule is broken.
 """
@@ -19,6 +23,9 @@ from statistics import fmean
 
 from cutline_solvers.sheets import read_items, read_solution, solve, verify
 from tests.solvers.sheets.breakages import BREAKAGES
+
+INSTANCES = 35
+NOT_FITTED = 20
 
 
 def checked_waste(job, solution):
@@ -72,6 +79,10 @@ def main():
         print(f"{name:<4} {waste:>11,}", describe(*figures[-1]), flush=True)
     if figures:
         print(f"{'mean':<16}", describe(*map(fmean, zip(*figures, strict=True))))
+    if len(figures) == INSTANCES:
+        to_winner = fmean(sorted(figure[0] for figure in figures)[-NOT_FITTED:])
+        to_best = fmean(sorted(figure[1] for figure in figures)[-NOT_FITTED:])
+        print(f"worst {NOT_FITTED:<10} {to_winner:.3f} x winner, {to_best:.3f} x best known")
 
 
 def describe(to_winner, to_best, seconds, cpu):
