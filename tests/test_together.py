@@ -9,7 +9,7 @@ import pytest
 import cutline
 from cutline import live
 from cutline.gym import CuttingEnv
-from cutline.live import dues
+from cutline.live.revisions import dues
 from cutline.report.causes import ScrapCauses
 from cutline.runs.merit import gaps, merit
 from tests.framework.live.lines import only, talk

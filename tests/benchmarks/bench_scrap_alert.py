@@ -15,7 +15,7 @@ from unittest import mock
 import numpy as np
 
 import cutline
-from cutline.live import scrap
+from cutline.live.service import scrap
 from tests.support import glass_data
 
 VARIANTS = {

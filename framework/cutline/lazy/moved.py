@@ -18,6 +18,7 @@ _HOMES = {
     "job": ["jobs.job", "jobs.assembly", "jobs.loading"],
     "legality": ["engine.legality"],
     "limits": ["jobs.limits"],
+    "live.copies": ["live.journal.backups"],
     "plain": ["industry.plain"],
     "recheck": ["runs.recheck"],
     "recursion": ["engine.recursion"],

@@ -12,7 +12,7 @@ import cutline
 from cutline import live
 from cutline.cli import options
 from cutline.errors import InputError, show
-from cutline.live.streams import Shutdown, protocol_output, write_all
+from cutline.live.transport.streams import Shutdown, protocol_output, write_all
 from cutline.terminal import conclude, say
 
 JournalPath = Annotated[

@@ -15,15 +15,15 @@ from typing import IO, TYPE_CHECKING, Any, cast
 from cutline.errors import InputError
 from cutline.jobs.job import Job
 from cutline.jobs.loading import load_job
-from cutline.live.alerts import HIGH_SCRAP, Watch
-from cutline.live.journal import Journal
-from cutline.live.listener import Listener, read_token
-from cutline.live.opening import checked_start, opening
-from cutline.live.replies import Reply
-from cutline.live.service import Service, Steps
-from cutline.live.state import State
-from cutline.live.status import Status
-from cutline.live.streams import (
+from cutline.live.journal.store import Journal
+from cutline.live.monitoring.alerts import HIGH_SCRAP, Watch
+from cutline.live.monitoring.status import Status
+from cutline.live.protocol.replies import Reply
+from cutline.live.revisions.opening import checked_start, opening
+from cutline.live.service.service import Service, Steps
+from cutline.live.service.state import State
+from cutline.live.transport.listener import Listener, read_token
+from cutline.live.transport.streams import (
     Shutdown,
     in_background,
     protocol_input,
@@ -34,7 +34,7 @@ from cutline.live.streams import (
 )
 
 if TYPE_CHECKING:
-    from cutline.live.web import Site
+    from cutline.live.page.web import Site
 
 log = logging.getLogger(__name__)
 
@@ -238,7 +238,7 @@ def _ahead(journal: Path | str, resend_after: int, seq: int) -> InputError:
 
 def _site(job: Job, host: str, port: int, stale_after: float, token: bytes | None) -> "Site":
     try:
-        from cutline.live.web import Site
+        from cutline.live.page.web import Site
     except ModuleNotFoundError as error:
         raise InputError(
             f"--http needs the package {error.name}; install it with: pip install 'cutline[http]'"

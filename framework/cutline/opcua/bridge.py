@@ -15,8 +15,8 @@ from asyncua import ua
 
 from cutline import __version__
 from cutline.errors import InputError, show
-from cutline.live.listener import host_and_port, read_token
-from cutline.live.messages import MAX_DEFECTS
+from cutline.live.protocol.messages import MAX_DEFECTS
+from cutline.live.transport.listener import host_and_port, read_token
 from cutline.opcua.certificates import Trust
 from cutline.opcua.guard import GuardedServer
 from cutline.opcua.link import POLL_SECONDS, Link

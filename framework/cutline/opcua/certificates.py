@@ -28,7 +28,7 @@ from cryptography.x509.oid import ExtendedKeyUsageOID, NameOID
 
 from cutline.errors import InputError, show
 from cutline.files.text import decode, read_bytes
-from cutline.live.listener import read_token
+from cutline.live.transport.listener import read_token
 
 _SERVER = "server"
 _NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9_.-]{0,49}")

@@ -27,7 +27,7 @@ from asyncua.server.user_managers import UserManager
 from asyncua.ua import ua_binary
 
 from cutline.errors import show
-from cutline.live.streams import MAX_LINE_BYTES
+from cutline.live.transport.streams import MAX_LINE_BYTES
 from cutline.opcua.certificates import Trust
 
 MAX_REQUEST_BYTES = 2 * MAX_LINE_BYTES

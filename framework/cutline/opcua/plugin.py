@@ -9,7 +9,7 @@ import typer
 
 import cutline
 from cutline.errors import InputError
-from cutline.live.streams import Shutdown
+from cutline.live.transport.streams import Shutdown
 from cutline.terminal import say
 
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 from cutline.errors import InputError, show, suggest
-from cutline.live.messages import MAX_DEFECTS
+from cutline.live.protocol.messages import MAX_DEFECTS
 from cutline.opcua.model import DEFECT_ARRAYS
 
 Arguments = Mapping[str, Any]

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import cutline
 from cutline import live
-from cutline.live.journal import Journal
+from cutline.live.journal.store import Journal
 from tests.framework.live.lines import only, order, talk
 from tests.framework.live.upsets import (
     failed,

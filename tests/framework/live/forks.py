@@ -11,8 +11,8 @@ import socket
 import sys
 
 import cutline
+import cutline.live.page.web
 import cutline.live.server
-import cutline.live.web
 from cutline.cli import main
 
 

@@ -3,7 +3,7 @@
 from datetime import datetime, timedelta
 from unittest import mock
 
-from cutline.live import dues
+from cutline.live.revisions import dues
 
 BAD_DEFECT = {"x": "smudge"}
 NOW = datetime(2026, 3, 2, 6, 0).astimezone()

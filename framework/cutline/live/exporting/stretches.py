@@ -1,0 +1,167 @@
+"""Part of a run, dressed as a run of its own, so that the usual verifier and bound apply to it."""
+
+import bisect
+import itertools
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+
+import attrs
+import numpy as np
+from attrs import frozen
+
+from cutline.errors import show
+from cutline.jobs import limits
+from cutline.jobs.job import Job
+from cutline.jobs.stocks import on_grid
+from cutline.live.exporting.history import Period
+from cutline.live.journal.records import Intake
+from cutline.live.journal.store import Journal
+from cutline.loop.decision import Decision
+from cutline.loop.unscanned import Stretch, as_defects, merged, within
+from cutline.model import UNLIMITED, Cut, Defect, Ints, Stock, defect_array
+from cutline.model.stock import LENGTH, X, far_edges
+from cutline.runs.result import Result
+
+
+@frozen(eq=False)
+class Scanned:
+    """A stock as the journal holds it.
+
+    Attributes:
+        defects: In order of x. Each unscanned stretch is among them, as the line saw it.
+        reached: For each defect, the farthest edge of it and those before it.
+        length: None while that is unknown.
+        unscanned: In order of x.
+    """
+
+    defects: Ints
+    reached: Ints
+    length: int | None
+    unscanned: list[Stretch]
+
+    def near(self, start: int, end: int) -> Ints:
+        """The defects that touch [start, end)."""
+        first = bisect.bisect(self.reached, start)
+        last = bisect.bisect_left(self.defects[:, X], end)
+        defects = self.defects[first:last]
+        return defects[far_edges(defects) > start]
+
+
+def scanned_stocks(journal: Journal, names: Iterable[str], job: Job) -> dict[str, Scanned]:
+    found = {}
+    grid = job.grid
+    for name in names:
+        intake = Intake.restore(journal.stock(name))
+        rows = (Defect(*defect) for defect in journal.defects(intake.number))
+        length = grid.down(intake.scanned) if intake.closed else intake.cells(grid)
+        defects = on_grid(rows, length, limits.STOCK_CELLS)
+        unscanned = within(merged(journal.unscanned(intake.number)), 0, length or UNLIMITED)
+        defects = defect_array(np.concatenate((defects, as_defects(unscanned, job.problem.width))))
+        found[name] = Scanned(defects, np.maximum.accumulate(far_edges(defects)), length, unscanned)
+    return found
+
+
+def spans(cuts: Iterable[Cut]) -> dict[str, tuple[int, int]]:
+    """By stock, where its cuts start and end."""
+    found: dict[str, tuple[int, int]] = {}
+    for cut in cuts:
+        found[cut.stock] = found.get(cut.stock, (cut.x,))[0], cut.x + cut.length
+    return found
+
+
+def from_zero(
+    decisions: Sequence[Decision], scanned: Mapping[str, Scanned]
+) -> tuple[tuple[Stock, ...], tuple[Decision, ...]]:
+    """The stock that `decisions` cut and those decisions, with x counted from their first cut."""
+    covered = spans(cut for each in decisions for cut in each.cuts)
+    stocks = []
+    for name, (start, end) in covered.items():
+        defects = scanned[name].near(start, end)
+        near = defects[:, X].clip(start)
+        far = far_edges(defects).clip(max=end)
+        defects[:, X] = near - start
+        defects[:, LENGTH] = far - near
+        stocks.append(Stock(name, end - start, defects))
+    moved = (shifted(each, -covered[each.cuts[0].stock][0]) for each in decisions)
+    return tuple(stocks), tuple(moved)
+
+
+def shifted(decision: Decision, by: int) -> Decision:
+    def move(cut: Cut) -> Cut:
+        pieces = tuple(attrs.evolve(piece, x=piece.x + by) for piece in cut.pieces)
+        return attrs.evolve(cut, x=cut.x + by, pieces=pieces)
+
+    return attrs.evolve(decision, cuts=tuple(map(move, decision.cuts))) if by else decision
+
+
+def is_whole(period: Period, scanned: Mapping[str, Scanned]) -> bool:
+    """Whether it cuts each of its stocks from end to end."""
+    return all(span == (0, scanned[name].length) for name, span in spans(period.cuts).items())
+
+
+def without_horizon(job: Job) -> Job:
+    """A result takes the horizon to count from its own start, and on a live line it need not."""
+    return attrs.evolve(job, settings=attrs.evolve(job.settings, horizon=None))
+
+
+def loosened(period: Period, scanned: Mapping[str, Scanned]) -> Result:
+    """The period as a run of one fixed job that allows all of its cuts, so its bounds hold."""
+    problem = period.job.problem
+    products = (period.widest[index] for index in range(len(problem.products)))
+    problem = attrs.evolve(problem, products=tuple(attrs.evolve(p, due=None) for p in products))
+    if problem.rules.trim and not is_whole(period, scanned):
+        # Its first or last cut is not at the stock's end, so no trim is due there.
+        problem = attrs.evolve(problem, rules=attrs.evolve(problem.rules, trim=0, min_cut=1))
+    return Result(without_horizon(period.job), *from_zero(period.decisions, scanned), problem)
+
+
+def period_faults(period: Period, scanned: Mapping[str, Scanned]) -> list[str]:
+    """Every rule of its job that the period's cuts break, but for targets and stackers.
+
+    The stock before and after them is taken for scrap, so that each cut keeps its place.
+    """
+    problem = period.job.problem
+    stocks = []
+    cuts = list[Cut]()
+    rules = problem.rules
+    margin = problem.margin[0]
+    for name, own in itertools.groupby(period.cuts, lambda cut: cut.stock):
+        inner = list(own)
+        start = inner[0].x
+        end = inner[-1].x + inner[-1].length
+        length = max(end, scanned[name].length or end + rules.trim + rules.min_cut)
+        stocks.append(Stock(name, length, scanned[name].near(start - margin, end + margin)))
+        around = Cut(name, 0, start), *inner, Cut(name, end, length - end)
+        cuts += (cut for cut in around if cut.length > 0)
+        if 0 < start < rules.min_cut:
+            rules = attrs.evolve(rules, min_cut=start)
+    most = rules.max_cut or UNLIMITED
+    grid = period.job.grid
+    long = (cut.x for cut in period.cuts if cut.length > most)
+    faults = [f"the cut at {grid.text(x)} is longer than {grid.text(most)}" for x in long]
+    faults += _pieces_on_unscanned(period, scanned)
+    rules = attrs.evolve(rules, max_cut=None)
+    products = tuple(attrs.evolve(p, target=None, active=True) for p in problem.products)
+    problem = attrs.evolve(problem, products=products, rules=rules, stackers=None)
+    return faults + Result(period.job, tuple(stocks), (Decision(tuple(cuts)),), problem).verify()
+
+
+def _pieces_on_unscanned(period: Period, scanned: Mapping[str, Scanned]) -> Iterator[str]:
+    """It is checked here too, because an adapter that searches answers for its own defects."""
+    for cut in period.cuts:
+        stretches = scanned[cut.stock].unscanned
+        for piece in cut.pieces:
+            place = bisect.bisect(stretches, piece.x, key=lambda stretch: stretch[1])
+            if place < len(stretches) and stretches[place][0] < piece.x + piece.length:
+                name = show(period.job.problem.products[piece.product].name)
+                yield f"a piece of {name} at {period.job.grid.text(piece.x)} is of unscanned stock"
+
+
+def gaps(periods: Sequence[Period]) -> list[str]:
+    """A sentence for each period that does not start where the last one ends."""
+    faults = []
+    for before, after in itertools.pairwise(periods):
+        last = before.decisions[-1].cuts[-1]
+        first = after.decisions[0].cuts[0]
+        if first.x != (x := last.x + last.length if last.stock == first.stock else 0):
+            faults.append(f"the cuts do not tile; one should start at {after.job.grid.text(x)}")
+    return faults

@@ -1,0 +1,1 @@
+"""What the line says about itself: alerts, its status and Prometheus metrics."""

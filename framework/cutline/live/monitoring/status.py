@@ -1,0 +1,198 @@
+"""The line at one moment, for the page, the health check and the metrics.
+
+The cutting thread only gathers references to things that never change. All work on them is done
+by whoever asks.
+"""
+
+import time
+from collections.abc import Mapping
+from typing import Any, Literal, Self
+
+import attrs
+from attrs import frozen
+
+from cutline.files import plain
+from cutline.jobs.clock import Clock
+from cutline.jobs.job import Job
+from cutline.live.journal.records import Entry, Intake, Tally
+from cutline.live.monitoring.alerts import Alert, Watch
+from cutline.live.protocol import replies
+from cutline.live.revisions import dues
+from cutline.live.revisions.amended_job import Book
+from cutline.live.revisions.new_orders import Origin
+from cutline.live.service.service import Service
+from cutline.loop.orders import Forecast
+from cutline.loop.unscanned import Stretch
+from cutline.model import Cut, Ints, Product, defect_array
+
+_LATELY_WINDOWS = 5
+_LATELY_STOCKS = 10
+
+Condition = Literal["waiting", "running", "scrapping", "stale", "ended"]
+
+
+@frozen(eq=False, kw_only=True)
+class Status:
+    job: Job
+    products: tuple[Product, ...]
+    whole: list[int]
+    """By product, the pieces cut and not reported broken."""
+    tally: Tally
+    decisions: int
+    used: int
+    stock: Intake | None
+    x: int
+    scanned: int
+    finished: bool
+    defects: Ints
+    recent: tuple[Entry, ...]
+    planned: list[Cut]
+    refusals: int
+    refusal: tuple[float, replies.Reply] | None
+    started: float
+    fed: float | None
+    stale_after: float
+    connected: bool | None
+    alerts: tuple[Alert, ...]
+    forecasts: Mapping[str, Forecast]
+    preparing: list[str]
+    stackers: tuple[list[tuple[str | None, int]], list[str]]
+    stackers_out: list[int]
+    book: Book
+    origin: Origin
+    position: float
+    warnings: list[str]
+    unscanned: list[Stretch]
+    counted_from: Mapping[str, Any]
+
+    @classmethod
+    def of(
+        cls,
+        service: Service,
+        watch: Watch,
+        started: float,
+        stale_after: float,
+        connected: bool | None,
+    ) -> Self:
+        state = service.state
+        line = state.line
+        track = state.line.track
+        return cls(
+            job=state.job,
+            products=line.problem.products,
+            whole=line.made.tolist(),
+            tally=attrs.evolve(state.tally, broken=list(state.tally.broken)),
+            decisions=line.decided,
+            used=line.used,
+            stock=state.stock,
+            x=track.x if track else 0,
+            scanned=track.scanned if track else 0,
+            finished=bool(track and track.finished),
+            defects=track.defects if track else defect_array(),
+            recent=tuple(state.recent),
+            planned=state.planned,
+            refusals=service.refusals,
+            refusal=service.refusal,
+            started=started,
+            fed=state.fed,
+            stale_after=stale_after,
+            connected=connected,
+            alerts=watch.active,
+            forecasts=watch.forecasts,
+            preparing=service.preparing,
+            stackers=line.stackers(),
+            stackers_out=line.stackers_out(),
+            book=service.book,
+            origin=state.origin,
+            position=dues.position_of(line),
+            warnings=state.warnings,
+            unscanned=track.unscanned if track else [],
+            counted_from=state.counted_from,
+        )
+
+    @property
+    def clock(self) -> Clock:
+        """As of now, so that times move on while the line stands still."""
+        return Clock(self.job, dues.now(), self.position)
+
+    @property
+    def feed_age(self) -> float:
+        """Seconds since new stock was scanned, or else since the start."""
+        return time.monotonic() - (self.fed or self.started)
+
+    @property
+    def condition(self) -> Condition:
+        # Where stocks come whole, one always has just ended, and the next is expected.
+        if self.finished and self.job.problem.rules.look_ahead is not None:
+            return "ended"
+        if self.feed_age > self.stale_after:
+            return "stale"
+        if not self.fed:
+            return "waiting"
+        rules = self.job.problem.rules
+        waits = rules.halts and rules.look_ahead is not None
+        unwanted = any(alert.kind == "nothing-wanted" for alert in self.alerts)
+        return "scrapping" if unwanted and not waits else "running"
+
+    @property
+    def made(self) -> list[int]:
+        return [whole + lost for whole, lost in zip(self.whole, self.tally.broken, strict=True)]
+
+    @property
+    def scrap_share(self) -> float | None:
+        return 1 - self.tally.sound / (self.used * self.job.problem.width) if self.used else None
+
+    def lately(self) -> tuple[float | None, int]:
+        """The share of scrap in the last few look-aheads or stocks, and their length in cells."""
+        look_ahead = self.job.problem.rules.look_ahead
+        length = 0
+        sound = 0
+        entries = self.recent if look_ahead else self.recent[-_LATELY_STOCKS:]
+        for cut in (cut for entry in reversed(entries) for cut in reversed(entry.decision.cuts)):
+            if look_ahead and length >= _LATELY_WINDOWS * look_ahead:
+                break
+            length += cut.length
+            sound += sum(piece.length * piece.width for piece in cut.pieces)
+        return 1 - sound / (length * self.job.problem.width) if length else None, length
+
+    def health(self) -> dict[str, Any]:
+        return {
+            "status": self.condition,
+            "seq": self.tally.seq,
+            "scanned": plain(self.stock.scanned) if self.stock else 0,
+            "feed_age": round(self.feed_age, 1),
+            "alerts": [alert.facts() for alert in self.alerts],
+            **({} if self.connected is None else {"connected": self.connected}),
+        }
+
+    def reply(self) -> replies.Reply:
+        """The answer to a `status` message."""
+        racks, _ = self.stackers
+        return {
+            "type": "status",
+            **self.health(),
+            "unit": self.job.grid.unit,
+            "scrap": self.scrap_share,
+            "recent_scrap": self.lately()[0],
+            "products": [self._progress(index) for index in range(len(self.products))],
+            "stackers": [
+                {"product": name, "count": count, "active": number not in self.stackers_out}
+                for number, (name, count) in enumerate(racks, start=1)
+            ],
+            "last_refusal": self.refusal and self.refusal[1]["message"],
+        }
+
+    def _progress(self, index: int) -> dict[str, Any]:
+        product = self.products[index]
+        forecast = self.forecasts.get(product.name)
+        return {
+            "name": product.name,
+            "active": product.active,
+            "target": product.target and self.job.stated(product, product.target),
+            "whole": self.job.stated(product, self.whole[index]),
+            "complete_at": forecast and forecast.complete_at,
+            "earliest": forecast and forecast.earliest,
+            "latest": forecast and forecast.latest,
+            "due": forecast and forecast.due,
+            "at_risk": bool(forecast and forecast.at_risk),
+        }

@@ -1,0 +1,1 @@
+"""The operator's page: its web server, what it shows, and its controls."""

@@ -1,0 +1,1 @@
+"""Carries out each message on the line, and stores the outcome before it is sent."""

@@ -1,0 +1,1 @@
+"""How lines of text reach the controller: the standard streams, or a TCP connection."""
