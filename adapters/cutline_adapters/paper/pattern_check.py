@@ -2,7 +2,7 @@
 
 import itertools
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from cutline import Cut, Defect, Stock
 from cutline.errors import show
@@ -24,7 +24,7 @@ def pattern_faults(
             yield from (f"roll {show(cut.stock)}: {fault}" for fault in faults)
 
 
-def _allowed(spec: PaperJob, quality: str | None) -> dict[str, int]:
+def _allowed(spec: PaperJob, quality: str | None) -> Mapping[str, int]:
     """The limits of a class, whose name may be written in another letter case."""
     if quality is None:
         return {}

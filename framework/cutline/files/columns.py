@@ -225,8 +225,8 @@ def match_header(
             found.assign(name, [theirs])
     others = [column for column in columns if column.name not in file.columns]
     for column in others:
-        side = column.required or column.name in ("length", "width")
-        if table_of == "parts" and column.kind == "length" and side:
+        is_side = column.required or column.name in ("length", "width")
+        if table_of == "parts" and column.kind == "length" and is_side:
             found.prefer_raw(column, names)
     for column in others:
         found.assign(column.name, [column.name])

@@ -327,7 +327,9 @@ def _supply_quantities(table: Table, fields: Mapping[str, Any], job_format: int)
 
 
 def _check_one_material(parts: Sequence[Record]) -> None:
-    if len(groups := [group for group in by_material(parts, ()) if group.name]) > 1:
+    no_stock: list[Record] = []
+    groups = [group for group in by_material(parts, no_stock) if group.name]
+    if len(groups) > 1:
         raise _LocatedError(
             groups[1]
             .parts[0]

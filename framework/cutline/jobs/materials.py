@@ -66,7 +66,8 @@ def _groups(
     file: JobFile, parts: Sequence[Record], stock: Sequence[Record]
 ) -> list[MaterialGroup[Record, Record]]:
     """As `by_material`, but a list of one material keeps the meaning of its job format."""
-    (first, *others) = by_material(parts, ())
+    no_stock: list[Record] = []
+    first, *others = by_material(parts, no_stock)
     if others or file.format > 2:
         return by_material(parts, stock)
     try:

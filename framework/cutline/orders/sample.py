@@ -96,14 +96,14 @@ def _whole_stocks(scene: Scene, history: Stock, count: int) -> tuple[Ints, Ints,
     rules = scene.problem.rules
     random = scene.random(_RANDOM_STREAM)
     past = np.array([stock.length for stock in scene.history])
-    announced = scene.coming is not None and len(scene.coming)
-    sizes = np.sort(np.append(scene.coming, past[-1]) if announced else past)
+    coming = scene.coming
+    sizes = np.sort(np.append(coming, past[-1]) if coming is not None and len(coming) else past)
     lengths = random.permutation(sizes[((np.arange(count) + 0.5) * len(sizes) / count).astype(int)])
     # A stock that is longer than its model goes on into the next one, and around to the first.
     ring = joined((history,) * (2 + int(lengths.max()) // max(1, history.length)))
     starts = (past.cumsum() - past)[-count:].tolist()
     gap = max(rules.kerf, rules.min_cut)
-    parts = []
+    parts: list[Ints] = []
     ends = []
     x = 0
     for number, length in enumerate(lengths.tolist(), start=len(starts) - count):

@@ -148,7 +148,7 @@ def play(workload: Workload, schedule: Schedule, rates: Rates) -> list[Phase]:
     later = {p: left[p] - running.get(p, 0.0) for p in left}
     waiting = [p for p in schedule.queue if later.get(p, math.inf) > 0 and p not in fillers]
     in_a_hurry = [product for product in schedule.queue if product in hurried]
-    phases = []
+    phases: list[Phase] = []
     while True:
         place = 0
         while len(running) + len(fillers) < workload.stackers and place < len(waiting):

@@ -122,12 +122,14 @@ def _workload(
     racks = {}
     idle = 0
     for product, room in scene.racks:
+        if product is None:
+            continue
         if product in orders:
             racks[product] = min(room * float(demand.size[product]), float(demand.left[product]))
         elif product in fillers:
             endless = demand.fillers[product] and scene.problem.products[product].pack is None
             racks[product] = math.inf if endless else room * float(demand.size[product])
-        elif product is not None:
+        else:
             idle += 1  # it is paused, or this stock yields none of it
     deadlines = {p: float(demand.deadlines[p]) for p in orders if demand.deadlines[p] < math.inf}
     expected = scenarios.expected.factors.tolist()

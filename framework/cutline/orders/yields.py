@@ -106,7 +106,8 @@ class SampledYields(Yields):
             self._grid,
             prices * self._areas,
         )
-        return counts * self._areas / self._block_areas
+        shares: Floats = counts * self._areas / self._block_areas
+        return shares
 
     def flawless(self) -> Yields:
         sample = self._sample.flawless()

@@ -130,7 +130,7 @@ def _jobs(folder: Path, runs: Sequence[Run]) -> dict[str, Any]:
         entry = jobs.setdefault(source.name, {"first_run": each.job.file.data, "sha256": {}})
         recipe = each.job.recipe
         table = recipe.like if recipe else None if source.family else each.job.defects
-        for path in filter(None, (source.path, table and table.path)):
+        for path in filter(None, (source.path, table.path if table else None)):
             name = path.relative_to(folder) if path.is_relative_to(folder) else path
             entry["sha256"][name.as_posix()] = file_digest(path)
     return jobs

@@ -31,6 +31,8 @@ def check_custom_rules(trial: Trial) -> None:
     catalogue = Catalogue.of(problem)
     uses = catalogue.rules.custom if catalogue.rules else []
     for rule in problem.quality_rules:
+        if not isinstance(rule, CustomRule):
+            continue
         pieces = [catalogue.pieces[index] for own, index in uses if own is rule]
         for piece in pieces[:: len(pieces) // _PIECES + 1]:
             for defects in _trial_defects(problem, piece, random):
