@@ -31,7 +31,7 @@ def order_faults(
     def position(due: float | Fraction | None) -> float:
         if due is None:
             return math.inf
-        if problem.rules.look_ahead is not None:
+        if problem.rules.continuous:
             return grid.down(exact(due))
         return ends[int(due)] if due < len(ends) else math.inf
 

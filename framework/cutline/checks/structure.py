@@ -111,7 +111,7 @@ def check_product(problem: Problem, index: int) -> None:
     if (due := product.due) is not None:
         if not (isinstance(due, Real) and 0 < float(due) < math.inf):
             raise StructureError(f"{where}: due must be a number above 0, not {show(due)}")
-        if problem.rules.look_ahead is None and due % 1:
+        if not problem.rules.continuous and due % 1:
             raise InputError(f"{where}: due counts stocks here, so it cannot be {due:g}")
 
 

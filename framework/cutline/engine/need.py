@@ -28,7 +28,7 @@ def least_stock(problem: Problem, stocks: Sequence[Stock], counts: Floats, used:
     areas = np.array([product.area for product in problem.products], dtype=float) * (counts > 0)
     if not counts.any():
         return 0
-    whole = problem.rules.look_ahead is None
+    whole = not problem.rules.continuous
     sample = list(stocks[:: -(-len(stocks) // _MOST_STOCKS)]) if whole else _first(stocks, used)
     master = Master(areas * 0, areas * float(areas @ counts) / np.maximum(areas * counts, 1))
     master.fix_total(counts, float(areas @ counts))

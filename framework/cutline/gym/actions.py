@@ -104,12 +104,12 @@ class Draft:
 
     @property
     def complete(self) -> bool:
-        whole = self.window.problem.rules.look_ahead is None
+        whole = not self.window.problem.rules.continuous
         return self.x >= self.window.length if whole else bool(self.steps)
 
     @property
     def plan(self) -> Plan:
-        return Plan(self.steps, commit=1 if self.window.problem.rules.look_ahead else None)
+        return Plan(self.steps, commit=1 if self.window.problem.rules.continuous else None)
 
     def take(self, action: int) -> None:
         """Carry out a legal action."""

@@ -119,7 +119,7 @@ def _check_horizon(settings: Settings, problem: Problem, pricing: Pricing) -> No
     if settings.horizon is None:
         return
     due = float(settings.horizon)
-    if problem.rules.look_ahead is None and due % 1:
+    if not problem.rules.continuous and due % 1:
         raise InputError(f"run.horizon counts stocks here, so it cannot be {due:g}")
     if reason := pricing.refusal(with_due(problem, due)):
         raise RefusalError(
@@ -143,7 +143,7 @@ def _with_defaults(
         pricing = "value"
     if pricing is None:
         # Both name the order planner. A job that sets it up under one name gets that one.
-        whole = problem.rules.look_ahead is None and not problem.searched
+        whole = not problem.rules.continuous and not problem.searched
         is_bill = whole and problem.stackers is None and not problem.any_lengths
         is_bill = is_bill and planner in _EXACT_PLANNERS and "shadow" not in rules
         pricing = "bill" if is_bill else "shadow"

@@ -43,7 +43,7 @@ class Clock:
         if seconds <= 0:
             raise InputError(f"the time {time} is past at {self.now:%Y-%m-%d %H:%M}")
         reached = exact(self.position) + speed * Fraction(seconds, 60)
-        counts_stocks = self.job.problem.rules.look_ahead is None
+        counts_stocks = not self.job.problem.rules.continuous
         due = math.floor(reached) if counts_stocks else grid.length(grid.down(reached))
         if due <= self.position:
             word = self.job.adapter.stock_word

@@ -134,7 +134,7 @@ class Job:
     @property
     def from_store(self) -> bool:
         """Whether its stocks are all on hand, and any of them may be left."""
-        return self.settings.mode == "offline" and self.problem.rules.look_ahead is None
+        return self.settings.mode == "offline" and not self.problem.rules.continuous
 
     @cached_property
     def materials(self) -> tuple[Material, ...]:
@@ -249,7 +249,7 @@ def synthetic_rows(job: Job, recipe: Recipe) -> list[Row]:
     draw = None
     if recipe.like is not None:
         log = read_defects(job.adapter, recipe.like, job.file.format)
-        continuous = job.problem.rules.look_ahead is not None
+        continuous = job.problem.rules.continuous
         draw = Resampler(job.adapter, log, continuous=continuous).draw
     return generate_rows(job.adapter, recipe, job.settings.seed, draw)
 

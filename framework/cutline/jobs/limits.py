@@ -80,7 +80,7 @@ def _check_longest_cut(problem: Problem, grid: Grid) -> None:
 
 
 def check_window(problem: Problem, cells: int) -> None:
-    advice = _COARSER + (" or a shorter look-ahead" if problem.rules.look_ahead else "")
+    advice = _COARSER + (" or a shorter look-ahead" if problem.rules.continuous else "")
     lengths = {each.length for each in problem.configurations or ()}
     _within(cells, WINDOW_CELLS, "grid cells per window", advice)
     _within(cells * len(lengths), WINDOW_WORK, "cells per window times distinct lengths", advice)
@@ -107,7 +107,7 @@ def check_lengths(problem: Problem, lengths: Sequence[int], quantities: Sequence
     """Refuse stocks, given by their lengths in cells and one of each by default, as too long."""
     total = sum(map(operator.mul, lengths, quantities) if quantities else lengths)
     _within(total, STOCK_CELLS, "cells of stock", f"{_COARSER} or split the run")
-    if problem.rules.look_ahead is None:
+    if not problem.rules.continuous:
         check_window(problem, max(lengths, default=0))
 
 

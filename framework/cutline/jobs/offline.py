@@ -10,7 +10,7 @@ from cutline.model import Problem
 
 def check_mode(settings: Settings, problem: Problem, adapter: Adapter[Any]) -> None:
     """Raise `InputError` unless the job can be cut in its `run.mode`."""
-    from_store = settings.mode == "offline" and problem.rules.look_ahead is None
+    from_store = settings.mode == "offline" and not problem.rules.continuous
     if settings.min_offcut is not None and not from_store:
         raise InputError('run.min_offcut is for boards, rolls or the like in run.mode = "offline"')
     if settings.mode == "online":
@@ -32,7 +32,7 @@ def _refusal(settings: Settings, problem: Problem, adapter: Adapter[Any]) -> str
         return "it does not plan for stackers; remove [stackers], or cut online"
     if ranged := [product.name for product in problem.products if product.any_length]:
         return f"it plans only for pieces of fixed length, and {show(ranged[0])} has a range"
-    if problem.rules.look_ahead is None:
+    if not problem.rules.continuous:
         dated = [p.name for p in problem.products if (p.due or p.due_time) and p.target is not None]
         if dated or settings.horizon is not None:
             word = adapter.stock_word

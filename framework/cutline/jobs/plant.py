@@ -112,7 +112,7 @@ def _check(adapter: Adapter[Any], problem: Problem) -> None:
         raise InputError("scanner.margin is as long as the look-ahead; check its unit")
     if stackers is None:
         return
-    if problem.searched and problem.rules.look_ahead is None:
+    if problem.searched and not problem.rules.continuous:
         raise InputError(f"stackers cannot apply to this job: each {word} is cut as one pattern")
     if stackers.count > _MOST_STACKERS:
         raise InputError(f"stackers.count: more than the limit of {_MOST_STACKERS:,}")

@@ -63,7 +63,7 @@ def _paced(
     """`messages` come with the length of stock that each adds."""
     unit = job.grid.unit
     metres = float(conversion(unit, "m")) if unit_symbol(unit) else 1.0
-    whole = job.problem.rules.look_ahead is None
+    continuous = job.problem.rules.continuous
     due = time.monotonic()
     passed = 0.0
     for length, message in messages:
@@ -71,7 +71,7 @@ def _paced(
         if passed <= skip:
             due = time.monotonic()
         elif length:
-            due += 60 * (1 if whole else length * metres) / speed
+            due += 60 * (length * metres if continuous else 1) / speed
             while (wait := due - time.monotonic()) > 0:
                 time.sleep(min(wait, 3600))
         yield message

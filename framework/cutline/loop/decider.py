@@ -137,7 +137,7 @@ class Decider:
             scene = attrs.evolve(scene, wanted=np.minimum(scene.wanted, quote.most))
         permitted = self._calls.permitted(scene)
         all_banned = permitted is not scene and scene.wanted.any() and not permitted.wanted.any()
-        if all_banned and scene.problem.rules.look_ahead:
+        if all_banned and scene.problem.rules.continuous:
             # The ban may end with the next cut, so as little as possible is given up.
             window = _empty_window(permitted, quote)
             plan = Plan([Step(0, min(scene.length, scene.problem.rules.min_cut))])

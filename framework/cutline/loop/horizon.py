@@ -67,8 +67,9 @@ class Line(LineState):
         self._offer = offer_of(job.adapter, job.problem)
         self._sight = Sight(job.adapter, job.problem)
         self._planned: tuple[Window, Sequence[Step]] | None = None
-        endless = rules.look_ahead is not None
-        warm_up_track = Track("", None if endless else self._span + 2 * rules.trim, rules.max_cuts)
+        warm_up_track = Track(
+            "", None if rules.continuous else self._span + 2 * rules.trim, rules.max_cuts
+        )
         scene = self._scene(warm_up_track, self._span, math.inf, self._book_at(warm_up_track, True))
         self._faults = Faults(job)
         self._calls = AdapterCalls(job, self._faults, journalled)
@@ -128,7 +129,7 @@ class Line(LineState):
         if not track.cut_short:  # or the plan would take a ribbon break for the end of all stock
             self._book.expect(scene, outcome.quote)
         steps = within_max_cut(plan.steps, rules)
-        count = plan.commit or (self.job.settings.commit if rules.look_ahead else len(steps))
+        count = plan.commit or (self.job.settings.commit if rules.continuous else len(steps))
         if self._stacking:
             count = self._stacking.until_a_rack_is_full(window, steps[:count])
         cuts = self._scrap_to(scene.x) + self._commit(window, steps[:count])

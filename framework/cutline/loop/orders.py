@@ -85,7 +85,7 @@ class _Placing(NamedTuple):
 class OrderBook:
     def __init__(self, job: Job, announced: Sequence[int | None], span: int) -> None:
         self._job, self._span = job, span
-        self._counts_stocks = job.problem.rules.look_ahead is None
+        self._continuous = job.problem.rules.continuous
         self._ends = np.cumsum([0, *(span if each is None else each for each in announced)])
         self._placed: dict[str, _Placing] = {}
         self._expected: dict[str, list[int]] = {}
@@ -148,11 +148,11 @@ class OrderBook:
     def _due(self, own: float | None, placing: _Placing | None) -> float | None:
         if own is not None or (horizon := self._job.settings.horizon) is None or placing is None:
             return own
-        since = placing.stocks if self._counts_stocks else self._job.grid.length(placing.used)
+        since = self._job.grid.length(placing.used) if self._continuous else placing.stocks
         return since + float(horizon)
 
     def _cells_until(self, due: float, at: Position) -> float:
-        if not self._counts_stocks:
+        if self._continuous:
             return self._job.grid.down(exact(due)) - at.used
         if due < at.opened:
             return 0.0
@@ -210,7 +210,7 @@ class OrderBook:
 
     def _measure(self, position: int, at: Position) -> float:
         """A position in cells of stock used, measured like a due point."""
-        if not self._counts_stocks:
+        if self._continuous:
             return self._job.grid.length(position)
         length = self._end_of(at.opened) + position - at.used - at.rest
         if length <= self._ends[-1]:

@@ -41,7 +41,7 @@ class LineState:
         self.opened = 0
         self.used = 0
         self.decided = 0
-        self._announced = Supply(announced, continuous=problem.rules.look_ahead is not None)
+        self._announced = Supply(announced, continuous=problem.rules.continuous)
         self._span = problem.rules.look_ahead or max(filter(None, announced), default=1)
         self._earlier: tuple[Stock, ...] = ()
         self._memory: Any = None
@@ -57,7 +57,7 @@ class LineState:
         What lies before `start` has passed already. It is neither cut nor counted as used.
         """
         check_cells(f"stock {show(name)}", 0, length=length or 0, start=start)
-        if start and (self.problem.rules.look_ahead is None or start >= (length or UNLIMITED)):
+        if start and (not self.problem.rules.continuous or start >= (length or UNLIMITED)):
             raise InputError(
                 f"stock {show(name)}: only continuous stock has a start, before its end"
             )
@@ -65,9 +65,9 @@ class LineState:
             if not self.track.finished:
                 raise ValueError(f"stock {self.track.name!r} is not cut to its end")
             last = self.track.recent(self.problem, self.track.x, self._kept, 0)
-            endless = self.problem.rules.look_ahead is not None
-            if last.length and (endless or not self.track.unscanned):
-                self._earlier = (*self._earlier, last)[-1 if endless else -_HISTORY_WINDOWS :]
+            continuous = self.problem.rules.continuous
+            if last.length and (continuous or not self.track.unscanned):
+                self._earlier = (*self._earlier, last)[-1 if continuous else -_HISTORY_WINDOWS :]
         self.opened += 1
         if self._announced.is_unlisted(self.opened):
             self._book.forget_end()
@@ -110,7 +110,7 @@ class LineState:
     def close(self) -> None:
         """The stock ends where the scans stop. Take the decisions that are due first."""
         track, end = self._track, max(self._track.scanned, self._track.x)
-        if self.problem.rules.look_ahead is not None and end != track.length:
+        if self.problem.rules.continuous and end != track.length:
             track.cut_short = True
             self._book.forget_end()
         track.length = track.scanned = end

@@ -210,6 +210,15 @@ class Rules:
     halts: bool = False
     max_cut: int | None = None
 
+    @property
+    def continuous(self) -> bool:
+        """Whether the stock is cut while it is still being scanned, as a glass ribbon is.
+
+        Otherwise each stock is seen whole before its first cut, as a board is. Positions such as
+        due points are lengths on continuous stock, and else they count stocks.
+        """
+        return self.look_ahead is not None
+
 
 @frozen
 class Objective:

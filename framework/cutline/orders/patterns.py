@@ -51,7 +51,7 @@ class Followed(NamedTuple):
 def can_serve(scene: Scene) -> bool:
     """Whether whole patterns can be planned for such a job. A filler needs a last stock."""
     problem = scene.problem
-    if problem.rules.look_ahead or problem.searched or problem.stackers or problem.any_lengths:
+    if problem.rules.continuous or problem.searched or problem.stackers or problem.any_lengths:
         return False
     return scene.coming is not None or not (scene.wanted > UNLIMITED // 2).any()
 

@@ -103,7 +103,7 @@ def _yields(scene: Scene, demand: Demand) -> Yields:
         return EstimatedYields(scene, demand.window)
     if _flawed_stocks(scene):
         return SampledYields(problem, catalogue, Sample.of(scene, _FLAWED_STOCKS), coarse=True)
-    if problem.rules.look_ahead is not None or problem.stackers is not None:
+    if problem.rules.continuous or problem.stackers is not None:
         return SampledYields(problem, catalogue, Sample.of(scene, _BLOCKS), coarse=True)
     # On flawless boards the last millimetre decides what fits, so they are cut exactly if possible.
     affordable = _MOST_WORK // (demand.window * catalogue.terms)
@@ -114,7 +114,7 @@ def _yields(scene: Scene, demand: Demand) -> Yields:
 
 def _flawed_stocks(scene: Scene) -> bool:
     """Whether the line cuts boards or rolls, and has seen a defect in them."""
-    whole = scene.problem.rules.look_ahead is None
+    whole = not scene.problem.rules.continuous
     return whole and any(len(stock.defects) for stock in scene.history)
 
 

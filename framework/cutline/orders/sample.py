@@ -50,7 +50,7 @@ class Sample:
             block = block or history.length // len(scene.history)
             affordable = _MOST_DEFECTS * history.length // (len(history.defects) * max(1, block))
             blocks = min(blocks, max(2, affordable))
-        if scene.problem.rules.look_ahead is None:
+        if not scene.problem.rules.continuous:
             return cls(*_whole_stocks(scene, history, blocks))
         return cls(*_continuous(scene, history, blocks))
 

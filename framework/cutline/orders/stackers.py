@@ -67,7 +67,7 @@ class Stacking:
     def __init__(self, problem: Problem) -> None:
         assert problem.stackers is not None
         self._change = problem.stackers.change
-        self._shortest = None if problem.rules.look_ahead else shortest_cuts(problem)
+        self._shortest = None if problem.rules.continuous else shortest_cuts(problem)
         self.racks = [Rack() for _ in range(problem.stackers.count)]
         self.queue: list[str] = []
         self._planned = False

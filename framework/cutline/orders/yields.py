@@ -167,7 +167,7 @@ def _grid(problem: Problem, catalogue: Catalogue, block_ends: Ints, coarse: bool
     longest = np.maximum.reduceat(menu.configuration_longest[members.items], members.starts[:-1])
     in_steps = (strides + step // 2) // step
     min_cut = -(-rules.min_cut // step)
-    max_cuts = (rules.max_cuts or 0) if rules.look_ahead is None else 0
+    max_cuts = 0 if rules.continuous else rules.max_cuts or 0
     return _Grid(step, rules.kerf, block_ends, longest, in_steps, min_cut, max_cuts)
 
 

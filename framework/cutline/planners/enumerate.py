@@ -66,7 +66,7 @@ class Enumerate(Planner):
             moves = _best_sequence(walk.course, depth, cell_cost, walk.x, walk.knives, walk.left)
             return list(moves.tolist())
 
-        if window.problem.rules.look_ahead is not None:
+        if window.problem.rules.continuous:
             walk.take(best(depth))
             return Plan(walk.steps or walk.finished(), status, commit=self.commit)
         # Stock that is wholly visible takes one decision, so the rule rolls along it here.

@@ -50,7 +50,7 @@ class Sampled(Exact):
     """The length of each sample, in look-aheads."""
 
     def refusal(self, problem: Problem) -> str | None:
-        if problem.searched and problem.rules.look_ahead is not None:
+        if problem.searched and problem.rules.continuous:
             return "it must score unseen stock, and this adapter scores only its own windows"
         return None
 

@@ -73,7 +73,7 @@ class Trial:
         rules = scene.problem.rules
         history = scene.history[-1]
         window_start = history.length - scene.length - rules.trim * scene.closed
-        if rules.look_ahead is None:
+        if not rules.continuous:
             if self.at > scene.used or window_start > rules.trim:
                 return None
             self.at = scene.used
@@ -100,7 +100,7 @@ class Trial:
             problem=problem,
             length=length,
             defects=section(history.defects, start, start + length, history.length),
-            beyond=0 if rules.look_ahead is None else None,
+            beyond=None if rules.continuous else 0,
             made=made,
             wanted=wanted,
         )

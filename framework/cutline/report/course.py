@@ -98,7 +98,7 @@ class Course:
         ends = np.cumsum([0, *(stock.length for stock in stocks)], dtype=float)
         along = ends * self._measures.per_cell
         x_label = f"{self._measures.unit} of {word} cut"
-        if self._result.problem.rules.look_ahead is None:
+        if not self._result.problem.rules.continuous:
             along = np.arange(len(ends), dtype=float)
             x_label = f"{plural(word)} cut"
         scaled = [attrs.evolve(each, x=np.interp(each.x, ends, along)) for each in series]

@@ -174,7 +174,7 @@ def _view(
     return {
         "word": result.job.adapter.stock_word,
         "width": result.problem.width,
-        "continuous": result.problem.rules.look_ahead is not None,
+        "continuous": result.problem.rules.continuous,
         "fine": [float(result.job.grid.resolution), result.job.grid.unit],
         "coarse": [measures.per_cell, measures.unit],
         "products": [[p.name, colour(index)] for index, p in enumerate(result.problem.products)],

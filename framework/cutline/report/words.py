@@ -84,7 +84,7 @@ def _cells(result: Result, area: float) -> int:
 def stock_used(result: Result) -> str:
     """Such as `5 boards` or `1,815 m`."""
     length = _cells(result, result.summary["used_area"])
-    if result.problem.rules.look_ahead is not None:
+    if result.problem.rules.continuous:
         return Measures.of(result.job.grid).length(length)
     count = len({cut.stock for cut in result.cuts if cut.pieces})
     if not result.problem.rules.halts:
@@ -94,7 +94,7 @@ def stock_used(result: Result) -> str:
 
 def stock_needed(result: Result) -> str:
     length = _cells(result, result.summary["used_bound"])
-    if result.problem.rules.look_ahead is not None or _in_all(result, length):
+    if result.problem.rules.continuous or _in_all(result, length):
         return Measures.of(result.job.grid).length(length)
     return counted(-(-length // result.stocks[0].length), result.job.adapter.stock_word)
 
@@ -107,7 +107,7 @@ def _in_all(result: Result, length: int) -> str:
 
 def position(result: Result, measure: float) -> str:
     """A due point, or a position that is measured like one."""
-    if result.problem.rules.look_ahead is None:
+    if not result.problem.rules.continuous:
         return f"{result.job.adapter.stock_word} {rounded(measure)}"
     return Measures.of(result.job.grid).length(measure / float(result.job.grid.resolution))
 

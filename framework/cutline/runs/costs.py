@@ -16,7 +16,7 @@ def stock_cost(job: Job, stocks: Sequence[Stock], cuts: Sequence[Cut], used: int
     """Of the stocks cut into or, where stock cannot be passed over, of the first `used` cells."""
     costs = np.array(costs_of(job.adapter, stocks))
     rules = job.problem.rules
-    if rules.look_ahead is None and rules.halts:
+    if not rules.continuous and rules.halts:
         cut_into = {cut.stock for cut in cuts if cut.pieces}
         return math.fsum(costs[[stock.name in cut_into for stock in stocks]])
     lengths = np.array([stock.length for stock in stocks])

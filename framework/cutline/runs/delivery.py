@@ -23,7 +23,7 @@ class Delivery:
         self._stocks = stocks
         self._cuts = cuts
         self._ends = np.cumsum([0, *(stock.length for stock in stocks)]).tolist()
-        self._whole = problem.rules.look_ahead is None
+        self._whole = not problem.rules.continuous
         starts = dict(zip((stock.name for stock in stocks), self._ends, strict=False))
         self.steps: list[list[tuple[int, int]]] = [[] for _ in problem.products]
         """By product: where each piece ends, and how much is made with it."""

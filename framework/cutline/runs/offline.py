@@ -147,7 +147,7 @@ def plan_offline(
     job: Job, stocks: Sequence[Stock] | None, progress: Callable[[float, float], None] | None
 ) -> OfflineResult:
     """The best plan that the job's time limit, or else a fixed amount of work, finds."""
-    if job.problem.rules.look_ahead is None:
+    if not job.problem.rules.continuous:
         search = partial(_from_store, job, lots_of(job, stocks))
     else:
         search = partial(_in_hindsight, job, job.stocks() if stocks is None else stocks)

@@ -204,7 +204,7 @@ class _Loader:
                 planners = self._own(keys, "planner", Planner)
                 rules = self._own(keys, "pricing", Pricing)
                 job = job_from(JobFile.read(path), keys, table, planners, rules)
-                if job.settings.mode == "offline" and job.problem.rules.look_ahead is None:
+                if job.settings.mode == "offline" and not job.problem.rules.continuous:
                     raise RefusalError(
                         "offline mode chooses its own stock, so it has no like to compare"
                     )

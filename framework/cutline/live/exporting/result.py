@@ -232,8 +232,8 @@ def _from_its_start(history: History, product: Product) -> Product:
         )
     if product.due is None or not history.used:
         return product
-    whole = history.job.problem.rules.look_ahead is None
-    due = product.due - (history.stocks if whole else history.job.grid.length(history.used))
+    continuous = history.job.problem.rules.continuous
+    due = product.due - (history.job.grid.length(history.used) if continuous else history.stocks)
     return attrs.evolve(product, due=due if due > 0 else None)
 
 

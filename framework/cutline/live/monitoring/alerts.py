@@ -65,7 +65,7 @@ class Watch:
         self._measures = Measures.of(job.grid)
         self._word = job.adapter.stock_word
         look_ahead = job.problem.rules.look_ahead
-        self._whole = look_ahead is None
+        self._continuous = job.problem.rules.continuous
         self._notice = notice or _USUAL_NOTICE * (job.grid.length(look_ahead) if look_ahead else 1)
         self._standing: dict[tuple[Kind, str | None], tuple[Alert, int]] = {}
         """Each with the number of decisions when its cause was last seen."""
@@ -103,7 +103,7 @@ class Watch:
     @property
     def _ended(self) -> bool:
         track = self._state.line.track
-        return not self._whole and track is not None and track.finished
+        return self._continuous and track is not None and track.finished
 
     def _lingers(self, alert: Alert, seen: int) -> bool:
         """A forecast wavers, and its alert must not come and go with it."""
@@ -151,7 +151,7 @@ class Watch:
 
     @property
     def _fate(self) -> str:
-        if self._whole:
+        if not self._continuous:
             return f"every {self._word} goes to scrap"
         waits = self._state.line.problem.rules.halts
         return "the line waits" if waits else f"the {self._word} goes to scrap"
@@ -163,14 +163,14 @@ class Watch:
         if not line.used:
             return None
         forecasts = [self.forecasts[product.name] for product in orders]
-        now = line.opened if self._whole else grid.length(line.used)
+        now = grid.length(line.used) if self._continuous else line.opened
         left = max(math.inf if f.complete_at is None else f.complete_at - now for f in forecasts)
         planned = all(forecast.latest is not None for forecast in forecasts)
         if not planned and not filler and self._state.tally.sound:
             # An order that waits its turn has no pace to go by, but the line has.
             area = sum(p.area * f.left for p, f in zip(orders, forecasts, strict=True))
             left = min(left, now * area / self._state.tally.sound)
-        track = None if self._whole else line.track
+        track = line.track if self._continuous else None
         rest = grid.length(track.length - track.x) if track and track.length else math.inf
         if filler and rest <= 2 * self._notice:
             return None  # beside a filler, orders are paced to run out near the stock's end
@@ -213,7 +213,7 @@ class Watch:
         if (track := line.track) is None or not track.unscanned or self._ended:
             return
         start, end = track.unscanned[-1]
-        if self._whole:
+        if not self._continuous:
             stretch = f"{self._measures.length(total(track.unscanned))} of {self._word} "
             stretch += show(track.name)
         elif track.x < end + (line.problem.rules.look_ahead or 0):
@@ -244,7 +244,7 @@ class Watch:
             yield Alert("fall-backs", message)
 
     def _text(self, position: float) -> str:
-        if self._whole:
+        if not self._continuous:
             return counted(math.ceil(position), self._word)
         return self._measures.length(round(position / self._state.job.grid.resolution))
 

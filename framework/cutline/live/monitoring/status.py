@@ -123,14 +123,14 @@ class Status:
     @property
     def condition(self) -> Condition:
         # Where stocks come whole, one always has just ended, and the next is expected.
-        if self.finished and self.job.problem.rules.look_ahead is not None:
+        if self.finished and self.job.problem.rules.continuous:
             return "ended"
         if self.feed_age > self.stale_after:
             return "stale"
         if not self.fed:
             return "waiting"
         rules = self.job.problem.rules
-        waits = rules.halts and rules.look_ahead is not None
+        waits = rules.halts and rules.continuous
         unwanted = any(alert.kind == "nothing-wanted" for alert in self.alerts)
         return "scrapping" if unwanted and not waits else "running"
 
@@ -147,7 +147,9 @@ class Status:
         look_ahead = self.job.problem.rules.look_ahead
         length = 0
         sound = 0
-        entries = self.recent if look_ahead else self.recent[-_LATELY_STOCKS:]
+        entries = (
+            self.recent if self.job.problem.rules.continuous else self.recent[-_LATELY_STOCKS:]
+        )
         for cut in (cut for entry in reversed(entries) for cut in reversed(entry.decision.cuts)):
             if look_ahead and length >= _LATELY_WINDOWS * look_ahead:
                 break

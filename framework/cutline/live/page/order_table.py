@@ -283,7 +283,7 @@ class _Comparison:
             return {"due": str(due)}, [f"due at {self._clock.text(due.moment(self._clock.now))}"]
         if not isinstance(due, Fraction):
             return {}, []
-        if self._job.problem.rules.look_ahead is not None:
+        if self._job.problem.rules.continuous:
             return {"due_in": plain(due)}, [f"due in {self._length(due)}"]
         if due % 1:
             raise InputError(f"due counts stocks here, so it cannot be {plain(due)}")

@@ -40,7 +40,7 @@ def check_fit(before: Job, after: Job, *, stock_open: bool) -> None:
                 f"{show(product.name)} cannot change between a fixed length and any length; "
                 "give it a new name"
             )
-    if (old.rules.look_ahead is None) != (new.rules.look_ahead is None):
+    if old.rules.continuous != new.rules.continuous:
         raise InputError("a look-ahead can change, but cannot be added or removed")
     if stock_open and (old.rules.trim, old.rules.max_cuts) != (new.rules.trim, new.rules.max_cuts):
         raise InputError(

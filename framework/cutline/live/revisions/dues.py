@@ -26,7 +26,7 @@ def now() -> datetime:
 
 def position_of(line: Line) -> float:
     """How far the line has cut, measured like a due point."""
-    if line.problem.rules.look_ahead is not None:
+    if line.problem.rules.continuous:
         return line.job.grid.length(line.used)
     return line.opened - (line.track is not None and not line.track.finished)
 
@@ -91,7 +91,7 @@ def placed_input(given: Input, line: Line) -> Input:
     if not isinstance(change, Change):
         return given
     if change.due_in is not None:
-        if line.problem.rules.look_ahead is None and change.due_in % 1:
+        if not line.problem.rules.continuous and change.due_in % 1:
             raise RefusedError(f"due_in counts stocks here, so it cannot be {change.due_in:g}")
         return with_due(given, {"due": beyond(position_of(line), change.due_in)})
     if isinstance(time := change.fields.get("due"), Time):

@@ -155,6 +155,6 @@ def _amount(job: Job, product: Product, amount: int) -> str:
 
 
 def _position(job: Job, position: float) -> str:
-    if job.problem.rules.look_ahead is None:
+    if not job.problem.rules.continuous:
         return counted(int(position), job.adapter.stock_word)
     return Measures.of(job.grid).length(position / float(job.grid.resolution))

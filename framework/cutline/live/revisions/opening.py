@@ -82,7 +82,7 @@ def checked_start(job: Job, start: float) -> Number:
     rules = job.problem.rules
     if not 0 <= start < math.inf:
         raise InputError(f"--start must be a length of 0 or more, not {start:g}")
-    if start and (rules.look_ahead is None or not job.lengths()):
+    if start and (not rules.continuous or not job.lengths()):
         raise InputError(f"--start needs continuous stock, and a {word} is cut as a whole")
     end = (next(iter(job.lengths()), None) or limits.STOCK_CELLS) - rules.trim
     if start and job.grid.up(exact(start)) >= end:

@@ -253,7 +253,7 @@ class Service:
         grid = job.grid
         word = job.adapter.stock_word
         rules = job.problem.rules
-        if rules.look_ahead is None:
+        if not rules.continuous:
             raise RefusedError(f"a {word} is cut as a whole, once all of it is scanned")
         over = track is not None and (track.name != stock.name or track.finished)
         x = grid.length(track.x if track else 0)
