@@ -81,7 +81,8 @@ def _quote_from(plan: OrderPlan, scene: Scene, demand: Demand, settings: OrderSe
     earning = float(prices @ shares) or float(prices.max())
     prices = np.maximum(prices, np.minimum(_LEAST_PRICE * earning, demand.penalty))
     if settings.last_chance:
-        prices = np.maximum(prices, _last_chance_prices(scene, demand))
+        last_chance = _last_chance_prices(scene, demand)
+        prices = np.where(demand.firm, prices + last_chance, np.maximum(prices, last_chance))
     urgent = {index[name] for name in plan.pressed}
     if settings.last_cut and plan.finishing is not None:
         finishing = index[plan.finishing]

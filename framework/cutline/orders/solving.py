@@ -22,6 +22,9 @@ _NEAR_STAGES = 2
 """So many stages get a new column in every round."""
 _TURNS = 3
 """Each later stage gets a new column in one of so many rounds."""
+_UNSEEN_LUCK = 0.7
+"""Added to the standard deviation in the premium of an order with a due point. The stock before
+that point may be worse than any that has been seen."""
 _LAST_PLANS = 4
 """The price of an order is not stabilised in so many plans before its deadline."""
 _LEAST_IDLE_WORTH = 1e-3
@@ -121,7 +124,8 @@ def solved(
     prices = np.average(duals, axis=0, weights=[future.probability for future in futures])
     if demand.fillers.any():
         # At its dual an order ties with the filler. Where the future is unsure, sooner is safer.
-        prices *= 1 + settings.premium * scenarios.sigma * demand.firm
+        dated = demand.promised & (demand.deadlines < demand.supply)
+        prices *= 1 + settings.premium * (scenarios.sigma + _UNSEEN_LUCK * dated) * demand.firm
 
     opening = stages.open.argmax(axis=0), np.arange(len(centre))
     planned = stages.open.any(axis=0)
