@@ -26,6 +26,9 @@ _FEET_AND_INCHES = re.compile(
     r"""(\d[\d .,/\u2044-]*?) ?(?:"|\u201d|in\.?|inch|inches)""",
     re.IGNORECASE,
 )
+_CURRENCY = r"(?P<sign>[A-Z]{0,2}[$£¥\u20a0-\u20bf])"
+_SIGN_FIRST = re.compile(rf"{_CURRENCY}\s*(?P<amount>.+)")
+_SIGN_LAST = re.compile(rf"(?P<amount>.*\d)\s*{_CURRENCY}")
 _INCH_MARK = re.compile("\u2033|['\u2019\u2032]{2}")
 _VULGAR = re.compile("([\u00bc-\u00be\u2150-\u215e])")
 _LOOKALIKES = str.maketrans(
@@ -49,6 +52,13 @@ def _tidy(text: str) -> tuple[str, str | None]:
         return text, "ft"
     match = _WITH_UNIT.fullmatch(text)
     return (match[1], match[2]) if match and unit_symbol(match[2]) else (text, None)
+
+
+def split_currency(text: str) -> tuple[str, str | None]:
+    """Split a cell such as `$45.50` or `45,50 €` into its amount and its sign, if it has one."""
+    if match := _SIGN_FIRST.fullmatch(text) or _SIGN_LAST.fullmatch(text):
+        return match["amount"], match["sign"]
+    return text, None
 
 
 def _read(digits: str, mark: str) -> Fraction | None:

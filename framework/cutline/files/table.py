@@ -19,7 +19,7 @@ from cutline.files.extras import MAPPABLE, Extras, ticked
 from cutline.files.folder import unguard
 from cutline.files.grid import conversion, unit_symbol
 from cutline.files.locate import find_header, read_body, takes_labels
-from cutline.files.numbers import decimal_mark, parse_number
+from cutline.files.numbers import decimal_mark, parse_number, split_currency
 from cutline.files.rows import Body, Layout
 from cutline.files.totals import skip_totals
 from cutline.files.words import is_note
@@ -33,6 +33,7 @@ _SERIAL_TIME = re.compile(r"(?:4[5-9]|5\d)\d{3}[.,]\d*[1-9]\d*|0[.,]\d{5,}")
 """A spreadsheet's count of days, for the years 2023 to 2064 or for an hour alone."""
 _UNIT_NOTE = re.compile(r"\b(?:units?\W+(?:in\s+)?|in\s+)(\w+)", re.IGNORECASE)
 _MEASURE = re.compile(r"\b(?:[cm]?m|ft|in)\^?[23\u00b2\u00b3]|\b(?:[cm]?m|ft|sqm|sqft|kg|t)\b")
+_MONEY = ("cost", "value")
 
 log = logging.getLogger(__name__)
 
@@ -139,6 +140,9 @@ def read_table(
             parse = partial(_parser, column, file.decimal, units.get(column.name), unit)
             if extras.passes_over(column, cells[column.name], parse):
                 del cells[column.name]
+    for column in columns:
+        if column.name in _MONEY and column.kind == "number" and column.name in cells:
+            cells[column.name] = _without_currency(file, body.rows, column, cells[column.name])
     numeric = (cells[c.name] for c in columns if c.name in cells and c.kind not in ("text", "flag"))
     mark = (
         file.decimal
@@ -162,6 +166,24 @@ def read_table(
     if takes_labels(columns, table_of):
         _label_rows(table, header, table_of)
     return table
+
+
+def _without_currency(
+    file: TableFile, rows: Sequence[int], column: Column, cells: Sequence[Cell]
+) -> list[Cell]:
+    """The amounts in a column of money, which must all be of one currency."""
+    amounts: list[Cell] = []
+    first = None
+    for row, cell in zip(rows, cells, strict=True):
+        amount, sign = split_currency(cell) if isinstance(cell, str) else (cell, None)
+        first = first or sign
+        if sign not in (None, first):
+            raise InputError(
+                f"{file.path}, row {row}: {column.name}: {show(cell)} is not in {first} like the "
+                "rows above; give all in one currency"
+            )
+        amounts.append(amount if sign else cell)
+    return amounts
 
 
 def _values(

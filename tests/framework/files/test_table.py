@@ -194,3 +194,32 @@ def test_any_file_gives_a_table_or_a_clear_error(scratch, head, body):
     scratch.write_bytes(head + body)
     with contextlib.suppress(InputError):
         assert all(row["name"] for row in read_table(scratch, COLUMNS))
+
+
+def read_costs(folder, *costs):
+    path = folder / "stock.csv"
+    path.write_text("length;cost\n" + "".join(f"100;{cost}\n" for cost in costs), "utf-8")
+    return read_table(path, [Column("length", "length"), Column("cost", "number")])["cost"]
+
+
+@pytest.mark.parametrize(
+    "costs",
+    [
+        ("$45.50", "$1,200"),
+        ("45,50\u00a0€", "1.200 €"),
+        (" £ 45.50 ", "1200"),
+        ("R$ 45,5", "R$ 1200"),
+    ],
+)
+def test_a_cost_may_carry_the_sign_of_its_currency(tmp_path, costs):
+    assert read_costs(tmp_path, *costs, "") == [45.5, 1200, None]
+
+
+def test_costs_in_two_currencies_are_refused(tmp_path):
+    with pytest.raises(InputError, match=r"row 4: cost: .*9 €.* is not in \$"):
+        read_costs(tmp_path, "$45.50", "7", "9 €")
+
+
+def test_only_money_may_carry_a_currency(read):
+    with pytest.raises(InputError, match=r"row 2: length: .* is not a number"):
+        read("name,length\nA,$45\n")
