@@ -39,6 +39,18 @@ def run(
         InputError: For a fault in the job or in a stock.
     """
     job = job if isinstance(job, Job) else load_job(job)
+    result = verified_run(job, stocks, progress)
+    if warning := crowded_out(result):
+        log.warning("%s", warning)
+    return result
+
+
+def verified_run(
+    job: Job,
+    stocks: Iterable[Stock] | None = None,
+    progress: Callable[[float, float], None] | None = None,
+) -> Result:
+    """As `run`, without its advice on the job. A study reports short targets in its own tables."""
     check_placed(job)
     if stocks is not None:
         job.check(stocks := list(stocks))
@@ -46,8 +58,6 @@ def run(
     result = cut(job, stocks, progress)
     if faults := result.verify():
         raise RuntimeError(f"the plan failed verification, so it is not kept: {faults[0]}")
-    if warning := crowded_out(result):
-        log.warning("%s", warning)
     return result
 
 

@@ -17,7 +17,7 @@ from cutline.model import Floats, Stock
 from cutline.report.words import leads_with_value
 from cutline.runs.merit import gaps, shortfall
 from cutline.runs.result import Result
-from cutline.runs.runner import run
+from cutline.runs.runner import verified_run
 from cutline.study.identity import code_digest, digest, stock_digest, versions
 
 Outcome = dict[str, Any]
@@ -66,7 +66,7 @@ def _measure(task: Task) -> Outcome:
             "install the same everywhere"
         )
     started = time.perf_counter()
-    done = run(task.job, task.stocks)
+    done = verified_run(task.job, task.stocks)
     planned = [each for each in done.decisions if each.milliseconds is not None]
     if task.job.settings.strict and planned and all(each.fell_back for each in planned):
         raise MethodError(f"every decision fell back: {planned[0].fault}")

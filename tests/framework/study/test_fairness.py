@@ -89,3 +89,16 @@ def test_a_method_that_changes_the_rules_is_marked(study, tmp_path):
     assert marks == ["", "line.min_cut", "", "objective.scrap_cost"]
     for text in (str(comparison), (tmp_path / "out/report.html").read_text("utf-8")):
         assert "no fair comparison: it changes line.min_cut" in text
+
+
+def test_a_study_shows_a_short_cap_in_its_tables_and_gives_no_advice(caplog):
+    filler = {"name": "Filler", "width": 100, "value": 1000}
+    orders = [FEW_REELS[0] | {"value": 1}, filler]
+    study = {
+        "jobs": [{"name": "paper", "generator": "paper", "amount": 2, "set": {"orders": orders}}],
+        "planners": ["exact"],
+        "pricing": ["value"],
+        "set": IN_PROCESS | {"objective.targets": "caps"},
+    }
+    assert compare(study, workers=0).runs[0]["unmet"] == 9
+    assert "only caps" not in caplog.text
