@@ -1,4 +1,9 @@
-"""One stock, scored once, and the patterns that it can yield."""
+"""The subproblem of column generation: the best pattern of one stock at given prices.
+
+It is a bounded knapsack problem around defects. The stock is scored once. The recursion of
+`engine/recursion.py` solves it without limits, and branch and bound takes over where that solution
+has more pieces than are wanted or too many cuts.
+"""
 
 import itertools
 import math
@@ -22,18 +27,27 @@ Pattern = tuple[int, ...]
 Layout = tuple[Step, ...]
 """A plan's placements, without its scrap cuts."""
 
-_MENDS = 8
-_CLOSE = 1e-10
-_CALL, _CELLS_PER_STEP, _SEARCH, _NODES_PER_STEP = 60, 2_000, 8, 4
-"""What work counts against a budget, in which a step is about a microsecond."""
+_MOST_REPAIRS = 8
+"""How often a plan with surplus pieces is repaired before branch and bound takes over."""
+_ROUNDING = 1e-10
+"""Worths that differ by less than this share are equal."""
+_STEPS_PER_CALL = 60
+"""The steps of the budget that every recursion takes. A step is about a microsecond."""
+_CELLS_PER_STEP = 2_000
+"""A recursion takes one more step for this many cells times families."""
+_RECURSIONS_PER_SEARCH = 8
+"""Setting up a branch and bound counts as this many recursions."""
+_NODES_PER_STEP = 4
+"""A branch and bound takes one step for this many nodes."""
 
 
 def layout_of(steps: Iterable[Step]) -> Layout:
+    """The placements among `steps`."""
     return tuple(step for step in steps if step.configuration is not None)
 
 
 def _worth(window: Window, steps: Sequence[Step]) -> float:
-    """Of the pieces that are wanted."""
+    """The worth of the pieces in `steps`, counting only those that are wanted."""
     return float(np.minimum(window.counts(steps), window.wanted) @ window.prices)
 
 
@@ -54,7 +68,7 @@ def scene_of(scene: Scene, length: int, defects: Ints | None = None) -> Scene:
 
 
 class Cutter:
-    """Finds the best patterns of the stock in `scene`, and keeps those that it has found.
+    """The search for the best patterns of the stock in `scene`. It keeps those that it finds.
 
     Args:
         scene: Its window is the whole stock.
@@ -80,7 +94,7 @@ class Cutter:
         self.window = attrs.evolve(open_window(scene, fits, scene.worth), due=math.inf)
         self.stop = self.window.stop_values() if stop is None else stop
         self.found: dict[Pattern, Sequence[Step]] = {}
-        self._work = _CALL + scene.length * len(self.window.strides) // _CELLS_PER_STEP
+        self._work = _STEPS_PER_CALL + scene.length * len(self.window.strides) // _CELLS_PER_STEP
 
     def best(
         self, prices: Floats, wanted: Ints, nodes: int, budget: Budget, to_beat: float | None = None
@@ -108,29 +122,29 @@ class Cutter:
         gains, value = values_to_go(window, prices, self.stop)
         steps: Sequence[Step] = follow(window, prices, gains, value, self.stop)
         most = float(value[0])
-        enough = most * (1 - _CLOSE)
+        enough = most * (1 - _ROUNDING)
         if to_beat is not None:
-            enough = min(enough, to_beat + _CLOSE * most) if to_beat < most else 0.0
+            enough = min(enough, to_beat + _ROUNDING * most) if to_beat < most else 0.0
         budget.steps += self._work
         if _worth(window, steps) < enough:
-            steps = self._mended(window, steps, budget)
+            steps = self._repaired(window, steps, budget)
         few_cuts = window.cuts_left is None or window.cuts(steps) <= window.cuts_left
         if not few_cuts or _worth(window, steps) < enough:
             plan = best_within_limits(window, self.stop, steps, nodes)
             steps = plan.steps
             proven = plan.status == "optimal"
             most = _worth(window, steps) if proven else most
-            layers = _SEARCH + min(window.cuts_left or 0, 2 * len(steps))
+            layers = _RECURSIONS_PER_SEARCH + min(window.cuts_left or 0, 2 * len(steps))
             budget.steps += layers * self._work + nodes // _NODES_PER_STEP * (not proven)
         pattern = tuple(np.minimum(window.counts(steps), wanted).tolist())
         self.found.setdefault(pattern, steps)
         return pattern, most
 
-    def _mended(self, window: Window, steps: Sequence[Step], budget: Budget) -> Sequence[Step]:
+    def _repaired(self, window: Window, steps: Sequence[Step], budget: Budget) -> Sequence[Step]:
         """Keep `steps` up to the first piece too many, plan on with what is left, and repeat."""
         best = steps
         settled = 0
-        for _ in range(_MENDS):
+        for _ in range(_MOST_REPAIRS):
             layout = layout_of(steps)
             left = window.wanted
             kept = 0
@@ -151,7 +165,7 @@ class Cutter:
     def holds(self) -> NDArray[np.bool_]:
         """By product, whether a piece is sound anywhere on the stock."""
         window = self.window
-        (starts, edges) = self.window.fits.edges
+        starts, edges = window.fits.edges
         catalogue = window.fits.catalogue
         earliest = np.append(edges, 0)[starts[:-1]]
         ends = earliest + catalogue.shapes.x + catalogue.shapes.length
@@ -166,12 +180,14 @@ class Cutter:
         return list(dict.fromkeys(cut_down))
 
     def best_layout(self, prices: Floats, wanted: Ints, nodes: int) -> tuple[Layout, bool]:
-        """That of the best pattern found, and whether none is better."""
+        """The layout of the best pattern found, and whether that pattern is proven optimal."""
         pattern, most = self.best(prices, wanted, nodes, Budget())
-        return layout_of(self.found[pattern]), math.isclose(prices @ pattern, most, rel_tol=_CLOSE)
+        return layout_of(self.found[pattern]), math.isclose(
+            prices @ pattern, most, rel_tol=_ROUNDING
+        )
 
     def tidy(self, layout: Layout) -> Layout:
-        """On a flawless stock, `layout` from the start without gaps, the longest first."""
+        """Close the gaps of `layout` and put the longest cut first, if the stock is flawless."""
         if len(self.window.defects):
             return layout
         ordered = sorted(layout, key=lambda step: (-step.length, step.configuration, step.pieces))

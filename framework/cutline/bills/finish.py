@@ -1,4 +1,8 @@
-"""The rest of a bill in whole stocks that come in order, where their defects are taken as known."""
+"""The end of a bill in whole numbers, on stocks that come in a fixed order.
+
+The stocks to come are taken to be as they are announced. The goals are lexicographic: first the
+least shortfall by rank, then the most worth with fillers, or else the earliest end.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -16,12 +20,16 @@ from cutline.model import Ints
 from cutline.stopping import Budget
 
 _MOST_KINDS = 40
+"""With more kinds of stock than this, no schedule is made."""
 _ROOM = 1.5
-"""The stock looked at first, in the net length of the bill."""
+"""The first attempt looks at this multiple of the bill's net length."""
 
 
 class Finish(NamedTuple):
-    """A choice, the stocks that it spans, the fewest that any could, and whether none is better."""
+    """A choice that finishes the bill within the first `stocks` stocks.
+
+    No choice needs fewer than `fewest`. `proven` says that no choice is better.
+    """
 
     choice: Choice
     stocks: int
@@ -48,7 +56,10 @@ class Schedule(NamedTuple):
 def schedule(
     scene: Scene, ranks: Ranks, upcoming: UpcomingStocks, budget: Budget
 ) -> Schedule | None:
-    """For flawless stocks to come. None where they are too varied, or the budget too small."""
+    """Plan the rest of the bill, taking the stocks to come as flawless.
+
+    Returns None where their lengths are too varied, or the budget is too small.
+    """
     fillers = bool(ranks.fillers.any())
     prices = ranks.plain_prices()
     net = ranks.net * ranks.unit / scene.problem.width * (1 - ROUNDING)
@@ -85,7 +96,7 @@ def finish(
     fewest: int,
     budget: Budget,
 ) -> Finish:
-    """From `choice` on: the least short by rank; then the most worth with fillers, or earliest end.
+    """Improve `choice` by the goals of this module.
 
     `places` says where each kind's stocks come, and `fewest` are known to be needed for the bill.
     """
@@ -108,7 +119,7 @@ def finish(
 def _earliest(
     programme: Programme, places: Sequence[Ints], choice: Choice, fewest: int, budget: Budget
 ) -> Finish:
-    """By bisection, the choice that ends soonest."""
+    """Find the choice that ends soonest, by bisection on the number of stocks."""
 
     def span(choice: Choice) -> int:
         left = (int(kind.count) for kind in programme.after(choice).kinds)

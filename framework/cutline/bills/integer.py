@@ -1,4 +1,4 @@
-"""The programme in whole numbers over given columns, by CP-SAT."""
+"""The integer programme of a bill over a given list of patterns, solved by CP-SAT."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -10,21 +10,26 @@ from cutline.bills.model import ROUNDING, Choice, Column, Programme
 from cutline.stopping import Budget
 
 _STEPS_PER_UNIT = 1_500_000
-"""What one unit of CP-SAT's own count of work is against a budget."""
-_START = 3_000
-_COLUMN = 100
-_LONGEST = 3 * _STEPS_PER_UNIT
-"""Ctrl-C is seen only between solves."""
+"""The steps of the budget that one unit of CP-SAT's deterministic time stands for."""
+_STEPS_PER_SOLVE = 3_000
+"""The steps of the budget that every solve takes, whatever its size."""
+_STEPS_PER_COLUMN = 100
+"""The steps of the budget that each column adds to a solve."""
+_MOST_STEPS = 3 * _STEPS_PER_UNIT
+"""The limit on one solve. It is short because Ctrl-C is noticed only between solves."""
 
 
 def best_of(
     programme: Programme, columns: Sequence[Column], most: float, steps: float, budget: Budget
 ) -> tuple[Choice | None, bool]:
-    """The best choice among `columns` with a value of at most `most`, and whether that is sure."""
+    """Find the best choice among `columns` with a value of at most `most`.
+
+    Returns that choice or None, and whether the solver proved its answer.
+    """
     from ortools.linear_solver import pywraplp
 
     solver = pywraplp.Solver.CreateSolver("SAT")
-    steps = max(0.0, min(steps, budget.steps_left, _LONGEST))
+    steps = max(0.0, min(steps, budget.steps_left, _MOST_STEPS))
     solver.SetSolverSpecificParametersAsString(
         "num_workers: 1 catch_sigint_signal: false linearization_level: 2 symmetry_level: 0 "
         "cp_model_probing_level: 0 absolute_gap_limit: 1e-9 "
@@ -37,7 +42,7 @@ def best_of(
     parameters.SetDoubleParam(parameters.RELATIVE_MIP_GAP, 0.0)
     status = solver.Solve(parameters)
     sure = status in (solver.OPTIMAL, solver.INFEASIBLE)
-    budget.steps += _START + _COLUMN * len(columns) + steps * (not sure)
+    budget.steps += _STEPS_PER_SOLVE + _STEPS_PER_COLUMN * len(columns) + steps * (not sure)
     budget.check_clock(0.01)
     if status not in (solver.OPTIMAL, solver.FEASIBLE):
         return None, sure
@@ -47,6 +52,7 @@ def best_of(
 def _formulate(
     solver: Any, programme: Programme, columns: Sequence[Column], most: float
 ) -> dict[Column, Any]:
+    """Put the programme into `solver`, and return the variable of each column."""
     endless = solver.infinity()
     amounts = programme.needs.amount
     objective = solver.Objective()

@@ -1,7 +1,8 @@
-"""Every pattern of a stock that is worth enough, for the proof that no plan is better.
+"""Pattern enumeration: every pattern of a stock that could be part of a better plan.
 
-A state is the pieces cut so far and the cuts that they took. All the positions at which it can end
-are the bits of one number, so a configuration is tried at every start at once.
+The integer programme over these patterns proves the optimum. They are found by dynamic programming.
+A state is the pieces cut so far and the number of cuts that they took. The positions at which a
+state can end are the bits of one integer, so one shift tries a configuration at every start.
 """
 
 import operator
@@ -21,8 +22,11 @@ from cutline.planners.uncapped import values_to_go
 from cutline.stopping import Budget
 
 _MOST_MOVES = 20_000
-_MOVE, _PRODUCTS_PER_STEP = 3, 4
-"""What trying a move counts against a budget."""
+"""A stock with more ways to fill its configurations than this is not listed."""
+_STEPS_PER_MOVE = 3
+"""The steps of the budget that trying one move takes."""
+_PRODUCTS_PER_STEP = 4
+"""Trying a move takes one more step for this many products."""
 
 _State = tuple[Pattern, int]
 
@@ -39,9 +43,9 @@ class _Move(NamedTuple):
 def full_patterns(
     cutter: Cutter, prices: Floats, wanted: Ints, least: float, budget: Budget
 ) -> list[Pattern] | None:
-    """Those worth `least` or more at `prices` with no room for another wanted piece.
+    """The patterns that are worth `least` or more and have no room for another wanted piece.
 
-    Returns None if the budget ran out first. Else the cutter keeps them, with their steps.
+    Returns None if the budget ran out first. Otherwise the cutter keeps them, with their steps.
     """
     window = attrs.evolve(cutter.window, prices=np.where(wanted > 0, prices, 0.0), wanted=wanted)
     value = values_to_go(window, window.prices, cutter.stop)[1]
@@ -65,11 +69,12 @@ def _bits(flags: NDArray[np.bool_]) -> int:
 
 
 def _lowest(bits: int) -> int:
+    """The position of the lowest bit that is set."""
     return (bits & -bits).bit_length() - 1
 
 
 def _moves(window: Window) -> list[_Move] | None:
-    """Each way to fill a configuration. None if there are too many."""
+    """List each way to fill a configuration, or return None if there are too many."""
     menu = window.fits.catalogue.menu
     open_ = window.wanted > 0
     listed = list_moves(
@@ -99,7 +104,7 @@ def _moves(window: Window) -> list[_Move] | None:
 
 
 class _Walk:
-    """Visits the states in order of their number of pieces."""
+    """A search that visits the states in order of their number of pieces."""
 
     def __init__(self, window: Window, moves: list[_Move], value: Floats) -> None:
         self._window = window
@@ -119,7 +124,9 @@ class _Walk:
             for state in levels.pop(min(levels)):
                 if budget.spent():
                     return None
-                budget.steps += len(self._moves) * (_MOVE + len(self._wanted) // _PRODUCTS_PER_STEP)
+                budget.steps += len(self._moves) * (
+                    _STEPS_PER_MOVE + len(self._wanted) // _PRODUCTS_PER_STEP
+                )
                 has_room = False
                 for move, after, ends in self._successors(state):
                     has_room = True
@@ -139,7 +146,7 @@ class _Walk:
 
     def _successors(self, state: _State) -> list[tuple[_Move, _State, int]]:
         window = self._window
-        (pattern, cuts) = state
+        pattern, cuts = state
         ends = self._ends[state]
         after_scrap = -1 << (_lowest(ends) + window.problem.rules.min_cut)
         if window.cuts_left is None:
@@ -158,6 +165,7 @@ class _Walk:
         return successors
 
     def steps_to(self, state: _State) -> list[Step]:
+        """Trace back the steps of a plan that ends in `state`."""
         window = self._window
         placements = []
         end = _lowest(self._ends[state])

@@ -1,11 +1,13 @@
-"""A bill and the stock on offer, as an integer programme over patterns.
+"""The cutting-stock problem: a bill and the stock on offer, as an integer programme over patterns.
 
     minimise    sum_j (cost_j - worth . pattern_j) x_j  +  penalty . short
     subject to  sum_j pattern_j[product_i] x_j + short_i >= amount_i    for each need i
                 sum_j x_j <= count_k                                    for each kind k
                 weights . short <= most                                 for each limit
 
-A need counts only the patterns of kinds up to its stage, and a kind only its own.
+x_j is how often pattern j is cut. A *kind* is a set of identical stocks, and its row counts only
+its own patterns. A *stage* numbers the stretches between due points. A *need* is a quantity of one
+product, and counts only the patterns of kinds that come no later than its stage.
 """
 
 import math
@@ -33,12 +35,12 @@ def below(value: float, other: float) -> bool:
 
 @frozen(eq=False)
 class Kind:
-    """Like stocks.
+    """A set of identical stocks.
 
     Attributes:
-        cutter: Finds their patterns.
+        cutter: The search for their patterns.
         count: How many there are.
-        cost: Of each that is used.
+        cost: The cost of each one that is used.
         stage: When they come. They serve the needs of this stage and of later ones.
     """
 
@@ -60,7 +62,7 @@ Choice = Counter[Column]
 
 
 class Limit(NamedTuple):
-    """The shortfalls of the needs, times `weights`, add up to at most `most`."""
+    """A cap on shortfalls: those of the needs, times `weights`, add up to at most `most`."""
 
     weights: Floats
     most: float
@@ -82,9 +84,9 @@ class Programme:
         kinds: The stock on offer.
         needs: What is to be made by when.
         wanted: By product, the most pieces that are of any use.
-        penalty: By need, for each piece short.
+        penalty: By need, the cost of each piece that is missing.
         worth: By product, what a piece gains beside the needs.
-        limits: On the shortfalls.
+        limits: The caps on the shortfalls.
     """
 
     kinds: Sequence[Kind]
@@ -109,7 +111,7 @@ class Programme:
         return self.worth + np.bincount(self.needs.product, paid, len(self.worth))
 
     def short(self, choice: Choice) -> Ints:
-        """By need."""
+        """The pieces that each need still lacks once `choice` is cut."""
         served = sum(times * self.served(column) for column, times in choice.items())
         return np.asarray(np.maximum(self.needs.amount - served, 0))
 
@@ -141,6 +143,6 @@ class Programme:
         )
 
     def charging(self, costs: Sequence[float]) -> Self:
-        """The same with these costs of the kinds."""
+        """A copy of this programme in which the kinds have these `costs`."""
         pairs = zip(self.kinds, costs, strict=True)
         return attrs.evolve(self, kinds=[attrs.evolve(kind, cost=cost) for kind, cost in pairs])

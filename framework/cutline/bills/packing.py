@@ -26,9 +26,12 @@ _FROM_POOL = 12
 """The most pieces of the pool that one bin chooses from."""
 _NODES = 400
 """The limit on the branch and bound for one bin."""
-_NODES_PER_STEP, _NODES_PER_PIECE = 100, 4
-"""What work counts against a budget."""
-_MORE = 1 + 1e-12
+_NODES_PER_STEP = 100
+"""This many nodes count as one step of the budget."""
+_NODES_PER_PIECE = 4
+"""Offering a piece to a bin counts as this many nodes."""
+_STRICTLY_MORE = 1 + 1e-12
+"""A set must be worth this multiple of the last, so that rounding never counts as progress."""
 
 
 @inner
@@ -56,7 +59,7 @@ def _dearest_set(
             worth += prices[pieces[place]]
             if worth > to_beat:
                 found = depth
-                to_beat = worth * _MORE
+                to_beat = worth * _STRICTLY_MORE
                 for each in range(depth):
                     work[0, each] = pieces[path[each]]
         elif depth:
@@ -118,14 +121,14 @@ def pack(
     """Move pieces until all are in bins or about `steps` are taken. Returns the steps taken.
 
     Args:
-        sizes: Of each piece.
+        sizes: The size of each piece.
         base: The price of each piece, before the search has raised it.
-        prices: Of each piece. They are updated, so that a later call can go on.
+        prices: The current prices. They are updated, so that a later call can go on.
         bins: Each piece's bin, or `POOL`. They are updated too. The spare bins must be empty.
         rooms: The size of each bin. There must be more than the spare ones.
         most: The most pieces in one bin.
         steps: The work allowed.
-        seed: For the order of the bins and the rises.
+        seed: The seed for the order of the bins and for the rises.
     """
     np.random.seed(seed)
     total = len(sizes)
@@ -174,7 +177,9 @@ def pack(
                 pool[drawn] = pool[pooled]
             own = offered[:count]
             _sort_by_rate(own, sizes, prices)
-            taken, spent = _dearest_set(own, sizes, prices, rooms[chosen], most, held * _MORE, work)
+            taken, spent = _dearest_set(
+                own, sizes, prices, rooms[chosen], most, held * _STRICTLY_MORE, work
+            )
             nodes += spent + _NODES_PER_PIECE * count
             changed = taken > 0
             if changed:

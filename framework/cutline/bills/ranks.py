@@ -12,23 +12,26 @@ from cutline.model import UNLIMITED, Floats, Ints
 
 _LEAST_WORTH = 1e-3
 """An order without a value still counts, at this share of the highest worth per area."""
-_RATIO, _ALL_RATIOS = 100.0, 1e7
-"""In one sum, each rank weighs so much more than the next, if all together stay within bounds."""
+_RATIO = 100.0
+"""Where all ranks are added into one sum, each weighs this multiple of the next lower."""
+_ALL_RATIOS = 1e7
+"""The most that the highest rank may outweigh the lowest, which keeps the solver accurate."""
 _CLEARLY_MORE = 10.0
-"""Per area, the lightest need of a rank weighs so much more than the heaviest of the next."""
+"""Per area, the lightest need of a rank weighs this multiple of the heaviest of the next."""
 _OVERDUE, _LATE, _SHORT = range(3)
+"""Within one priority, these are the kinds of shortfall from the least to the most serious."""
 
 
 class Ranks(NamedTuple):
-    """The bill at one moment.
+    """What is left of a bill at one moment, with its needs ranked by priority and due point.
 
     Attributes:
-        wanted: By product.
+        wanted: By product, the pieces that may still be made.
         needs: One for each order, and another for each due point.
         rank: By need. Higher ranks are met first, and rank 0 competes with the fillers by worth.
         fillers: By product, whether it is wanted in any number.
         worth: By product, with 1 for a `unit` of the product that is worth most per area.
-        area: By product, in `unit`s.
+        area: By product, the area of a piece in `unit`s.
         unit: The area of a usual stock, in square cells.
     """
 
@@ -42,7 +45,10 @@ class Ranks(NamedTuple):
 
     @classmethod
     def of(cls, scene: Scene, dues: Mapping[int, int], unit: float) -> Self:
-        """`dues` gives, by product, the last stage that is in time; below 0 if that is past."""
+        """Rank the open orders of `scene`.
+
+        `dues` gives, by product, the last stage that is in time. It is below 0 if that is past.
+        """
         products = scene.problem.products
         wanted = scene.wanted
         fillers = wanted > UNLIMITED // 2
@@ -73,7 +79,7 @@ class Ranks(NamedTuple):
         return float(self.area[needs.product] @ (needs.amount * (needs.stage == LAST)))
 
     def programme(self, kinds: Sequence[Kind]) -> Programme:
-        """For this bill from `kinds`, as yet without a penalty for going short."""
+        """The programme that cuts this bill from `kinds`, with no penalty yet for going short."""
         free = np.zeros(len(self.rank))
         return Programme(kinds, self.needs, self.wanted, free, self.worth * self.fillers)
 
@@ -83,7 +89,7 @@ class Ranks(NamedTuple):
         return [self.weights * (self.rank == rank) for rank in ranks]
 
     def penalties(self) -> Floats:
-        """By need, for a single sum that stands for all the goals in turn."""
+        """The penalty of each need in one weighted sum that stands for all the goals in turn."""
         penalty = self.weights
         area = self.area[self.needs.product]
         ratio = min(_RATIO, _ALL_RATIOS ** (1 / int(self.rank.max(initial=1))))

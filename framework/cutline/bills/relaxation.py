@@ -1,4 +1,10 @@
-"""The programme without whole numbers, solved by column generation over the recursion."""
+"""The linear relaxation of a bill, solved by Gilmore and Gomory's column generation.
+
+The master problem is the programme of `bills/model.py` over the patterns found so far. Its duals
+price the products, and a `Cutter` finds the best pattern of each kind of stock at those prices.
+That pattern joins the master if it is worth more than its stock costs. Any duals also give a
+Lagrangian lower bound, so the search may stop early and still prove something.
+"""
 
 from collections.abc import Iterable
 from typing import Any, NamedTuple
@@ -10,19 +16,26 @@ from cutline.model import Floats
 from cutline.stopping import Budget
 
 _BEYOND_A_LIMIT = 1e4
-"""What passing a limit by its smallest weight costs, in the highest cost or penalty."""
-_TRIFLE = 1e-9
+"""The cost of passing a limit by its smallest weight, as a multiple of the highest other cost."""
+_LEAST_PRICE = 1e-9
 """The least price of a wanted piece, as a share of the highest, so that patterns are full."""
-_SCALES = 20
-_COLUMN, _ENTRY, _SOLVE, _ENTRIES_PER_STEP = 20, 2, 150, 8
-"""What work counts against a budget."""
+_MOST_SCALES = 20
+"""The most factors by which the duals are scaled down in search of a better bound."""
+_STEPS_PER_COLUMN = 20
+"""The steps of the budget that adding one variable takes."""
+_STEPS_PER_ENTRY = 2
+"""The steps of the budget that setting one coefficient takes."""
+_STEPS_PER_SOLVE = 150
+"""The steps of the budget that every solve takes, whatever its size."""
+_ENTRIES_PER_STEP = 8
+"""A solve also takes one step for this many coefficients, for every four needs."""
 
 
 class Proof(NamedTuple):
-    """No choice is worth less than `bound`.
+    """A Lagrangian lower bound: no choice has a value below `bound`.
 
-    One that has a pattern of kind k is worth at least `bound + enough[k]` less the pattern's worth
-    at the prices that `duals` give.
+    A choice that uses a pattern of kind k has a value of at least `bound + enough[k]`, less the
+    pattern's worth at the prices that `duals` give. That rules out most patterns.
     """
 
     bound: float
@@ -77,12 +90,12 @@ class Relaxation:
     def _variable(self, cost: float, entries: Iterable[tuple[Any, float]]) -> Any:
         variable = self._solver.NumVar(0, self._solver.infinity(), "")
         self._objective.SetCoefficient(variable, float(cost))
-        self._budget.steps += _COLUMN
+        self._budget.steps += _STEPS_PER_COLUMN
         for row, entry in entries:
             if entry:
                 row.SetCoefficient(variable, float(entry))
                 self._entries += 1
-                self._budget.steps += _ENTRY
+                self._budget.steps += _STEPS_PER_ENTRY
         return variable
 
     def _add(self, column: Column) -> bool:
@@ -102,7 +115,9 @@ class Relaxation:
 
     def solve(self) -> bool:
         """Solve over the columns so far. False if the solver failed, which changes nothing."""
-        self._budget.steps += _SOLVE + self._entries * len(self._needs) // _ENTRIES_PER_STEP // 4
+        self._budget.steps += (
+            _STEPS_PER_SOLVE + self._entries * len(self._needs) // _ENTRIES_PER_STEP // 4
+        )
         if self._solver.Solve() != self._solver.OPTIMAL:
             return False
         self.duals = np.maximum([row.dual_value() for row in self._needs], 0.0)
@@ -112,7 +127,7 @@ class Relaxation:
         return True
 
     def shares(self) -> dict[Column, float]:
-        """How often each column is cut, as last solved."""
+        """How often the last solution cuts each column. The numbers may be fractions."""
         pairs = zip(self.columns, self._shares, strict=False)
         return {column: share for column, share in pairs if below(0, share)}
 
@@ -125,7 +140,7 @@ class Relaxation:
                 break
             kind = programme.kinds[index]
             prices = programme.prices(self.duals, kind.stage)
-            prices = np.maximum(prices, _TRIFLE * prices.max())
+            prices = np.maximum(prices, _LEAST_PRICE * prices.max())
             to_beat = (kind.cost + rent) * (1 + 1e-6) + 1e-7
             pattern, _ = kind.cutter.best(prices, programme.wanted, nodes, self._budget, to_beat)
             if prices @ pattern > to_beat:
@@ -148,7 +163,7 @@ class Relaxation:
         return solved
 
     def proof(self, nodes: int) -> Proof:
-        """The Lagrangian bound at the present duals. It holds whether or not they are the best."""
+        """The Lagrangian bound at the present duals. It is valid even if they are not optimal."""
         programme = self.programme
         costs = np.array([kind.cost for kind in programme.kinds])
         counts = np.array([kind.count for kind in programme.kinds], dtype=float)
@@ -172,5 +187,5 @@ class Relaxation:
 
         # Where a plentiful stock earns more than it costs, lower duals give a better bound.
         earning = (most > costs) & ~programme.worth.any()
-        scales = np.unique(costs[earning] / most[earning])[:_SCALES]
+        scales = np.unique(costs[earning] / most[earning])[:_MOST_SCALES]
         return max(map(scaled, (1.0, *scales)), key=lambda proof: proof.bound)

@@ -19,10 +19,10 @@ from cutline.stopping import Budget
 _MOST_PIECES = 5_000
 """Larger bills repeat their patterns so often that rounding the linear programme serves well."""
 _SLICE = 20_000
-"""The steps between two looks at the clock."""
+"""The clock is read after this many steps."""
 _STEPS_PER_PIECE = 20
-"""What setting up a trial, and reading its answer, count against a budget."""
-_OF_SIZE = 0.05
+"""The steps of the budget that each piece takes when a trial is set up and read."""
+_SHARE_BY_SIZE = 0.05
 """Beside the duals, this share of a piece's base price comes from its size."""
 
 
@@ -37,7 +37,7 @@ class _Trial(NamedTuple):
 
 
 class Packer:
-    """Moves the pieces of a choice between flawless stocks, so that a cheaper set holds them."""
+    """A search that moves pieces between flawless stocks, so that a cheaper set holds them."""
 
     def __init__(self, programme: Programme, steps: dict[int, Step], rooms: dict[int, int]) -> None:
         window = programme.kinds[0].cutter.window
@@ -54,7 +54,10 @@ class Packer:
 
     @classmethod
     def of(cls, programme: Programme) -> Self | None:
-        """None unless some stock is flawless, and each piece is a configuration of its own."""
+        """A packer for `programme`, or None if it is not a problem of bin packing.
+
+        Some stock must be flawless, and each piece must be a configuration of its own.
+        """
         cutters = [kind.cutter for kind in programme.kinds]
         plain = not programme.worth.any() and (programme.needs.stage == LAST).all()
         if not plain or programme.wanted.sum() > _MOST_PIECES:
@@ -80,7 +83,7 @@ class Packer:
         return cls(programme, steps, rooms) if rooms and known and cuts else None
 
     def completed(self, choice: Choice) -> Choice:
-        """`choice`, and what it lacks by first fit decreasing, as far as the stock goes."""
+        """Add what `choice` lacks by first fit decreasing, as far as the stock goes."""
         rest = self._programme.after(choice)
         products = self._pieces(rest.wanted)
         by_rate = sorted(self._rooms, key=lambda k: rest.kinds[k].cost / max(1, self._rooms[k]))
@@ -91,7 +94,9 @@ class Packer:
     def improved(
         self, choice: Choice, duals: Floats | None, steps: float, budget: Budget
     ) -> Choice | None:
-        """A better choice than `choice`, or None. A further call for the same one goes on.
+        """Look for a better choice than `choice`, and return it or None.
+
+        A further call with the same choice continues the search.
 
         `duals` say by product what a piece is worth in the linear programme.
         """
@@ -104,7 +109,7 @@ class Packer:
         sizes = self._sizes[trial.products]
         base = sizes / sizes.sum()
         if duals is not None and (worth := duals[trial.products]).any():
-            base = _OF_SIZE * base + (1 - _OF_SIZE) * worth / worth.sum()
+            base = _SHARE_BY_SIZE * base + (1 - _SHARE_BY_SIZE) * worth / worth.sum()
         trial.prices[:] = base
         rooms = np.array([self._rooms[kind] for kind in trial.kinds.tolist()])
         until = budget.steps + steps
@@ -118,7 +123,11 @@ class Packer:
         return None
 
     def _next_trial(self, choice: Choice) -> _Trial | None:
-        """All pieces from all stocks if a shortage counts, and else the same pieces for less."""
+        """The next packing to attempt, or None if there is none.
+
+        While a shortage counts, it is all pieces from all stocks. After that it is the same pieces
+        from cheaper stocks.
+        """
         programme = self._programme
         fixed = Choice({c: times for c, times in choice.items() if c.kind not in self._rooms})
         wanted = programme.after(fixed).wanted

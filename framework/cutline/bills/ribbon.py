@@ -1,8 +1,9 @@
-"""The hindsight plan for continuous stock, with the whole of it known.
+"""The hindsight plan: the best cuts for continuous stock whose defects are all known.
 
-The stock is divided where the best plan at some prices begins a cut, so the parts lose nothing of
-that plan. Without targets that is all. With them, the parts are the stocks of a bill, and are
-divided a second time at the prices that the bill gives.
+The stock is divided into parts. Each part begins where the best plan at some prices begins a cut,
+so dividing loses nothing of that plan. Without targets, each part is then solved alone. With
+targets, the parts become the stocks of a bill. Its linear programme gives better prices, the stock
+is divided again at those, and the bill is solved in whole numbers.
 """
 
 import math
@@ -26,15 +27,22 @@ from cutline.model import Floats, Stock
 from cutline.stopping import Budget
 
 _PARTS = 24
+"""The stock that the orders need is divided into about this many parts."""
 _LONGEST_PART = 500_000
+"""The length in cells at which a part ends in any case. It bounds the memory of a search."""
 _LEAST_PLACEMENTS = 12
+"""A part has room for at least this many of the longest configuration."""
 _NODES = 300
+"""The limit on the branch and bound for one pattern."""
 _ROOM = 1.3
-"""The stock that orders without a filler are expected to take, in their net length."""
+"""Orders without a filler are expected to take this multiple of their net length."""
 
 
 class Part(NamedTuple):
-    """From `start` to `end` of the stock with this index. `used` stock lies before that stock."""
+    """The stretch from `start` to `end` of the stock with the index `stock`.
+
+    `used` is the length of all earlier stocks.
+    """
 
     stock: int
     start: int
@@ -43,14 +51,17 @@ class Part(NamedTuple):
 
 
 class Hindsight(NamedTuple):
-    """For each part the index of its stock, its window and its layout; and whether it is best."""
+    """A plan: for each part, the index of its stock, its window and its layout.
+
+    `proven` says that no plan is better.
+    """
 
     parts: Iterable[tuple[int, Window, Layout]]
     proven: bool
 
 
 def hindsight(scene: Scene, stocks: Sequence[Stock], budget: Budget) -> Hindsight:
-    """The best plan that the budget finds for the orders of `scene`, due by `scene.orders.dues`."""
+    """The best plan that `budget` allows for the orders of `scene` and their due points."""
     total = sum(stock.length for stock in stocks)
     ranks = Ranks.of(scene, {}, scene.problem.width * total / _PARTS)
     prices = scene.worth * (scene.wanted > 0)
@@ -105,7 +116,10 @@ def _laid_out(
 def _as_bill(
     scene: Scene, stocks: Sequence[Stock], parts: Sequence[Part], unit: float
 ) -> tuple[Ranks, list[Kind]]:
-    """A part is in time for the due points that it ends by."""
+    """The orders as a bill, with each part as a kind of stock.
+
+    A part is in time for a due point if it ends at or before that point.
+    """
     ends = [part.used + part.end for part in parts]
     dues = {
         index: int(np.searchsorted(ends, scene.orders.dues[index], "right")) - 1
@@ -118,7 +132,10 @@ def _as_bill(
 def _divided(
     scene: Scene, stocks: Sequence[Stock], prices: Floats, size: int, busy: float
 ) -> list[Part]:
-    """Parts of about `size`, and longer ones past `busy`. One ends just before each due point."""
+    """Divide the stocks into parts of about `size`, which grow longer past the position `busy`.
+
+    A part also ends just before each due point.
+    """
     assert scene.catalogue is not None
     rules = scene.problem.rules
     parts = list[Part]()

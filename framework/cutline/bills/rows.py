@@ -19,7 +19,7 @@ class Rows:
     """A scene with one product for each of `classes`, and no other products.
 
     Args:
-        scene: The whole job.
+        scene: The scene of the whole job.
         classes: Lists of products that `equal_rows` found to be interchangeable.
 
     Attributes:
@@ -47,7 +47,10 @@ class Rows:
         )
 
     def deal(self, cut: Cut, stock: str) -> Cut:
-        """A cut of `scene` on `stock`. Each piece goes to the first row that still lacks one."""
+        """Turn a cut of the merged scene into one of the job, on `stock`.
+
+        Each piece goes to the first row that still lacks one.
+        """
         pieces = []
         name = cut.configuration
         for piece in cut.pieces:

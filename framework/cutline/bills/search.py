@@ -1,9 +1,9 @@
-"""The best choice of patterns in whole numbers, and how far from the optimum it can be.
+"""Price and branch: the best choice of patterns in whole numbers, with a lower bound.
 
-Column generation gives a bound, and a dive through its solutions a choice. A better choice can use
-only patterns that are within the gap of the best at the duals. Where those can all be listed, the
-integer programme over them settles the matter. Offline, a local search for bin packing takes turns
-with these steps.
+Column generation gives the bound, and a diving heuristic on its solutions gives a first choice. A
+better choice can use only patterns whose reduced cost is within the gap between the two. Where all
+those patterns can be listed, the integer programme over them proves the optimum. In offline mode a
+local search for bin packing takes turns with these steps.
 """
 
 import math
@@ -23,26 +23,32 @@ from cutline.model import Floats
 from cutline.stopping import Budget
 
 _NODES = 1_000
+"""The limit on the branch and bound for one pattern."""
 _PROOF_NODES = 20_000
-_FIRST_EFFORT, _GROWTH = 40_000, 3
-"""The steps for listing, and again for the integer programme, grow from round to round."""
+"""The same limit when a bound is computed, where an unfinished search weakens the bound."""
+_FIRST_EFFORT = 40_000
+"""The steps for listing patterns in the first round, and again for the integer programme."""
+_GROWTH = 3
+"""Each round gets this multiple of the steps of the round before."""
 _PACKING = 1.0
 """The steps of each turn of the packer, as a share of those of the other work."""
 _STEPS_PER_COLUMN = 200
+"""Where not all patterns can be listed, the programme gets one column for this many steps."""
 _LARGE_FIRST = 0.1
+"""The greedy start multiplies each price by the piece's relative area to this power."""
 _MOST_LISTING = 20_000_000
-"""Listing takes about 50 bytes for each step."""
+"""The most steps for listing patterns. Each step takes about 50 bytes of memory."""
 
 
 class Found(NamedTuple):
-    """A choice, or None, and a value that no choice is below."""
+    """The best choice that was found, or None, and a lower bound on the value of any choice."""
 
     choice: Choice | None
     bound: float
 
 
 def greedy(programme: Programme, prices: Floats, budget: Budget) -> Choice:
-    """Each kind in turn, cut to its best pattern at `prices` for as long as that is wanted."""
+    """Cut each kind in turn to its best pattern at `prices`, while that pattern is wanted."""
     choice = Choice()
     wanted = programme.wanted.copy()
     # Large pieces go first, since small ones are easy to place later.
@@ -67,7 +73,11 @@ def greedy(programme: Programme, prices: Floats, budget: Budget) -> Choice:
 
 
 def dive(root: Relaxation, budget: Budget, random: np.random.Generator | None) -> Choice | None:
-    """Keep the whole part of the solution, or else one more cut, and solve the rest again."""
+    """Round a solution of the linear programme to whole numbers by diving.
+
+    Each round fixes the whole part of the solution, or one cut if it has none, and solves the rest
+    again. With `random`, the rounding varies from call to call.
+    """
     choice = Choice()
     relaxation = root
     while shares := relaxation.shares():
@@ -92,7 +102,7 @@ def dive(root: Relaxation, budget: Budget, random: np.random.Generator | None) -
 
 
 def granule(programme: Programme) -> float:
-    """What every value is a whole multiple of, or 0 if that is too small to be of use."""
+    """The greatest common divisor of all possible values, or 0 if it is too small to be of use."""
     terms = {*programme.penalty, *programme.worth, *(kind.cost for kind in programme.kinds)} - {0}
     fractions = [Fraction(float(term)).limit_denominator(10**6) for term in terms]
     if not terms or not np.allclose(list(terms), list(map(float, fractions)), 1e-13, 0):
@@ -129,7 +139,7 @@ def _cost_by_size(programme: Programme, budget: Budget) -> float:
 
 
 class Search:
-    """Improves on `start`, or looks for any choice whose value is at most `enough`.
+    """The search for a choice that is better than `start`, or whose value is at most `enough`.
 
     With `repack`, a `Packer` takes turns with the other steps wherever it can serve.
     """
@@ -154,11 +164,11 @@ class Search:
 
     def run(self) -> Found:
         if not self._settled:
-            self._raise(_cost_by_size(self._programme, self._budget))
+            self._raise_bound(_cost_by_size(self._programme, self._budget))
         self._repack(None, _FIRST_EFFORT)
         if not self._settled and (root := self._root()):
             proof = root.proof(_PROOF_NODES)
-            self._raise(proof.bound)
+            self._raise_bound(proof.bound)
             for _ in self._attempts(root, proof):
                 if self._settled or self._budget.spent():
                     break
@@ -166,7 +176,7 @@ class Search:
         return Found(self._choice, self._value if optimal else min(self._bound, self._value))
 
     def _root(self) -> Relaxation | None:
-        """The linear programme, solved. None if the packer settles the matter in the meantime."""
+        """Solve the linear programme. None if the packer ends the search in the meantime."""
         root = Relaxation(self._programme, self._budget)
         if self._packer is None:
             root.converge(_NODES)
@@ -190,7 +200,7 @@ class Search:
                 return
 
     def _attempts(self, root: Relaxation, proof: Proof) -> Iterator[None]:
-        """Yields before each piece of work, where the search may end."""
+        """Run rounds of growing effort. It yields wherever the caller may end the search."""
         effort = _FIRST_EFFORT
         random = np.random.default_rng(0)
         duals = self._programme.prices(root.duals, 0)
@@ -234,14 +244,16 @@ class Search:
 
     @property
     def _settled(self) -> bool:
+        """Whether the search is over: its goal is met, or is proven to be impossible."""
         return self._bound > self._most or self._value <= self._most
 
     def _offer(self, choice: Choice | None) -> None:
+        """Keep `choice` if it is better than the best so far."""
         if below(value := self._programme.value(choice), self._value):
             self._choice = choice
             self._value = value
 
-    def _raise(self, bound: float) -> None:
+    def _raise_bound(self, bound: float) -> None:
         bound -= ROUNDING * max(1.0, abs(bound))
         if self._granule and math.isfinite(bound):
             bound = math.ceil(bound / self._granule) * self._granule
@@ -256,6 +268,7 @@ class Search:
                 yield index, prices, proof.enough[index] - gap
 
     def _listed(self, proof: Proof, effort: float) -> list[Column] | None:
+        """Every column that a better choice could use, or None if `effort` cannot list them all."""
         columns = list[Column]()
         with self._budget.portion(1, min(effort, _MOST_LISTING)) as part:
             for index, prices, least in self._least(proof):
@@ -268,7 +281,7 @@ class Search:
         return columns
 
     def _likeliest(self, proof: Proof, count: int) -> list[Column]:
-        """Of the patterns found so far, those nearest to the best, and those in use."""
+        """The `count` known columns with the lowest reduced cost, and those of the best choice."""
         margins = {}
         for index, prices, least in self._least(proof):
             for pattern in self._programme.kinds[index].cutter.within(self._programme.wanted):
@@ -279,9 +292,10 @@ class Search:
 
 
 class Ranked(NamedTuple):
-    """A choice, and the programme with its shortfalls as limits.
+    """A choice that is as little short as was found possible.
 
-    `proven` says that none could be smaller, and any choice lacks at least `lacking` pieces.
+    `programme` has its shortfalls as limits, so that later searches keep them. `proven` says that
+    no choice is less short. Every choice lacks at least `lacking` pieces.
     """
 
     choice: Choice
@@ -298,7 +312,7 @@ def least_short(
     *,
     repack: bool = False,
 ) -> Ranked:
-    """Make the shortfalls as small as can be by each of the `goals`, which weigh them, in turn."""
+    """Minimise the shortfalls lexicographically: by the weights of each of `goals` in turn."""
     free = attrs.evolve(programme.charging([0.0] * len(programme.kinds)), worth=0 * programme.worth)
     limits = programme.limits
     proven = True

@@ -1,8 +1,9 @@
-"""Fewer knife settings for the same pieces from the same stocks.
+"""Pattern reduction: fewer knife settings for the same pieces from the same stocks.
 
-A few settings are taken out of the plan, and their pieces are cut again from their stocks: each
-time by the pattern that can be repeated most often without wasting more than its share. That is
-kept if it takes no more settings.
+This is a ruin-and-recreate search. A few settings are taken out of the plan, and their pieces are
+cut again from their stocks by a sequential heuristic. Each step of it takes the pattern that can be
+repeated most often without wasting more than its share. The change is kept if it needs no more
+settings than before.
 """
 
 from collections import Counter
@@ -16,11 +17,16 @@ from cutline.bills.model import Kind
 from cutline.model import Floats, Ints
 from cutline.stopping import Budget
 
-_NODES, _PATIENCE = 100, 60
-"""The search ends after this many tries in vain for each setting."""
+_NODES = 100
+"""The limit on the branch and bound for one pattern."""
+_PATIENCE = 60
+"""The search ends after this many tries without progress for each setting in the plan."""
 _MOST_TAKEN = 6
+"""The most settings that one try takes out of the plan."""
 _MOST_REPEATS_TRIED = 8
+"""The most numbers of repeats that are tried for one pattern."""
 _STEPS_PER_STOCK = 10
+"""The steps of the budget that one try takes for each batch in the plan."""
 
 
 class Batch(NamedTuple):
@@ -32,6 +38,7 @@ class Batch(NamedTuple):
 
 
 def _setting(layout: Layout) -> tuple[tuple[int, int], ...]:
+    """The knife positions of a layout: the start and length of each cut."""
     return tuple((step.x, step.length) for step in layout)
 
 
@@ -42,7 +49,10 @@ def _settings(batches: Iterable[Batch]) -> list[tuple[tuple[int, int], ...]]:
 def fewer_settings(
     kinds: Sequence[Kind], batches: list[Batch], area: Floats, budget: Budget
 ) -> list[Batch]:
-    """`batches`, or others that yield the same pieces. `area` is that of each product."""
+    """Batches that yield the same pieces as `batches`, with as few settings as can be found.
+
+    `area` gives the area of each product.
+    """
     random = np.random.default_rng(0)
     in_vain = 0
     while len(settings := _settings(batches)) > 1 and in_vain < _PATIENCE * len(settings):
@@ -69,7 +79,7 @@ def _cut_again(
     random: np.random.Generator,
     budget: Budget,
 ) -> list[Batch] | None:
-    """The pieces of `old` from its stocks in at most `most` settings, or None."""
+    """Cut the pieces of `old` from its stocks in at most `most` settings. None if that fails."""
     window = kinds[old[0].kind].cutter.window
     stocks = Counter[int]()
     new = list[Batch]()

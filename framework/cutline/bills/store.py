@@ -19,8 +19,11 @@ from cutline.model import Ints
 from cutline.stopping import Budget
 
 _NODES = 200
+"""The limit on the branch and bound that lays out the ordered pieces of one stock."""
 _FILLER_NODES = 20_000
+"""The same limit where fillers compete for the rest of the stock."""
 _SETTING_STEPS = 2_000_000
+"""The most steps that are spent on fewer knife settings."""
 _START_STEPS = 200_000
 """After this much work on the first choice, first fit places the other pieces if it can."""
 _FOR_COST = 0.85
@@ -33,9 +36,9 @@ class Fetch(NamedTuple):
     Attributes:
         batches: How many stocks of which kind get each layout.
         bound: A lower bound on the cost of any plan that makes at least as much of the bill.
-        least_short: No plan is less short, by priority.
-        lacking: Any plan lacks at least so many pieces.
-        proven: The plan is the least short, and of those the cheapest.
+        least_short: It is proven that no plan makes more of the bill, by priority.
+        lacking: A lower bound on the number of pieces that any plan lacks.
+        proven: It is also proven that no such plan is cheaper.
         filled: Nothing is short.
     """
 
@@ -48,7 +51,7 @@ class Fetch(NamedTuple):
 
 
 def cheapest(scene: Scene, kinds: Sequence[Kind], budget: Budget, *, settings: bool) -> Fetch:
-    """The orders of `scene` from `kinds`; fillers only take what the chosen stocks have left.
+    """Cut the orders of `scene` from `kinds` at the least cost. Fillers take only what is left.
 
     With `settings`, what is left of the budget goes into fewer knife settings at that cost.
     """
@@ -98,7 +101,7 @@ def _ranks(scene: Scene, kinds: Sequence[Kind]) -> tuple[Ranks, Ranks]:
 
 
 def _first_choice(programme: Programme, ranks: Ranks) -> Choice:
-    """Stock by stock at the best pattern. On a fine grid that is slow, and first fit takes over."""
+    """A first choice: stock by stock at the best pattern, or by first fit where that is slow."""
     prices = ranks.plain_prices()
     choice = greedy(programme, prices, Budget(step_limit=_START_STEPS))
     rest = programme.after(choice)

@@ -1,4 +1,4 @@
-"""The stock in the window and the flawless stocks that are announced after it, as kinds."""
+"""The stock in the window and the stocks announced after it, which are taken as flawless."""
 
 from collections.abc import Iterator
 from functools import cached_property
@@ -11,16 +11,16 @@ from cutline.engine.window import Scene
 from cutline.model import Ints
 
 AS_SEEN = 0
-"""In place of a length: the stock in the window, where it is unlike a flawless one."""
+"""This stands in place of a length for the stock in the window, if it is flawed or part cut."""
 _ENDLESS = 100_000
 """The stocks assumed to follow where none are announced."""
 
 
 class UpcomingStocks:
-    """The stock in the window, at place 0, and those after it.
+    """The stock in the window, at place 0, and the stocks after it in their order.
 
     Attributes:
-        length: Of the stock in the window, trim included.
+        length: The length of the stock in the window, trim included.
         coming: The lengths of the others.
         plain: The window is all of a flawless stock.
         flawed: The share of the stocks in the history that have a defect.
@@ -38,10 +38,11 @@ class UpcomingStocks:
 
     @property
     def count(self) -> int:
+        """The number of stocks, with the one in the window."""
         return 1 + len(self.coming)
 
     def lengths(self, stocks: int) -> Ints:
-        """Of the first `stocks`."""
+        """The lengths of the first `stocks` stocks."""
         return np.concatenate(([self.length], self.coming[: stocks - 1]))
 
     def enough_for(self, length: float) -> int:
@@ -60,7 +61,7 @@ class UpcomingStocks:
         return Cutter(self._scene)
 
     def cutter(self, length: int) -> Cutter:
-        """For a flawless stock of `length`, or `AS_SEEN`."""
+        """The cutter for a flawless stock of `length`, or for the window's stock if `AS_SEEN`."""
         if length != AS_SEEN and length not in self._flawless:
             self._flawless[length] = Cutter(scene_of(self._scene, length))
         return self._flawless.get(length) or self._seen

@@ -1,6 +1,6 @@
-"""What must hold of an adapter's answers during a decision.
+"""Checks of the answers that an adapter gives during a decision.
 
-Each function says what is wrong, in words that go on from "returned", or gives None.
+Each function returns None, or what is wrong as the end of a sentence: "the adapter returned ...".
 """
 
 import itertools

@@ -10,7 +10,10 @@ from cutline.model import Cut
 def material_faults(
     cuts: Sequence[Cut], materials: Sequence[str], served: Mapping[str, Collection[str]], word: str
 ) -> Iterator[str]:
-    """`materials` gives each product's material, and `served` those of each stock by its name."""
+    """Report each stock that is cut into several materials, or into one that it is not.
+
+    `materials` gives each product's material, and `served` those of each stock by its name.
+    """
     found: dict[str, set[str]] = defaultdict(set)
     for cut in cuts:
         found[cut.stock].update(materials[piece.product] for piece in cut.pieces)

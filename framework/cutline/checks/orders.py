@@ -19,7 +19,10 @@ def order_faults(
     cuts: Sequence[Cut],
     summary: Mapping[str, Any],
 ) -> Iterator[str]:
-    """Pieces of paused products, and a wrong `unmet` or `late`. Older summaries have no `late`."""
+    """Report pieces of paused products, and a wrong `unmet` or `late` in the summary.
+
+    Older summaries have no `late`.
+    """
     ends = [0, *itertools.accumulate(stock.length for stock in stocks)]
     starts = {stock.name: start for stock, start in zip(stocks, ends, strict=False)}
     pieces: list[list[tuple[int, int]]] = [[] for _ in problem.products]

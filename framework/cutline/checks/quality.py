@@ -19,21 +19,24 @@ if TYPE_CHECKING:
     from cutline.files import Grid
 
 _GRAZE = 0.001
-"""A defect is in a circle if it reaches so many cells into it. Rounding is then no fault."""
+"""A defect is in a circle if it extends this many cells into it, so rounding is no fault."""
 _ROUNDING = 1e-6
+"""Distances that differ by less than this many cells are equal."""
 
 
 class DefectIndex:
-    """Finds the defects of a stock that overlap a rectangle."""
+    """An index that finds the defects of a stock that overlap a rectangle."""
 
     def __init__(self, stock: Stock) -> None:
         self._defects = sorted(Defect(*row) for row in stock.defects.tolist())
         self._starts = [defect.x for defect in self._defects]
-        self._reached = list(itertools.accumulate((d.x + d.length for d in self._defects), max))
+        self._farthest_end = list(
+            itertools.accumulate((d.x + d.length for d in self._defects), max)
+        )
 
     def inside(self, x: int, y: int, length: int, width: int) -> list[Defect]:
-        """Those that overlap the rectangle, sorted by x."""
-        first = bisect.bisect(self._reached, x)
+        """The defects that overlap the rectangle, sorted by x."""
+        first = bisect.bisect(self._farthest_end, x)
         last = bisect.bisect_left(self._starts, x + length)
         return [
             defect
@@ -136,7 +139,10 @@ def _blamed(
     faces: Sequence[range],
     stretch: Sequence[Defect],
 ) -> Counter[int]:
-    """By grade, the points in hundredths of some defects that break `rule`. Empty if none do."""
+    """Find defects that together break `rule`, and give their points by grade, in hundredths.
+
+    The result is empty if the piece meets the rule.
+    """
     names = problem.grades
     counted = [
         defect
@@ -242,7 +248,7 @@ def _crowd(
 
 
 def _corners(defect: Defect) -> list[complex]:
-    """Points are complex numbers here: x + iy."""
+    """The four corners of a defect. Points are complex numbers here: x + iy."""
     ends = (defect.x, defect.x + defect.length)
     sides = (defect.y, defect.y + defect.width)
     return [complex(x, y) for x in ends for y in sides]

@@ -9,7 +9,7 @@ from cutline.model.problem import amounts_of
 
 
 class RackReplay:
-    """Give it each cut in turn, over all stocks."""
+    """A replay of the racks on the stackers. Give `faults` each cut in turn, over all stocks."""
 
     def __init__(self, stackers: Stackers) -> None:
         self.stackers = stackers
@@ -19,12 +19,12 @@ class RackReplay:
         self._used = 0
 
     def close(self, number: int) -> None:
-        """The rack of this stacker is taken away, if it holds anything."""
+        """Take away the rack of this stacker, if it holds anything."""
         if self._held.pop(number, None):
             self._ready[number] = self._used + self.stackers.change
 
     def set_active(self, number: int, active: bool) -> None:
-        """The stacker is put back, or it is taken out and gives up its rack."""
+        """Put the stacker back into service, or take it out together with its rack."""
         if active:
             self._out.discard(number)
         else:
@@ -32,7 +32,7 @@ class RackReplay:
             self._out.add(number)
 
     def refit(self, stackers: Stackers, names: Container[str]) -> None:
-        """The job changes to these stackers and products. Any other's rack is taken away."""
+        """Change to these stackers and products, and take away the racks of any others."""
         self.stackers = stackers
         for number, (name, _) in list(self._held.items()):
             if name not in names or number > stackers.count:
@@ -43,9 +43,12 @@ class RackReplay:
     def faults(
         self, cut: Cut, products: Sequence[Product], made: Mapping[int, int]
     ) -> Iterator[str]:
-        """`products` are as they stood for this cut, and `made` counts toward their targets."""
+        """Stack the pieces of `cut`, and report each that could not go where the cut says.
+
+        `products` are as they stood for this cut, and `made` counts toward their targets.
+        """
         start = self._used
-        self._used = self._used + cut.length
+        self._used += cut.length
         self._clear(products, made, start)
         for piece in cut.pieces:
             product = products[piece.product]
@@ -72,6 +75,7 @@ class RackReplay:
         self._clear(products, Counter(made) + after, self._used)
 
     def _clear(self, products: Sequence[Product], made: Mapping[int, int], x: int) -> None:
+        """Take away, at position `x`, each rack that is full or whose order is complete."""
         names = {name for name, _ in self._held.values()}
         known = {p.name: (p, made.get(i, 0)) for i, p in enumerate(products) if p.name in names}
         for number, (name, count) in list(self._held.items()):

@@ -11,6 +11,7 @@ from cutline.model.quality import QualityRule, as_written
 
 _PERCENT = re.compile(r"\d{1,9}(\.\d{1,9})? ?%")
 _MOST_POINTS = 1_000_000
+"""The most points that one defect may count for."""
 _POINT_PARTS = 1_000
 """Points are exact to three decimals, which keeps their sums within 64 bits."""
 

@@ -14,7 +14,7 @@ from cutline.model.stock import GRADE, LENGTH, WIDTH, X, Y
 
 _KEYS_OF_A_CUT = ("type", "seq", "stock", "x", "length", "configuration", "pieces", "fall_back")
 _FARTHEST = 2**60
-"""Sums of positions stay within 64 bits."""
+"""The largest position that is accepted, so that sums of positions stay within 64 bits."""
 
 
 class StructureError(InputError):
@@ -22,10 +22,12 @@ class StructureError(InputError):
 
 
 def is_whole(number: object, least: float) -> bool:
+    """Whether `number` is an integer of at least `least`."""
     return (type(number) is int or isinstance(number, Integral)) and int(number) >= least
 
 
 def check_cells(where: str, least: int, **sizes: object) -> None:
+    """Check that each of `sizes` is a whole number of cells, from `least` up."""
     for name, size in sizes.items():
         if not is_whole(size, least):
             raise StructureError(
@@ -35,6 +37,7 @@ def check_cells(where: str, least: int, **sizes: object) -> None:
 
 
 def check_names(names: Iterable[object], what: str) -> None:
+    """Check that the names are unique, and would be read back from a table unchanged."""
     for name, count in Counter(names).items():
         if count > 1:
             raise StructureError(f"the {what} name {show(name)} is used twice; make each unique")
@@ -46,7 +49,7 @@ def check_names(names: Iterable[object], what: str) -> None:
 
 
 def check_outline(problem: Problem) -> None:
-    """The sizes that the limits on a job's size are worked out from."""
+    """Check the sizes from which the limits on a job's size are worked out."""
     rules = problem.rules
     check_cells("the problem", 0, width=problem.width)
     check_cells("the rules", 1, min_cut=rules.min_cut)
@@ -76,7 +79,7 @@ def _check_seams(problem: Problem) -> None:
 
 
 def check_problem(problem: Problem) -> None:
-    """Its products and configurations are possible."""
+    """Check the problem's products and configurations."""
     check_names((product.name for product in problem.products), "product")
     for index in range(len(problem.products)):
         check_product(problem, index)
@@ -85,6 +88,7 @@ def check_problem(problem: Problem) -> None:
 
 
 def check_product(problem: Problem, index: int) -> None:
+    """Check the size, value, quantities and due point of the product at `index`."""
     product = problem.products[index]
     where = f"product {show(product.name)}"
     value = product.value
@@ -116,7 +120,10 @@ def check_product(problem: Problem, index: int) -> None:
 
 
 def check_configurations(problem: Problem, configurations: Iterable[Configuration]) -> None:
-    """What holds even of those found for one window, whose pieces `place` may yet move."""
+    """Check each configuration and its pieces, but not where the pieces lie.
+
+    This also suits those found for one window, whose pieces the adapter's `place` may yet move.
+    """
     seen: set[int] = set()
     for each in configurations:
         check_header(problem, each)
@@ -140,7 +147,7 @@ def check_header(problem: Problem, configuration: Configuration) -> None:
 
 
 def _new_pieces(configuration: Configuration, seen: set[int]) -> Iterator[Piece]:
-    """Those of its slots that are not yet in `seen`, since configurations share their slots."""
+    """The pieces of the slots that are not yet in `seen`. Configurations often share slots."""
     for slot in configuration.slots:
         if id(slot) not in seen:
             seen.add(id(slot))
@@ -206,7 +213,7 @@ def _check_piece(problem: Problem, where: str, piece: Piece) -> None:
 
 
 def _check_zones(where: str, piece: Piece) -> None:
-    """Each zone must lie on the piece, and together they must cover it. They may reach past it."""
+    """Check that each zone overlaps the piece, and that together they cover it."""
     high = piece.y + piece.width
     advice = f"the piece spans y = {piece.y} to {high}, and `Zone.y` counts from the stock's edge"
     covered = piece.y
@@ -226,6 +233,7 @@ def _check_zones(where: str, piece: Piece) -> None:
 
 
 def _check_layouts(problem: Problem, configurations: Iterable[Configuration]) -> None:
+    """Check that the slots lie within their configuration and do not overlap."""
     boxes: dict[int, Piece] = {}
     for each in configurations:
         where = f"configuration {show(each.name)}"
@@ -279,12 +287,13 @@ def _box(problem: Problem, where: str, slot: Slot) -> Piece:
 
 
 def overlap(one: Piece, other: Piece) -> bool:
+    """Whether two pieces share any cell."""
     along = one.x < other.x + other.length and other.x < one.x + one.length
     return along and one.y < other.y + other.width and other.y < one.y + one.width
 
 
 def check_stocks(problem: Problem, stocks: Sequence[Stock], word: str) -> None:
-    """Stocks have names of their own, and defects lie on them with known grades."""
+    """Check that stocks have unique names, and that their defects lie on them."""
     for stock in stocks:
         if not isinstance(stock, Stock):
             raise StructureError(f"each {word} must be a `Stock`, not {show(stock)}")
@@ -299,7 +308,7 @@ def check_stocks(problem: Problem, stocks: Sequence[Stock], word: str) -> None:
 
 
 def check_defects(problem: Problem, defects: Ints, where: str, length: int | None) -> None:
-    """`length` is that of their stock, if it is known."""
+    """Check the place, size and grade of each defect. `length` is the stock's, if known."""
     x = defects[:, X]
     grades = len(problem.grades)
     sizes = defects[:, [LENGTH, WIDTH]]

@@ -69,7 +69,7 @@ def plan_faults(
 
 def with_margin(problem: Problem, stock: Stock) -> Stock:
     """`stock` with each defect grown to cover wherever it may really lie."""
-    (along, across) = problem.margin
+    along, across = problem.margin
     defects = []
     if not along and not across:
         return stock
@@ -96,7 +96,7 @@ def flush_pieces(problem: Problem, stocks: Sequence[Stock], cuts: Sequence[Cut])
             options[each.name.strip(), p.product, p.y].add(p)
 
     def fails(cut: Cut, piece: Piece) -> bool:
-        (before, after) = indexes[cut.stock]
+        before, after = indexes[cut.stock]
         place = (piece.x, piece.y, piece.length, piece.width)
         held = len(after.inside(*place))
         # Under a quality rule, the defects that it holds already may come too near each other.
@@ -121,7 +121,7 @@ def _texts(settings: MachineSettings) -> dict[str, str]:
 def _sequence_faults(
     problem: Problem, grid: Grid, stock: Stock, cuts: Sequence[Cut]
 ) -> Iterator[tuple[int, str]]:
-    """Tiling, trim, kerf, the shortest and longest cut, and the limit on cuts."""
+    """Check the tiling, trim, kerf, lengths and number of one stock's cuts. Yields x and fault."""
     rules = problem.rules
     x = 0
     knives = 0
@@ -153,6 +153,7 @@ def _sequence_faults(
 
 
 def _geometry_faults(problem: Problem, cut: Cut) -> Iterator[str]:
+    """Check that the pieces of `cut` have the right size, lie within it and do not overlap."""
     if cut.configuration is None and cut.pieces:
         yield "a piece lies in a scrap cut"
     for piece in cut.pieces:
@@ -175,7 +176,10 @@ def _geometry_faults(problem: Problem, cut: Cut) -> Iterator[str]:
 def _configuration_fault(
     problem: Problem, grid: Grid, cut: Cut, named: Sequence[Configuration], defects: DefectIndex
 ) -> str | None:
-    """Configurations may share a name, and then one of them must account for the cut."""
+    """Why none of the configurations `named` accounts for `cut`, or None if one does.
+
+    Several configurations may share a name.
+    """
     fault = f"the job has no configuration {show(cut.configuration)} of this length"
     for configuration in named:
         if (growth := cut.length - configuration.length) and not (
@@ -205,6 +209,7 @@ def _configuration_fault(
 
 
 def _same_shape(slot: Slot, piece: Piece, start: int, growth: int) -> list[Piece]:
+    """The alternatives of `slot` that have the product, place and size of `piece`."""
     if growth:
         slot = tuple(attrs.evolve(p, length=p.length + growth) for p in slot)
     shape = piece.product, piece.x - start, piece.y, piece.length, piece.width
@@ -235,6 +240,7 @@ def _total_faults(
     cuts: Sequence[Cut],
     summary: Mapping[str, Any],
 ) -> Iterator[str]:
+    """Check the targets, and the summary's totals and bounds, against the pieces."""
     pieces = [piece for cut in cuts for piece in cut.pieces]
     counts = Counter(piece.product for piece in pieces)
     made = {}

@@ -66,7 +66,7 @@ event.register("numba:compile", _NoCollection())
 
 
 class _Cache:
-    """Numba's cache of one kernel, in files that are named after all the code it can reach.
+    """Numba's cache of one kernel, in files that are named after all the code that it calls.
 
     Numba itself goes by the kernel's own file, and so misses a change to a callee in another.
     This leans on its private parts. Where they fail, the kernel is compiled as if never cached.

@@ -1,4 +1,4 @@
-"""Fingerprints of all the code that a kernel or a module can reach, so that no change is missed."""
+"""Fingerprints of all the code that a kernel or a module depends on, so no change is missed."""
 
 import ast
 import contextlib
@@ -21,7 +21,7 @@ _STARTED = time.time_ns()
 
 
 def kernel_digest(kernel: object) -> str:
-    """Of a kernel's bytecode, its callees' and the constants that Numba compiles into them.
+    """A hash of a kernel's bytecode, its callees' and the constants compiled into them.
 
     Comments, line numbers and the other contents of their files do not count.
     """
@@ -29,7 +29,10 @@ def kernel_digest(kernel: object) -> str:
 
 
 def _describe(value: Any, names: tuple[str, ...], seen: set[object]) -> Iterator[str]:
-    """`names` are those that the calling code uses, and so may look up in a module."""
+    """Text that changes whenever `value` would compile differently.
+
+    `names` are those that the calling code uses, and so may look up in a module.
+    """
     if isinstance(value, ModuleType):
         yield value.__name__
         if not _builtin(value.__name__) and (value, names) not in seen:
@@ -82,25 +85,25 @@ def _builtin(module: str | None) -> bool:
 
 
 def source_digest(*modules: str) -> str:
-    """Of the source of `modules` and of all that they import, but for installed libraries."""
-    found = sorted((name, text) for name, (text, _) in _reached(modules).items())
+    """A hash of the source of `modules` and of all they import, except installed libraries."""
+    found = sorted((name, text) for name, (text, _) in _dependencies(modules).items())
     return hashlib.sha256(repr(found).encode()).hexdigest()[:16]
 
 
 def edited_since_start(*modules: str) -> bool:
     """Whether any of that source is newer than this process, which may then run an older text."""
-    return any(written > _STARTED for _, written in _reached(modules).values())
+    return any(written > _STARTED for _, written in _dependencies(modules).values())
 
 
 def has_source(kind: type) -> bool:
-    """Whether a module's file is all there is to a class, unlike one of a notebook or function."""
+    """Whether a class is defined at the top of a file, and not in a notebook or a function."""
     found: object = sys.modules.get(kind.__module__)
     for name in kind.__qualname__.split("."):
         found = getattr(found, name, None)
     return kind.__module__ != "__main__" and found is kind and bool(_source(kind.__module__))
 
 
-def _reached(modules: tuple[str, ...]) -> dict[str, tuple[str, int]]:
+def _dependencies(modules: tuple[str, ...]) -> dict[str, tuple[str, int]]:
     """For each module that counts, the digest of its text and the time when it was written."""
     own = {name.partition(".")[0] for name in modules}
     waiting = list(modules)

@@ -52,4 +52,5 @@ class _Finder:
 
 
 def install() -> None:
+    """Make the former module names importable."""
     sys.meta_path.append(_Finder())

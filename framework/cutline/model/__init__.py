@@ -1,4 +1,4 @@
-"""The nouns. Every length here is a whole number of grid cells; x runs along the stock."""
+"""Products, stock, machine rules and cuts. Lengths are whole grid cells; x runs along the stock."""
 
 import lazy_loader
 

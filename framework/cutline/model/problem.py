@@ -10,7 +10,7 @@ from attrs import field, frozen
 from cutline.model.quality import CustomRule, QualityRule
 
 UNLIMITED = 2**40
-"""Stands for no limit, on the defects of a grade or on the pieces still wanted."""
+"""This number stands for no limit on the defects of a grade, or on the pieces still wanted."""
 
 
 @frozen
@@ -22,9 +22,9 @@ class Product:
     the quantities that planners and pricing rules see.
 
     Attributes:
-        name: Unique within a problem.
-        area: Of one piece, in square cells.
-        value: Per piece. None means its area in the job's unit squared.
+        name: Its name, which is unique within a problem.
+        area: The area of one piece, in square cells.
+        value: The value of one piece. None means its area in the job's unit squared.
         target: The pieces wanted, and the most that are made. None means any number.
         active: False pauses it.
         priority: Where not all targets can be met, the lowest go short first.
@@ -71,8 +71,9 @@ class Zone:
 
     Attributes:
         y: Its low edge, counted from the edge of the stock.
-        width: Along y.
-        limits: By grade; grades beyond its end are not allowed. `UNLIMITED` allows any number.
+        width: Its size along y.
+        limits: The most defects of each grade. A grade without an entry is not allowed, and
+            `UNLIMITED` allows any number.
         quality: Its class, where that differs between the faces of a piece.
     """
 
@@ -88,12 +89,12 @@ class Piece:
 
     Attributes:
         product: An index into `Problem.products`.
-        x: From the start of its configuration or, in a `Cut`, of its stock.
-        y: From the edge of the stock.
-        length: Along x.
-        width: Along y.
+        x: Its distance from the start of its configuration or, in a `Cut`, of its stock.
+        y: Its distance from the edge of the stock.
+        length: Its size along x.
+        width: Its size along y.
         zones: They must cover the piece, which is sound where each is within its limits.
-        stacker: In a `Cut`, the one that it goes to, counted from 1. None without stackers.
+        stacker: In a `Cut`, the stacker that it goes to, counted from 1. None without stackers.
         max_length: In a configuration, and only for a product of any length: how long it may grow
             there. One that can grow must span its configuration, which grows with it.
     """
@@ -122,9 +123,9 @@ class Piece:
 
         Args:
             product: An index into `Problem.products`.
-            length: Along x.
-            width: Along y.
-            y: From the edge of the stock.
+            length: Its size along x.
+            width: Its size along y.
+            y: Its distance from the edge of the stock.
             limits: The most defects of each grade that it may hold; by default none.
             max_length: For a product of any length; `length` is then the shortest.
 
@@ -143,7 +144,7 @@ def amounts_of(products: Sequence[Product], pieces: Iterable[Piece]) -> Counter[
 
 
 Slot = tuple[Piece, ...]
-"""Alternatives, of which at most one is made."""
+"""A slot holds alternative pieces, of which at most one is made."""
 
 
 def _slots(slots: Iterable[Iterable[Piece] | Piece]) -> tuple[Slot, ...]:
@@ -156,6 +157,7 @@ MachineSettings = tuple[tuple[str, Setting], ...]
 
 
 def machine_settings(given: Mapping[str, Any] | Iterable[tuple[str, Any]]) -> MachineSettings:
+    """Turn a mapping, or pairs of a name and a setting, into `MachineSettings`."""
     pairs = dict(given).items()
     return tuple((name, tuple(each) if isinstance(each, list) else each) for name, each in pairs)
 
@@ -165,8 +167,8 @@ class Configuration:
     """A cross-pattern that the machine can cut.
 
     Attributes:
-        name: As results and the live line give it.
-        length: Along x.
+        name: Its name in results and on the live line.
+        length: Its size along x.
         slots: Each is a piece, or alternative pieces of which at most one is made.
         settings: How to set the machine for it, such as `{"wheels": (0, 1605)}`: text, a number or
             several numbers by name, with lengths in the job's unit. Each cut carries them.
@@ -193,10 +195,10 @@ class Rules:
         look_ahead: How far past the next cut the stock is known. None where each stock is wholly
             visible before its first cut.
         min_cut: The shortest scrap cut, except at the end of a stock.
-        kerf: Lost after each configuration, unless the stock ends first.
-        trim: Lost at each end of a stock.
-        max_cuts: Per stock. A run of abutting configurations takes one more cut than it has
-            members.
+        kerf: The length lost after each configuration, unless the stock ends first.
+        trim: The length lost at each end of a stock.
+        max_cuts: The most cuts in one stock. A run of abutting configurations takes one more cut
+            than it has members.
         halts: The stock can stand still, so nothing is cut off while nothing is wanted.
         max_cut: The longest cut, of scrap too. At least twice `min_cut`, so that any run of scrap
             can be divided.
@@ -227,7 +229,7 @@ class Objective:
     Attributes:
         order: `value` for the most value; `scrap-first` for the least scrap, with value to break
             ties.
-        scrap_cost: Per unit squared, in the currency of the values.
+        scrap_cost: The cost of one square unit of scrap, in the currency of the values.
         targets: `first` meets the targets, and then serves the objective; under `caps` a target
             only limits. A loaded job has it filled in: `caps` in format 1, and else `first`.
     """
@@ -261,8 +263,8 @@ class Problem:
     """All that is known before the first scan.
 
     Attributes:
-        width: Of the stock, along y.
-        products: Pieces refer to them by index.
+        width: The width of the stock, along y.
+        products: What is to be made. Pieces refer to products by index.
         rules: What the machine allows.
         configurations: Every cross-pattern, or None from a `SearchingAdapter`.
         grades: The names of the grades of defects.
@@ -307,10 +309,10 @@ class Cut:
     Attributes:
         stock: The name of its stock.
         x: Where it starts on that stock.
-        length: Along x.
-        configuration: The name of the one that is cut. None for scrap, trim and kerf.
+        length: Its size along x.
+        configuration: The name of its configuration. None for scrap, trim and kerf.
         pieces: The sound, wanted pieces, with x counted from the start of the stock.
-        settings: Those of its configuration. None if they were not recorded.
+        settings: The machine settings of its configuration. None if they were not recorded.
     """
 
     stock: str

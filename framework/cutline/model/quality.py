@@ -44,7 +44,7 @@ class QualityRule:
         points: By the name of a grade, what one defect counts for in place of 1.
         within: The limit holds for every circle of this diameter, and not for the whole zone.
         apart: The least straight distance between the nearest edges of two defects.
-        name: For reports and messages. By default they describe the rule.
+        name: Its name in reports and messages. By default they describe the rule.
     """
 
     quality: str | None = None
@@ -74,11 +74,11 @@ class CustomRule(ABC):
     """A rule of quality in code, for what a `QualityRule` cannot state.
 
     Its verdict on a piece must depend only on the defects in that piece's own stretch of stock,
-    and not on how far they reach beyond it. It gets them grown by the scanner's margin, so a
+    and not on how far they extend beyond it. It gets them grown by the scanner's margin, so a
     larger defect must never turn an unsound piece into a sound one.
 
     Attributes:
-        name: For reports and messages.
+        name: Its name in reports and messages.
         quality: The class whose pieces must meet it. None means all pieces.
     """
 
@@ -95,7 +95,7 @@ class CustomRule(ABC):
 
         Returns:
             Half-open ranges of the x at which the piece would start. They may overlap, come in
-            any order, and reach beyond the stretch.
+            any order, and extend beyond the stretch.
         """
 
     @abstractmethod

@@ -110,12 +110,15 @@ def key(
 
 
 def key_of(attribute: "attrs.Attribute[Any]") -> str:
+    """The name that a field has in files."""
     return attribute.metadata.get("key") or attribute.name
 
 
 def _bounded(
     allowed: Callable[[Any], bool], wording: str
 ) -> Callable[[Any, "attrs.Attribute[Any]", Any], None]:
+    """Make a validator that accepts None and what is `allowed`. `wording` names the bound."""
+
     def validate(_: Any, attribute: "attrs.Attribute[Any]", value: Any) -> None:
         if isinstance(value, tuple | dict):
             for item in value.values() if isinstance(value, dict) else value:

@@ -26,8 +26,8 @@ class Defect(NamedTuple):
     Attributes:
         x: Its near edge along the stock.
         y: Its low edge across the stock.
-        length: Along x.
-        width: Along y.
+        length: Its size along x.
+        width: Its size along y.
         grade: An index into `Problem.grades`, or `UNGRADED`.
     """
 
@@ -71,7 +71,10 @@ def far_edges(defects: Ints) -> Ints:
 
 
 def _in_order(defects: Iterable[Defect] | Ints) -> Ints:
-    """The loop makes a stock at each decision, so an array that is in order is not sorted again."""
+    """The defects as a sorted array.
+
+    The loop makes a stock at each decision, so an array that is in order is not sorted again.
+    """
     is_array = isinstance(defects, np.ndarray) and defects.dtype == np.int64
     if is_array and (array := np.asarray(defects)).shape[1:] == (COLUMNS,):
         x = array[:, X]
@@ -85,8 +88,8 @@ class Stock:
     """A length of material.
 
     Attributes:
-        name: Unique within a run.
-        length: Along x.
+        name: Its name, which is unique within a run.
+        length: Its size along x.
         defects: Given in any order, and held as `defect_array` gives them.
         cost: What it costs to cut into. By default its length, in the job's unit.
     """
@@ -98,7 +101,7 @@ class Stock:
 
 
 def joined(stocks: tuple[Stock, ...]) -> Stock:
-    """`stocks`, end to end."""
+    """One stock that consists of `stocks`, laid end to end."""
     if len(stocks) == 1:
         return stocks[0]
     defects = np.concatenate([stock.defects for stock in stocks])
@@ -106,6 +109,6 @@ def joined(stocks: tuple[Stock, ...]) -> Stock:
     x = 0
     for stock in stocks:
         defects[row : row + len(stock.defects), X] += x
-        row = row + len(stock.defects)
-        x = x + stock.length
+        row += len(stock.defects)
+        x += stock.length
     return Stock("", x, defects)

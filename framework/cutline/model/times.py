@@ -15,7 +15,7 @@ _TIME = re.compile(
     re.IGNORECASE | re.ASCII,
 )
 _YEARS = range(1971, 3000)
-"""Those in which every system can work out the local time zone."""
+"""The years for which every system can work out the local time zone."""
 
 
 class Time(str):
@@ -70,7 +70,7 @@ def _hour_of(match: re.Match[str]) -> time:
 
 
 def _day_of(text: str) -> date:
-    """With dots the day comes first everywhere. Slashes are clear only if the year is first."""
+    """Read a date. With dots the day comes first, and with dashes or slashes the year."""
     year, month, day = reversed(text.split(".")) if "." in text else re.split("[-/]", text)
     if int(year) not in _YEARS:
         raise ValueError(year)

@@ -1,7 +1,14 @@
 """`adaptive`: `balance`, with alpha adjusted by trial runs on the history (thesis 4.5.3).
 
-A cycle is 4k iterations over the stock that the line is cutting: 2k at the current alpha, k at a
-challenger's, and k more at the challenger's with the product that would finish first left out.
+An iteration is one cut, or one stock where stocks are wholly visible. A cycle has 4k of them:
+
+    1. 2k at the current alpha give its scrap slope S and its critical point CP, where the first
+       product would meet its target. Its slope S' after that point was logged earlier.
+    2. k at a challenger, one step away in the current direction, give the challenger's S and CP.
+    3. k more, with the critical product's target set to zero, give its S'.
+
+The lower S x CP + S' x (TL - CP) wins (4.26), where TL is the stock that is left. If the challenger
+loses, the direction turns.
 """
 
 from typing import Any
@@ -19,6 +26,7 @@ from cutline.pricing.trial import TRIAL_PLANNER, Leg, Trial, trial_window
 from cutline.pricing.weight_search import Forecast, WeightSearch, first_exhausted
 
 _MOST_STEPS = 100
+"""The highest `trial_steps` that is accepted, which bounds the time of a decision."""
 
 
 @frozen
@@ -26,8 +34,8 @@ class Adaptive(Pricing):
     """`balance`, with its weight adjusted by trial runs on the history (thesis 4.5.3).
 
     Attributes:
-        alpha: At the start. Like `step`, it is in mean worths of a piece.
-        step: From the weight to its challenger.
+        alpha: The weight at the start. Like `step`, it is in mean worths of a piece.
+        step: The distance from the weight to its challenger.
         k: A cycle has 4k iterations.
         trial_steps: The most iterations that each of the two runs makes per decision.
     """
@@ -51,7 +59,7 @@ class Adaptive(Pricing):
         search = WeightSearch(*memory["search"]) if memory else WeightSearch.start(self.alpha)
         cycle = memory and memory["cycle"]
         if _left(scene).any():
-            search, cycle = self._go_on(scene, search, cycle or _new_cycle(scene))
+            search, cycle = self._continue_cycle(scene, search, cycle or _new_cycle(scene))
         return Quote(
             balanced_prices(scene, search.weight),
             {"search": list(search), "cycle": cycle},
@@ -64,10 +72,10 @@ class Adaptive(Pricing):
     def warm_up(self, scene: Scene) -> None:
         TRIAL_PLANNER.warm_up(trial_window(scene, self.alpha))
 
-    def _go_on(
+    def _continue_cycle(
         self, scene: Scene, search: WeightSearch, cycle: dict[str, Any]
     ) -> tuple[WeightSearch, dict[str, Any] | None]:
-        """This decision's share of the cycle, and the verdict if that completes it."""
+        """Run this decision's share of the cycle, and judge the challenger if that completes it."""
         incumbent, challenger = (Trial.restore(saved) for saved in cycle["trials"])
         left = cycle["left"]
         k = self.k
@@ -102,6 +110,7 @@ def _left(scene: Scene) -> Floats:
 
 
 def _new_cycle(scene: Scene) -> dict[str, Any]:
+    """The state of a cycle that starts at this decision, as JSON data."""
     left = _left(scene)
     horizon = scene.supply
     if horizon is None:  # then TL is the length that the targets would take at the present yield
@@ -113,11 +122,12 @@ def _new_cycle(scene: Scene) -> dict[str, Any]:
 
 
 def _critical(leg: Leg, left: list[int]) -> tuple[int | None, float]:
+    """The product that would meet its target first at the pace of `leg`, and after what length."""
     return first_exhausted(left, (count / leg.length for count in leg.made))
 
 
 def _forecast(scene: Scene, trial: Trial, left: list[int], logged: float | None) -> Forecast:
-    """S and CP from the first leg; S' from the second, or else from the log."""
+    """A trial's forecast: S and CP from its first leg, and S' from its second or from the log."""
     first, *second = trial.legs
     after = second[0].slope(scene) if second else logged
     slope = first.slope(scene)

@@ -17,7 +17,7 @@ class Balance(Pricing):
     """A fixed weight on keeping production in the proportions of the targets (thesis 4.5.2)."""
 
     alpha: float = field(default=0.088, validator=non_negative)
-    """In mean worths of a piece, so that it is the same in any unit or currency."""
+    """The weight on balance, in mean worths of a piece, so it is the same in any currency."""
 
     def refusal(self, problem: Problem) -> str | None:
         return cannot_pace(problem) or only_fixed_lengths(problem)

@@ -1,4 +1,4 @@
-"""What every pricing rule is."""
+"""The base class of pricing rules."""
 
 from abc import ABC, abstractmethod
 from typing import Any
@@ -9,7 +9,7 @@ from cutline.model import Problem
 
 
 def cannot_pace(problem: Problem) -> str | None:
-    """The refusal of a rule that knows nothing of due points and priorities."""
+    """Why a rule that ignores due points and priorities cannot serve `problem`, or None."""
     orders = [product for product in problem.products if product.target is not None]
     if (
         any(order.due or order.due_time for order in orders)

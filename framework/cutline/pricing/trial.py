@@ -13,7 +13,7 @@ from cutline.model import Ints
 from cutline.planners.exact import Exact
 
 TRIAL_PLANNER = Exact(node_budget=1_000)
-"""The small budget bounds the time of a step where quantities bind."""
+"""The planner of trial runs. Its small budget bounds a step's time where quantities bind."""
 
 
 @define
@@ -34,14 +34,15 @@ class Trial:
     """A run that set out from the line's own position and quantities."""
 
     at: int
-    """Counted like `Scene.used`."""
+    """The trial's position, counted like `Scene.used`."""
     made: list[int]
     legs: list[Leg] = field(factory=list)
     finished_product: int | None = None
-    """Its target counts as zero, as after the critical point."""
+    """The product whose target counts as zero, as it would after the critical point."""
 
     @classmethod
     def beside(cls, scene: Scene) -> Self:
+        """Start a trial at the line's position, with what the line has made."""
         trial = cls(scene.used, scene.made.tolist())
         trial.next_leg(None)
         return trial
@@ -64,12 +65,15 @@ class Trial:
         counts = window.counts(steps)
         leg = self.legs[-1]
         length = scene.history[-1].length if window.closed else window.end(steps)
-        self.made, leg.made = (counts + self.made).tolist(), (counts + leg.made).tolist()
-        leg.length, leg.steps = leg.length + length, leg.steps + 1
+        self.made = (counts + self.made).tolist()
+        leg.made = (counts + leg.made).tolist()
+        leg.length += length
+        leg.steps += 1
         self.at += length
         return True
 
     def _scene(self, scene: Scene) -> Scene | None:
+        """The scene at the trial's position, or None if the history does not hold it yet."""
         rules = scene.problem.rules
         history = scene.history[-1]
         window_start = history.length - scene.length - rules.trim * scene.closed
@@ -114,6 +118,7 @@ class Trial:
 
 
 def trial_window(scene: Scene, alpha: float) -> Window:
+    """Score `scene` and price it as `balance` would at `alpha`."""
     assert scene.catalogue is not None
     prices = usable_prices(scene, balanced_prices(scene, alpha))
     return open_window(scene, score(scene.catalogue, scene.defects), prices)

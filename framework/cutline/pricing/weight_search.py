@@ -35,7 +35,7 @@ class WeightSearch(NamedTuple):
     challenger: float
     direction: int = 1
     slope_after: float | None = None
-    """S' of the weight, logged when it was the challenger."""
+    """The weight's slope after the critical point, logged when it was the challenger."""
 
     @classmethod
     def start(cls, weight: float) -> Self:
