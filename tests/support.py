@@ -12,8 +12,9 @@ from hypothesis import strategies as st
 import cutline
 from cutline import UNLIMITED, Configuration, Defect, Piece, Problem, Product, Rules, Stock, Zone
 from cutline.engine.catalogue import Catalogue
+from cutline.engine.scene import Scene
 from cutline.engine.scoring import score
-from cutline.engine.window import Scene, open_window, usable_prices
+from cutline.engine.window import open_window, usable_prices
 
 WIDTH = 4
 

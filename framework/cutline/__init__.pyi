@@ -1,8 +1,8 @@
 from .engine.catalogue import Catalogue as Catalogue
+from .engine.plan import Plan as Plan
+from .engine.plan import Step as Step
+from .engine.scene import Scene as Scene
 from .engine.scoring import Fits as Fits
-from .engine.window import Plan as Plan
-from .engine.window import Scene as Scene
-from .engine.window import Step as Step
 from .engine.window import Window as Window
 from .errors import InputError as InputError
 from .industry.adapter import Adapter as Adapter

@@ -14,8 +14,10 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
+from cutline.engine.plan import Step
+from cutline.engine.scene import Scene
 from cutline.engine.scoring import EMPTY, score, section
-from cutline.engine.window import Scene, Step, Window, open_window
+from cutline.engine.window import Window, open_window
 from cutline.model import Floats, Ints, defect_array
 from cutline.planners.capped import best_within_limits
 from cutline.planners.uncapped import follow, values_to_go

@@ -15,7 +15,7 @@ from cutline.bills.model import ROUNDING, Choice, Kind, Programme, below
 from cutline.bills.ranks import Ranks
 from cutline.bills.search import Search, greedy, least_short
 from cutline.bills.upcoming import UpcomingStocks
-from cutline.engine.window import Scene
+from cutline.engine.scene import Scene
 from cutline.model import Ints
 from cutline.stopping import Budget
 

@@ -14,8 +14,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cutline.bills.cutter import Cutter, Pattern
+from cutline.engine.plan import Step
 from cutline.engine.scoring import EMPTY
-from cutline.engine.window import Step, Window
+from cutline.engine.window import Window
 from cutline.model import Floats, Ints
 from cutline.planners.moves import list_moves
 from cutline.planners.uncapped import values_to_go

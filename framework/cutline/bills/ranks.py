@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cutline.bills.model import LAST, Kind, Needs, Programme
-from cutline.engine.window import Scene
+from cutline.engine.scene import Scene
 from cutline.model import UNLIMITED, Floats, Ints
 
 _LEAST_WORTH = 1e-3

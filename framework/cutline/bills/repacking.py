@@ -12,7 +12,7 @@ import numpy as np
 
 from cutline.bills.model import LAST, Choice, Column, Programme, below
 from cutline.bills.packing import POOL, SPARE_BINS, pack
-from cutline.engine.window import Step
+from cutline.engine.plan import Step
 from cutline.model import Floats, Ints
 from cutline.stopping import Budget
 

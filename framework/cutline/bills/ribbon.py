@@ -21,8 +21,9 @@ from cutline.bills.relaxation import Relaxation
 from cutline.bills.search import greedy
 from cutline.bills.store import with_fillers
 from cutline.engine.hindsight import KnownStock
+from cutline.engine.scene import Scene
 from cutline.engine.scoring import section
-from cutline.engine.window import Scene, Window
+from cutline.engine.window import Window
 from cutline.model import Floats, Stock
 from cutline.stopping import Budget
 

@@ -11,7 +11,7 @@ import attrs
 import numpy as np
 
 from cutline.engine.catalogue import Catalogue
-from cutline.engine.window import Orders, Scene
+from cutline.engine.scene import Orders, Scene
 from cutline.model import UNLIMITED, Configuration, Cut, Problem
 
 

@@ -14,7 +14,8 @@ from cutline.bills.ranks import Ranks
 from cutline.bills.repacking import Packer
 from cutline.bills.search import Search, greedy, least_short
 from cutline.bills.setups import Batch, fewer_settings
-from cutline.engine.window import Scene, Step
+from cutline.engine.plan import Step
+from cutline.engine.scene import Scene
 from cutline.model import Ints
 from cutline.stopping import Budget
 

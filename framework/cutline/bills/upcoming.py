@@ -7,7 +7,7 @@ import numpy as np
 
 from cutline.bills.cutter import Cutter, scene_of
 from cutline.bills.model import LAST
-from cutline.engine.window import Scene
+from cutline.engine.scene import Scene
 from cutline.model import Ints
 
 AS_SEEN = 0

@@ -8,8 +8,8 @@ import numpy as np
 
 from cutline.engine.catalogue import flatten
 from cutline.engine.ranges import NEVER
+from cutline.engine.scene import Scene
 from cutline.engine.scoring import Fits
-from cutline.engine.window import Scene
 from cutline.model import Floats
 
 

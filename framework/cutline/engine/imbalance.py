@@ -6,7 +6,7 @@ imbalance is the sum of |f_p - f0_p|. Only products that have a target take part
 
 import numpy as np
 
-from cutline.engine.window import Scene
+from cutline.engine.scene import Scene
 from cutline.model import Floats, Problem
 
 

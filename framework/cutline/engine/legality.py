@@ -4,8 +4,9 @@ import itertools
 from collections.abc import Sequence
 from numbers import Integral
 
+from cutline.engine.plan import Plan, Step
 from cutline.engine.scoring import EMPTY
-from cutline.engine.window import Plan, Step, Window
+from cutline.engine.window import Window
 from cutline.model import Rules
 
 

@@ -1,147 +1,19 @@
-"""What pricing rules and planners see, and the plan that a planner returns."""
+"""The window: a scene that is priced and scored, with the helpers that planners build plans by."""
 
-import time
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
-from typing import Any, NamedTuple
 
 import attrs
 import numpy as np
 from attrs import field, frozen
-from numpy.typing import NDArray
 
-from cutline.engine.catalogue import Catalogue
 from cutline.engine.ending import EndRule, Solution
+from cutline.engine.plan import Plan as Plan
+from cutline.engine.plan import Step as Step
 from cutline.engine.ranges import Tiers
+from cutline.engine.scene import Scene as Scene
 from cutline.engine.scoring import EMPTY, Fits
-from cutline.model import UNLIMITED, Floats, Ints, Problem, Product, Stock
-
-
-@frozen
-class Step:
-    """A placement or, without a configuration, a scrap cut. x counts from the window's start.
-
-    The next step starts where this one ends, or after a placement one kerf further on.
-
-    Attributes:
-        x: Where it starts, counted from the window's start.
-        length: Along x. A configuration of pieces of any length grows to it, and they with it.
-        configuration: An index into `window.fits.catalogue.configurations`.
-        pieces: For each slot, an index into `window.fits.catalogue.pieces`, or -1 for none.
-    """
-
-    x: int
-    length: int
-    configuration: int | None = None
-    pieces: tuple[int, ...] = ()
-
-
-@frozen
-class Plan:
-    """Steps from the window's start on. They need not reach its end.
-
-    Attributes:
-        steps: In order, each starting where the last ends.
-        status: Counted in the summary: `optimal`, `feasible`, `node-budget` or `fall-back`.
-        time_limited: The clock stopped the search, so another run may plan differently.
-        commit: How many steps to commit, for a method that has its own rule.
-    """
-
-    steps: tuple[Step, ...] = field(converter=tuple[Step, ...])
-    status: str = "feasible"
-    time_limited: bool = False
-    commit: int | None = None
-
-
-class Orders(NamedTuple):
-    """The order book, by product. Lengths are in cells from the window's start."""
-
-    left: Ints
-    """What is still to be made, whether or not it has a stacker."""
-    firm: NDArray[np.bool_]
-    """Its target comes first, and is no mere cap."""
-    deadlines: Floats
-    """By when to meet it: its due point, a horizon or the end of the stock. Else infinite."""
-    dues: Floats
-    """Its due point, which may be past. Infinite without one."""
-
-
-def _mere_caps(scene: "Scene") -> Orders:
-    none, never = np.zeros(len(scene.wanted), dtype=bool), np.full(len(scene.wanted), np.inf)
-    return Orders(scene.wanted, none, never, never)
-
-
-@frozen(eq=False, kw_only=True)
-class Scene:
-    """The state of things at one decision. Arrays by product follow `problem.products`.
-
-    Attributes:
-        problem: With the products' current targets and values.
-        catalogue: The problem's configurations, or None from a `SearchingAdapter`.
-        x: Where the window starts on its stock.
-        length: Of the window.
-        defects: Those in the window, clipped, with x counted from its start.
-        beyond: Usable stock past the window: 0 where it ends here, None where that is unknown.
-        supply: Stock from x on, later stocks included. None where that is unknown.
-        used: Stock cut so far, earlier stocks included.
-        made: Pieces cut so far.
-        wanted: Pieces that may still be made: 0 if inactive or without a stacker, huge without a
-            target or pack.
-        worth: What a piece adds to the job's objective, before any pricing rule.
-        pace: Pieces made per cell of length, lately.
-        history: Recent stock, oldest first. The last entry ends where the window ends.
-        decision: The number of decisions before this one.
-        seed: The run's.
-        cuts_left: On this stock. None without a limit.
-        abuts: A configuration ends at the window's start, so one cut serves both.
-        state: The adapter's own.
-        due: When the decision is abandoned, on the clock of `time.monotonic`.
-        number: Of this stock in the run, counted from 1.
-        coming: The announced lengths of the stocks after it. None where they are unknown.
-        orders: Which targets come first, and by when: arrays `left`, `firm`, `deadlines`, `dues`.
-        racks: For each stacker in service, the product on its rack or None, and the pieces that it
-            has room for. It is empty without stackers.
-        revision: It rises whenever the order book changes other than by a cut.
-    """
-
-    problem: Problem
-    catalogue: Catalogue | None
-    x: int
-    length: int
-    defects: Ints
-    beyond: int | None
-    supply: int | None
-    used: int
-    made: Ints
-    wanted: Ints
-    worth: Floats
-    pace: Floats
-    history: tuple[Stock, ...]
-    decision: int = 0
-    seed: int = 0
-    cuts_left: int | None = None
-    abuts: bool = False
-    state: Any = None
-    due: float = float("inf")
-    number: int = 1
-    coming: Ints | None = None
-    orders: Orders = field(default=attrs.Factory(_mere_caps, takes_self=True))
-    racks: tuple[tuple[int | None, int], ...] = ()
-    revision: int = 0
-
-    @property
-    def closed(self) -> bool:
-        """Whether the stock ends with the window."""
-        return self.beyond == 0
-
-    def random(self, stream: int = 0) -> np.random.Generator:
-        """Random numbers that depend only on the seed, the decision and `stream`."""
-        return np.random.default_rng((self.seed, self.decision, stream))
-
-    def time_left(self) -> float:
-        """Seconds until the decision is abandoned."""
-        return self.due - time.monotonic()
-
+from cutline.model import UNLIMITED, Floats, Ints, Product
 
 _SCENE_FIELDS = [attribute.name for attribute in attrs.fields(Scene)]
 

@@ -12,8 +12,9 @@ import numpy as np
 from attrs import frozen
 from numpy.typing import NDArray
 
+from cutline.engine.plan import Plan, Step
 from cutline.engine.scoring import EMPTY
-from cutline.engine.window import Plan, Step, Window
+from cutline.engine.window import Window
 from cutline.errors import InputError
 from cutline.jobs.limits import WINDOW_CELLS
 from cutline.model import Floats, Ints

@@ -4,7 +4,8 @@ from collections.abc import Callable
 
 from attrs import frozen
 
-from cutline.engine.window import Plan, Window
+from cutline.engine.plan import Plan
+from cutline.engine.window import Window
 from cutline.gym.actions import Actions, Draft, Mask
 from cutline.gym.observation import Observation, observe
 from cutline.planners.base import Planner

@@ -20,7 +20,9 @@ from cutline.model import UNGRADED, Cut, Defect, Floats, Piece, Problem, Stock
 if TYPE_CHECKING:
     import numpy as np
 
-    from cutline.engine.window import Scene, Step, Window
+    from cutline.engine.plan import Step
+    from cutline.engine.scene import Scene
+    from cutline.engine.window import Window
     from cutline.industry.synthetic import Recipe
     from cutline.runs.result import Result
 

@@ -6,8 +6,10 @@ from abc import abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, TypeVar
 
+from cutline.engine.plan import Step
+from cutline.engine.scene import Scene
 from cutline.engine.scoring import Fits
-from cutline.engine.window import Scene, Step, Window
+from cutline.engine.window import Window
 from cutline.industry.adapter import Adapter
 from cutline.model import Cut, Floats, Piece, Problem, Stock
 

@@ -10,8 +10,10 @@ import numpy as np
 
 from cutline.checks.answers import holds_any, offer_fault, pieces_fault
 from cutline.checks.structure import is_whole
+from cutline.engine.plan import Step
+from cutline.engine.scene import Scene
 from cutline.engine.scoring import EMPTY, Fits
-from cutline.engine.window import Scene, Step, Window
+from cutline.engine.window import Window
 from cutline.errors import show
 from cutline.industry.adapter import overrides
 from cutline.jobs.job import Job

@@ -13,8 +13,10 @@ from attrs import define, frozen
 from cutline.engine.custom import CustomRuleError
 from cutline.engine.dues import without_delay
 from cutline.engine.legality import plan_fault
+from cutline.engine.plan import Plan, Step
+from cutline.engine.scene import Scene
 from cutline.engine.scoring import Fits
-from cutline.engine.window import Plan, Scene, Step, Window, open_window, usable_prices
+from cutline.engine.window import Window, open_window, usable_prices
 from cutline.errors import InputError
 from cutline.industry.adapter import overrides
 from cutline.jobs.job import Job

@@ -11,7 +11,9 @@ from collections.abc import Iterator, Sequence
 from typing import ClassVar, Self
 
 from cutline.engine.legality import divided, within_max_cut
-from cutline.engine.window import Orders, Scene, Step, Window
+from cutline.engine.plan import Step
+from cutline.engine.scene import Orders, Scene
+from cutline.engine.window import Window
 from cutline.jobs.job import Job
 from cutline.loop.calls import AdapterCalls
 from cutline.loop.decider import Decider, Outcome

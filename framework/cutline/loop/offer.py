@@ -4,8 +4,8 @@ from functools import partial
 from typing import Any
 
 from cutline.engine.catalogue import Catalogue
+from cutline.engine.scene import Scene
 from cutline.engine.scoring import Fits, score
-from cutline.engine.window import Scene
 from cutline.industry.adapter import Adapter
 from cutline.loop.calls import checked_fits
 from cutline.model import Floats, Problem

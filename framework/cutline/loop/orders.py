@@ -9,7 +9,7 @@ from attrs import frozen
 from numpy.typing import NDArray
 
 from cutline.engine.quote import Quote
-from cutline.engine.window import Orders, Scene
+from cutline.engine.scene import Orders, Scene
 from cutline.files import exact
 from cutline.jobs.job import Job
 from cutline.model import Ints, Problem

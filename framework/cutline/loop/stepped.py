@@ -8,7 +8,9 @@ from typing import TypeVar
 import attrs
 
 from cutline.engine.legality import plan_fault
-from cutline.engine.window import Plan, Scene, Window
+from cutline.engine.plan import Plan
+from cutline.engine.scene import Scene
+from cutline.engine.window import Window
 from cutline.errors import InputError
 from cutline.jobs.job import Job
 from cutline.loop.deadline import Guard

@@ -6,7 +6,7 @@ import numpy as np
 from attrs import frozen
 from numpy.typing import NDArray
 
-from cutline.engine.window import Scene
+from cutline.engine.scene import Scene
 from cutline.model import UNLIMITED, Floats, Ints, Problem
 
 Mask = NDArray[np.bool_]

@@ -17,7 +17,7 @@ from cutline.bills.model import LAST
 from cutline.bills.ranks import Ranks
 from cutline.bills.upcoming import AS_SEEN, UpcomingStocks
 from cutline.engine.quote import Quote
-from cutline.engine.window import Scene
+from cutline.engine.scene import Scene
 from cutline.model import UNLIMITED, Ints
 from cutline.planners.exact import Exact
 from cutline.stopping import Budget

@@ -7,7 +7,7 @@ import attrs
 import numpy as np
 
 from cutline.engine.quote import Quote
-from cutline.engine.window import Scene
+from cutline.engine.scene import Scene
 from cutline.model import Floats
 from cutline.orders import patterns
 from cutline.orders.demand import Demand

@@ -9,7 +9,7 @@ import attrs
 import numpy as np
 
 from cutline.engine.catalogue import Catalogue
-from cutline.engine.window import Scene
+from cutline.engine.scene import Scene
 from cutline.model import Floats
 from cutline.orders import forecast
 from cutline.orders.demand import Demand

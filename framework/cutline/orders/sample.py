@@ -8,8 +8,8 @@ from typing import Any, Self
 import numpy as np
 from attrs import frozen
 
+from cutline.engine.scene import Scene
 from cutline.engine.scoring import section
-from cutline.engine.window import Scene
 from cutline.model import UNGRADED, Ints, Stock, defect_array
 from cutline.model.stock import COLUMNS, LENGTH, X, joined
 

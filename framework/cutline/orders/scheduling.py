@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cutline.engine.window import Scene
+from cutline.engine.scene import Scene
 from cutline.model import Floats
 from cutline.orders import annealing
 from cutline.orders.demand import Demand, Mask

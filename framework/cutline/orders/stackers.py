@@ -7,7 +7,9 @@ import attrs
 import numpy as np
 from attrs import define
 
-from cutline.engine.window import Scene, Step, Window
+from cutline.engine.plan import Step
+from cutline.engine.scene import Scene
+from cutline.engine.window import Window
 from cutline.model import UNLIMITED, Cut, Ints, Problem, Product
 from cutline.orders.demand import shortest_cuts
 

@@ -15,8 +15,8 @@ from cutline.engine.catalogue import Catalogue, Lists, Menu, Spans
 from cutline.engine.filling import fill
 from cutline.engine.ranges import Reaches, Tiers, price_tiers
 from cutline.engine.recursion import CUT, FAMILY, START, solve, trace
+from cutline.engine.scene import Scene
 from cutline.engine.scoring import EMPTY, Gains, family_gains, score
-from cutline.engine.window import Scene
 from cutline.jit import inner, kernel
 from cutline.model import Floats, Ints, Problem
 from cutline.orders.knives import within_cuts

@@ -2,7 +2,8 @@
 
 from abc import ABC, abstractmethod
 
-from cutline.engine.window import Plan, Window
+from cutline.engine.plan import Plan
+from cutline.engine.window import Window
 from cutline.errors import show
 from cutline.model import Problem
 

@@ -12,8 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cutline.engine import recursion
+from cutline.engine.plan import Plan, Step
 from cutline.engine.scoring import EMPTY
-from cutline.engine.window import LAST_PIECES, Plan, Step, Window
+from cutline.engine.window import LAST_PIECES, Window
 from cutline.model import UNLIMITED, Floats
 from cutline.planners.dearest import moved_forward
 from cutline.planners.lengths import Listing, pinned

@@ -3,8 +3,9 @@
 import numpy as np
 from attrs import frozen
 
+from cutline.engine.plan import Plan
 from cutline.engine.scoring import Gains
-from cutline.engine.window import Plan, Window
+from cutline.engine.window import Window
 from cutline.jit import kernel
 from cutline.model import UNLIMITED, Floats, Ints, Problem
 from cutline.planners.base import Planner, only_fixed_lengths

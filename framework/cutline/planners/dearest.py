@@ -10,8 +10,9 @@ from collections.abc import Sequence
 
 import attrs
 
+from cutline.engine.plan import Plan, Step
 from cutline.engine.scoring import EMPTY
-from cutline.engine.window import Plan, Step, Window
+from cutline.engine.window import Window
 from cutline.model import Floats
 
 

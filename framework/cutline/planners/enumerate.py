@@ -6,7 +6,8 @@ import numpy as np
 from attrs import field, frozen
 
 from cutline.engine.catalogue import Catalogue
-from cutline.engine.window import Plan, Window
+from cutline.engine.plan import Plan
+from cutline.engine.window import Window
 from cutline.errors import InputError
 from cutline.jit import kernel
 from cutline.model import Ints, Problem

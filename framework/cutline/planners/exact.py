@@ -2,7 +2,8 @@
 
 from attrs import field, frozen
 
-from cutline.engine.window import Plan, Step, Window
+from cutline.engine.plan import Plan, Step
+from cutline.engine.window import Window
 from cutline.model.schema import positive
 from cutline.planners.base import Planner
 from cutline.planners.capped import best_within_limits, warm_up_search, within_limits

@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cutline.engine.plan import Step
 from cutline.engine.recursion import CUT, START
-from cutline.engine.window import Step, Window, solution_of
+from cutline.engine.window import Window, solution_of
 from cutline.model import Floats, Ints
 from cutline.planners.uncapped import placements
 

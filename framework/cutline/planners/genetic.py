@@ -12,7 +12,8 @@ import numpy as np
 from attrs import field, frozen
 
 from cutline.engine.arrays import ORIGIN
-from cutline.engine.window import Plan, Window
+from cutline.engine.plan import Plan
+from cutline.engine.window import Window
 from cutline.errors import InputError
 from cutline.jit import kernel
 from cutline.model import Floats, Ints, Problem

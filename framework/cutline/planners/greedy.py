@@ -5,7 +5,8 @@ import itertools
 import numpy as np
 from attrs import frozen
 
-from cutline.engine.window import Plan, Step, Window
+from cutline.engine.plan import Plan, Step
+from cutline.engine.window import Window
 from cutline.planners.base import Planner
 
 

@@ -8,9 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cutline.engine.catalogue import Catalogue, flatten
+from cutline.engine.plan import Step
 from cutline.engine.ranges import NEVER, Reaches
 from cutline.engine.scoring import EMPTY, Fits, edges_of
-from cutline.engine.window import Step, Window
+from cutline.engine.window import Window
 from cutline.model import Configuration, Piece
 
 _ALL_LENGTHS = 240

@@ -10,8 +10,9 @@ from attrs import field, frozen
 
 from cutline.engine.imbalance import balanced_prices, imbalance_cost, target_shares
 from cutline.engine.legality import plan_fault
+from cutline.engine.plan import Plan, Step
 from cutline.engine.scoring import EMPTY
-from cutline.engine.window import Plan, Step, Window, usable_prices
+from cutline.engine.window import Window, usable_prices
 from cutline.errors import InputError
 from cutline.milp import solve_model, solver
 from cutline.model import UNLIMITED, Floats, Problem

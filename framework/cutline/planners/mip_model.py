@@ -12,8 +12,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pulp
 
+from cutline.engine.plan import Step
 from cutline.engine.scoring import EMPTY
-from cutline.engine.window import Step, Window
+from cutline.engine.window import Window
 from cutline.model import Floats
 from cutline.planners.copies import Copy
 

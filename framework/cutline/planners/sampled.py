@@ -4,7 +4,8 @@ import numpy as np
 from attrs import field, frozen
 from attrs.validators import le, optional
 
-from cutline.engine.window import Plan, Step, Window, solution_of
+from cutline.engine.plan import Plan, Step
+from cutline.engine.window import Window, solution_of
 from cutline.model import Floats, Problem
 from cutline.model.schema import positive
 from cutline.planners.capped import warm_up_search, within_limits

@@ -10,8 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from cutline.engine.arrays import ORIGIN, first_above
+from cutline.engine.plan import Step
 from cutline.engine.scoring import EMPTY, is_sound
-from cutline.engine.window import Step, Window
+from cutline.engine.window import Window
 from cutline.jit import kernel
 from cutline.model import UNLIMITED, Floats, Ints
 from cutline.model.stock import far_edges

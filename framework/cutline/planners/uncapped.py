@@ -4,8 +4,9 @@ from collections.abc import Sequence
 
 from cutline.engine import recursion
 from cutline.engine.filling import fill
+from cutline.engine.plan import Step
 from cutline.engine.scoring import Gains
-from cutline.engine.window import Step, Window, solution_of
+from cutline.engine.window import Window, solution_of
 from cutline.model import Floats, Ints
 
 

@@ -17,7 +17,7 @@ import numpy as np
 from attrs import field, frozen
 
 from cutline.engine.imbalance import balanced_prices, target_shares
-from cutline.engine.window import Scene
+from cutline.engine.scene import Scene
 from cutline.model import Floats, Problem
 from cutline.model.schema import non_negative, positive
 from cutline.planners.base import only_fixed_lengths

@@ -5,7 +5,7 @@ from typing import Any
 from attrs import field, frozen
 
 from cutline.engine.imbalance import balanced_prices
-from cutline.engine.window import Scene
+from cutline.engine.scene import Scene
 from cutline.model import Problem
 from cutline.model.schema import non_negative
 from cutline.planners.base import only_fixed_lengths

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from typing import Any
 
 from cutline.engine.quote import Quote as Quote
-from cutline.engine.window import Scene
+from cutline.engine.scene import Scene
 from cutline.model import Problem
 
 

@@ -6,7 +6,7 @@ import attrs
 from attrs import field, frozen
 from attrs.validators import le
 
-from cutline.engine.window import Scene
+from cutline.engine.scene import Scene
 from cutline.model.schema import positive
 from cutline.orders import patterns, planner
 from cutline.orders.settings import OrderSettings

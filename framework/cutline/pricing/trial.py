@@ -7,8 +7,9 @@ import numpy as np
 from attrs import define, field
 
 from cutline.engine.imbalance import balanced_prices
+from cutline.engine.scene import Scene
 from cutline.engine.scoring import score, section
-from cutline.engine.window import Scene, Window, open_window, usable_prices
+from cutline.engine.window import Window, open_window, usable_prices
 from cutline.model import Ints
 from cutline.planners.exact import Exact
 

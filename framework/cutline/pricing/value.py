@@ -4,7 +4,7 @@ from typing import Any
 
 from attrs import frozen
 
-from cutline.engine.window import Scene
+from cutline.engine.scene import Scene
 from cutline.model import Problem
 from cutline.pricing.base import Pricing, Quote, cannot_pace
 

@@ -17,7 +17,7 @@ from cutline.bills.rows import Rows, equal_rows
 from cutline.bills.setups import Batch
 from cutline.bills.store import Fetch, cheapest, is_easy_to_fill
 from cutline.engine.margin import with_margin
-from cutline.engine.window import Scene
+from cutline.engine.scene import Scene
 from cutline.industry.adapter import declared, overrides
 from cutline.jobs.job import Job
 from cutline.jobs.lots import Lot

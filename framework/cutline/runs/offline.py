@@ -16,7 +16,8 @@ from cutline.bills.ribbon import hindsight
 from cutline.engine.catalogue import Catalogue
 from cutline.engine.legality import divided
 from cutline.engine.margin import with_margin
-from cutline.engine.window import Scene, Window
+from cutline.engine.scene import Scene
+from cutline.engine.window import Window
 from cutline.jobs import limits
 from cutline.jobs.job import Job, naming
 from cutline.jobs.lots import Lot, lots_of

@@ -7,8 +7,9 @@ import numpy as np
 
 from cutline.engine.catalogue import Catalogue
 from cutline.engine.dues import until
+from cutline.engine.scene import Scene
 from cutline.engine.scoring import score, section
-from cutline.engine.window import Scene, open_window
+from cutline.engine.window import open_window
 from cutline.model import UNLIMITED, Defect, Floats, Problem, Stock, defect_array
 from cutline.model.stock import X
 from cutline.planners.exact import Exact

@@ -9,8 +9,8 @@ import attrs
 import numpy as np
 
 from cutline.checks.structure import check_configurations
+from cutline.engine.scene import Scene
 from cutline.engine.scoring import Fits
-from cutline.engine.window import Scene
 from cutline.errors import InputError, show
 from cutline.industry.reach import reach_back
 from cutline.jobs.job import Job
