@@ -1,4 +1,17 @@
-"""The roller blinds adapter."""
+"""The roller blinds adapter: two-stage guillotine cutting, with blinds that slide in their shelf.
+
+Each decision has four steps:
+
+1. `costs` prices each open order at the length of roll that it really takes. Large blinds get a
+   premium that grows with the flaws seen, which keeps clean stretches for them. If the rolls are
+   too short for all orders, blinds of high value get a premium too.
+2. `placement` finds a clean place for each blind of a set, whenever there is one.
+3. `shelves` finds the best shelves from one start, within a fixed number of steps. A shelf may be
+   longer than its blinds, so that they can be staggered.
+4. `window` chains shelves by beam search, and offers those of the best chains to the planner.
+
+The last step is a heuristic, so a plan is optimal only among the shelves that were offered.
+"""
 
 import logging
 import math

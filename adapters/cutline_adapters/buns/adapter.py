@@ -1,4 +1,16 @@
-"""The buns adapter."""
+"""The buns adapter: guillotine cuts around bad buns, with an inventory of parts.
+
+Each tray is decided in three steps:
+
+1. A shape is priced at what it saves once packed, less a discount for each part like it that is
+   already waiting.
+2. `tray` finds the highest-priced sets of parts that guillotine cuts can yield.
+3. `inventory` packs each set on trial with the waiting parts. The set that leaves the most worth,
+   in packs and in waiting parts, is cut.
+
+Planners are offered only the strips of that pattern. `exact` and `cbf` cut all of them, while
+`greedy` and `enumerate` may skip one, which costs more.
+"""
 
 import itertools
 import sys
