@@ -18,7 +18,6 @@ METHODS = {
     "defects out, longest first": ("first fit", CLEAR_WOOD),
     "by class, longest first": ("first fit", {}),
     "exact, value": ("value", {}),
-    "exact, shadow": ("shadow", {}),
     "exact, bill": ("bill", {}),
 }
 

@@ -70,7 +70,7 @@ def free_slitting(seeds):
         "90 rolls, more than the orders need": {"rolls.count": 90},
     }.items():
         print(title)
-        for method in ("first fit", "value", "shadow", "bill"):
+        for method in ("first fit", "value", "bill"):
             jobs = (load(EXAMPLES / "paper/job.toml", seed, method, changes) for seed in seeds)
             results = [cutline.run(job) for job in jobs]
             totals = [result.job.adapter.summary(result) for result in results]
