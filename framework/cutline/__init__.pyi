@@ -8,6 +8,7 @@ from .errors import InputError as InputError
 from .industry.adapter import Adapter as Adapter
 from .industry.adapter import Blank as Blank
 from .industry.adapter import Row as Row
+from .industry.finished_run import FinishedRun as FinishedRun
 from .industry.lengths import Lengths as Lengths
 from .industry.plain import PlainAdapter as PlainAdapter
 from .industry.plain import PlainJob as PlainJob

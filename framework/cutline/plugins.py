@@ -12,17 +12,11 @@ import logging
 import sys
 from collections.abc import Callable, Iterable, Mapping
 from importlib import metadata
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
 import pluggy
 
 from cutline.errors import InputError, show, suggest
-
-if TYPE_CHECKING:
-    from cutline.benchmark.family import JobFamily
-    from cutline.industry.adapter import Adapter
-    from cutline.planners.base import Planner
-    from cutline.pricing.base import Pricing
 
 __all__ = ["Hooks", "Registry", "hookimpl", "registry"]
 
@@ -45,18 +39,18 @@ class Hooks:
     """Each hook maps names to what they stand for. Import heavy modules inside the hook."""
 
     @_hookspec
-    def cutline_adapters(self) -> Mapping[str, type[Adapter[Any]]]:
-        """Industries, by the name a job file gives as `adapter`."""
+    def cutline_adapters(self) -> Mapping[str, type]:
+        """Subclasses of `Adapter`, by the name a job file gives as `adapter`."""
         raise NotImplementedError
 
     @_hookspec
-    def cutline_planners(self) -> Mapping[str, type[Planner]]:
-        """Planners, by the name given as `--planner`. Their fields are their settings."""
+    def cutline_planners(self) -> Mapping[str, type]:
+        """Subclasses of `Planner`, by the name given as `--planner`. Their fields are settings."""
         raise NotImplementedError
 
     @_hookspec
-    def cutline_pricing(self) -> Mapping[str, type[Pricing]]:
-        """Pricing rules, by the name given as `--pricing`. Their fields are their settings."""
+    def cutline_pricing(self) -> Mapping[str, type]:
+        """Subclasses of `Pricing`, by the name given as `--pricing`. Their fields are settings."""
         raise NotImplementedError
 
     @_hookspec
@@ -65,8 +59,8 @@ class Hooks:
         raise NotImplementedError
 
     @_hookspec
-    def cutline_benchmarks(self) -> Mapping[str, JobFamily]:
-        """Families of synthetic jobs, by names such as `core-1/paper`: a suite, then the family."""
+    def cutline_benchmarks(self) -> Mapping[str, Any]:
+        """Instances of `JobFamily`, by names such as `core-1/paper`: a suite, then the family."""
         raise NotImplementedError
 
 

@@ -25,6 +25,7 @@ import numpy as np
 from cutline import (
     Blank,
     Cut,
+    FinishedRun,
     Fits,
     Floats,
     InputError,
@@ -32,7 +33,6 @@ from cutline import (
     Problem,
     Product,
     Recipe,
-    Result,
     Rules,
     Scene,
     SearchingAdapter,
@@ -231,7 +231,7 @@ class Blinds(SearchingAdapter[BlindsJob]):
         )
         return self._costs(wanted, worth, supply, _BOUND_EFFORT).most_worth
 
-    def summary(self, result: Result) -> Mapping[str, Any]:
+    def summary(self, result: FinishedRun) -> Mapping[str, Any]:
         state = self.initial_state()
         grid = self.grid
         products = result.problem.products
@@ -259,7 +259,7 @@ class Blinds(SearchingAdapter[BlindsJob]):
             self._last_bound = made, costs.least_length
         return self._last_bound[1]
 
-    def headline(self, result: Result) -> str:
+    def headline(self, result: FinishedRun) -> str:
         used = result.summary["length_used"]
         least = result.summary["length_bound"]
         return (
@@ -267,7 +267,7 @@ class Blinds(SearchingAdapter[BlindsJob]):
             f"these blinds need at least {least:,} {self.grid.unit}."
         )
 
-    def drawing(self, result: Result) -> str:
+    def drawing(self, result: FinishedRun) -> str:
         return drawing(self.spec, result)
 
 

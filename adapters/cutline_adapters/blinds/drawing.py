@@ -3,7 +3,7 @@
 from collections import defaultdict
 from typing import NamedTuple
 
-from cutline import Cut, Result
+from cutline import Cut, FinishedRun
 from cutline.report import render_page
 from cutline_adapters.blinds.schema import BlindsJob
 
@@ -22,7 +22,7 @@ class _Row(NamedTuple):
     flaws: list[list[int]]
 
 
-def drawing(job: BlindsJob, result: Result) -> str:
+def drawing(job: BlindsJob, result: FinishedRun) -> str:
     shelves: dict[str, list[Cut]] = defaultdict(list)
     for cut in result.cuts:
         if cut.pieces:
@@ -44,7 +44,7 @@ def drawing(job: BlindsJob, result: Result) -> str:
             )
             # The end of a roll is shown only as far as the row of its last shelf.
             start = end if own[-1].x >= end or stock.length - end < span // 2 else stock.length
-    grid = result.job.grid
+    grid = result.grid
     return render_page(
         __package__,
         "rolls.html",

@@ -26,6 +26,7 @@ from cutline import (
     Configuration,
     Cut,
     Defect,
+    FinishedRun,
     Fits,
     Floats,
     InputError,
@@ -34,7 +35,6 @@ from cutline import (
     Problem,
     Product,
     Recipe,
-    Result,
     Rules,
     Scene,
     SearchingAdapter,
@@ -207,7 +207,7 @@ class Buns(SearchingAdapter[BunJob]):
             total += known[key]
         return float(total)
 
-    def summary(self, result: Result) -> Mapping[str, Any]:
+    def summary(self, result: FinishedRun) -> Mapping[str, Any]:
         costs = self.spec.costs
         inventory = self.inventory
         good = sum(int((1 - self._bad(s.length, s.defects)).sum()) for s in result.stocks)
@@ -225,12 +225,12 @@ class Buns(SearchingAdapter[BunJob]):
         least = costs.waste * good - self.bound(result.problem, result.stocks, inventory.worth)
         return {"cost": round(cost, 6), "cost_bound": round(least, 6), **totals}
 
-    def headline(self, result: Result) -> str:
+    def headline(self, result: FinishedRun) -> str:
         packs, cost, least = (result.summary[key] for key in ("packs", "cost", "cost_bound"))
         return (
             f"{packs:,} packs at a cost of {cost:,.1f}; "
             f"with every tray known in advance, at least {least:,.1f}."
         )
 
-    def drawing(self, result: Result) -> str:
+    def drawing(self, result: FinishedRun) -> str:
         return drawing(self.spec, result)

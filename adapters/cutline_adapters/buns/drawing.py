@@ -3,7 +3,7 @@
 from collections import defaultdict
 from typing import NamedTuple
 
-from cutline import Piece, Result, Stock
+from cutline import FinishedRun, Piece, Stock
 from cutline.report import render_page
 from cutline_adapters.buns.schema import BunJob
 
@@ -17,7 +17,7 @@ class _Tray(NamedTuple):
     bad: set[tuple[int, int]]
 
 
-def drawing(job: BunJob, result: Result) -> str:
+def drawing(job: BunJob, result: FinishedRun) -> str:
     pieces: dict[str, list[Piece]] = defaultdict(list)
     for cut in result.cuts:
         pieces[cut.stock] += cut.pieces

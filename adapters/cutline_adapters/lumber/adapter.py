@@ -14,12 +14,12 @@ from cutline import (
     Blank,
     Configuration,
     Defect,
+    FinishedRun,
     InputError,
     Piece,
     Problem,
     Product,
     Recipe,
-    Result,
     Row,
     Rules,
     Zone,
@@ -226,7 +226,7 @@ class Lumber(Adapter[LumberJob]):
     def starter(cls, amount: float | None, random: np.random.Generator) -> Mapping[str, str]:
         return synthetic.starter(amount, random)
 
-    def summary(self, result: Result) -> Mapping[str, Any]:
+    def summary(self, result: FinishedRun) -> Mapping[str, Any]:
         used = {cut.stock for cut in result.cuts if cut.pieces}
         length = sum(stock.length for stock in result.stocks if stock.name in used)
         parts = sum(piece.length for cut in result.cuts for piece in cut.pieces)
@@ -242,6 +242,6 @@ class Lumber(Adapter[LumberJob]):
     def _has_own_widths(self) -> bool:
         return any(board.width for board in self.spec.timber.boards)
 
-    def drawing(self, result: Result) -> str:
+    def drawing(self, result: FinishedRun) -> str:
         kinds = [kind for kind, _ in self._grading.bands]
         return draw_boards(result, self._edges, self.spec.defect_types, kinds)

@@ -4,7 +4,7 @@ import itertools
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from cutline import UNGRADED, Cut, Result
+from cutline import UNGRADED, Cut, FinishedRun
 from cutline.report import render_page
 from cutline_adapters.lumber.schema import FACES
 
@@ -26,11 +26,11 @@ class _Mark(NamedTuple):
 
 
 def draw_boards(
-    result: Result, edges: Sequence[int], types: Sequence[str], kinds: Sequence[int]
+    result: FinishedRun, edges: Sequence[int], types: Sequence[str], kinds: Sequence[int]
 ) -> str:
     """`edges` bound the faces, and `kinds` gives the number of each grade's type."""
     stocks = result.stocks[:_BOARDS_SHOWN]
-    grid = result.job.grid
+    grid = result.grid
     along = _LENGTH / max([1, *(s.length for s in stocks)])
     across = _HEIGHT / edges[-1]
     inks = list(itertools.islice(itertools.cycle(_INKS), len(types)))

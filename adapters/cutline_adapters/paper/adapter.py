@@ -14,6 +14,7 @@ from cutline import (
     Configuration,
     Cut,
     Defect,
+    FinishedRun,
     Fits,
     Floats,
     InputError,
@@ -21,7 +22,6 @@ from cutline import (
     PlainAdapter,
     Problem,
     Recipe,
-    Result,
     Row,
     Rules,
     Scene,
@@ -137,7 +137,7 @@ class Paper(PlainAdapter[PaperJob]):
     def starter(cls, amount: float | None, random: np.random.Generator) -> Mapping[str, str]:
         return synthetic.starter(amount)
 
-    def summary(self, result: Result) -> Mapping[str, Any]:
+    def summary(self, result: FinishedRun) -> Mapping[str, Any]:
         slit = {cut.stock for cut in result.cuts if cut.pieces}
         width = sum(stock.length for stock in result.stocks if stock.name in slit)
         return {
@@ -149,7 +149,7 @@ class Paper(PlainAdapter[PaperJob]):
     def stock_sizes(self, blank: Blank | None, length: Fraction) -> Mapping[str, Fraction]:
         return {"width": length}
 
-    def _settings(self, result: Result) -> set[tuple[Any, ...]]:
+    def _settings(self, result: FinishedRun) -> set[tuple[Any, ...]]:
         """Each distinct row of knives. A given pattern is one cut, named for its knives."""
         knives: dict[str, list[Any]] = defaultdict(list)
         for cut in result.cuts:
@@ -159,7 +159,7 @@ class Paper(PlainAdapter[PaperJob]):
                 )
         return set(map(tuple, knives.values()))
 
-    def drawing(self, result: Result) -> str:
+    def drawing(self, result: FinishedRun) -> str:
         return draw_rolls(result, given=self.spec.pattern is not None)
 
 
@@ -194,11 +194,11 @@ class PatternedPaper(Paper, SearchingAdapter[PaperJob]):
     def bound(self, problem: Problem, stocks: Sequence[Stock], worth: Floats) -> float:
         return self._pattern.bound(problem, stocks, worth)
 
-    def summary(self, result: Result) -> Mapping[str, Any]:
+    def summary(self, result: FinishedRun) -> Mapping[str, Any]:
         lost = self._pattern.width * len(result.stocks) - _sound(result)
         return {**super().summary(result), "lost_width": self.grid.length(lost)}
 
 
-def _sound(result: Result) -> int:
+def _sound(result: FinishedRun) -> int:
     """The width of all sound reels."""
     return sum(piece.length for cut in result.cuts for piece in cut.pieces)

@@ -2,7 +2,7 @@
 
 import itertools
 
-from cutline import Cut, Result
+from cutline import Cut, FinishedRun
 from cutline.report import render_page
 from cutline_adapters.paper.setting import read_setting
 
@@ -12,10 +12,10 @@ _WIDTH, _HEIGHT = 1080, 62
 """Of the widest roll, in pixels."""
 
 
-def draw_rolls(result: Result, *, given: bool) -> str:
+def draw_rolls(result: FinishedRun, *, given: bool) -> str:
     """With `given`, each roll's configuration is the setting of a given pattern."""
     rolls = result.stocks[:_ROLLS_SHOWN]
-    grid = result.job.grid
+    grid = result.grid
     cuts: dict[str, list[Cut]] = {roll.name: [] for roll in rolls}
     for cut in result.cuts:
         if cut.configuration is not None and cut.stock in cuts:

@@ -5,8 +5,8 @@ from __future__ import annotations
 import itertools
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, Protocol
 
 import attrs
 
@@ -18,11 +18,24 @@ from cutline.model.problem import MachineSettings, amounts_of
 
 if TYPE_CHECKING:
     from cutline.files import Grid
-    from cutline.industry.adapter import Adapter
+
+
+class TradeRules(Protocol):
+    """What the verifier needs of an adapter. It imports none, since adapters use the search."""
+
+    @property
+    def grid(self) -> Grid: ...
+
+    @property
+    def stock_word(self) -> str: ...
+
+    def verify(
+        self, stocks: Sequence[Stock], cuts: Sequence[Cut], summary: Mapping[str, Any]
+    ) -> Iterable[str]: ...
 
 
 def plan_faults(
-    adapter: Adapter[Any],
+    adapter: TradeRules,
     problem: Problem,
     stocks: Sequence[Stock],
     cuts: Sequence[Cut],

@@ -23,8 +23,8 @@ if TYPE_CHECKING:
     from cutline.engine.plan import Step
     from cutline.engine.scene import Scene
     from cutline.engine.window import Window
+    from cutline.industry.finished_run import FinishedRun
     from cutline.industry.synthetic import Recipe
-    from cutline.runs.result import Result
 
 Spec = TypeVar("Spec")
 Row = Mapping[str, Any]
@@ -225,7 +225,7 @@ class Adapter(_Search, ABC, Generic[Spec]):
 
     # Results
 
-    def summary(self, result: Result) -> Mapping[str, Any]:
+    def summary(self, result: FinishedRun) -> Mapping[str, Any]:
         """Further keys for `summary.json`."""
         return {}
 
@@ -233,11 +233,11 @@ class Adapter(_Search, ABC, Generic[Spec]):
         """By their keys in a table of stock, the sizes of an offcut of `length` from `blank`."""
         return {"length": length}
 
-    def headline(self, result: Result) -> str | None:
+    def headline(self, result: FinishedRun) -> str | None:
         """The run and its bound in one sentence, where scrap is not the trade's measure."""
         return None
 
-    def drawing(self, result: Result) -> str | None:
+    def drawing(self, result: FinishedRun) -> str | None:
         """HTML for the report in place of the plain view of the stock. Escape users' text."""
         return None
 

@@ -78,7 +78,7 @@ class Trial:
         rules = scene.problem.rules
         history = scene.history[-1]
         window_start = history.length - scene.length - rules.trim * scene.closed
-        if not rules.continuous:
+        if rules.look_ahead is None:
             if self.at > scene.used or window_start > rules.trim:
                 return None
             self.at = scene.used

@@ -12,7 +12,7 @@ import numpy as np
 from attrs import frozen
 
 from cutline.checks.verify import plan_faults
-from cutline.files import csv_text, plain, write_results
+from cutline.files import Grid, csv_text, plain, write_results
 from cutline.jobs.job import Job
 from cutline.lazy import import_upward
 from cutline.loop.decision import Decision
@@ -44,6 +44,11 @@ class Result:
     decisions: tuple[Decision, ...]
     problem: Problem
     state: Any = None
+
+    @property
+    def grid(self) -> Grid:
+        """The job's grid, which converts cells to the job's unit."""
+        return self.job.grid
 
     @cached_property
     def cuts(self) -> tuple[Cut, ...]:
