@@ -41,25 +41,38 @@ plugins:
 
 nav:
   - Cutline: index.md
-  - For a plant:
-      - getting-started.md
-      - a-day.md
-      - job-file.md
-      - orders.md
-      - quality.md
-      - real-line.md
-      - bills.md
-      - any-length.md
-      - long-pieces.md
-      - live.md
-      - opcua.md
-      - operator.md
+  - Guides:
+      - For a plant: plant.md
+      - For an integrator: add-your-industry.md
+      - For a researcher: researcher.md
+      - For a workshop: workshop.md
+  - Reference:
+      - commands.md
+      - features.md
+      - Jobs:
+          - job-file.md
+          - orders.md
+          - quality.md
+          - real-line.md
+          - bills.md
+          - any-length.md
+          - older-formats.md
       - Industries: [float-glass.md, paper.md, lumber.md, blinds.md, buns.md]
-      - Offline solvers: [plate.md, sheets.md, sheets-rules.md, assortment.md]
+      - Live cutting:
+          - live.md
+          - protocol.md
+          - journal.md
+          - operator.md
+          - opcua.md
+      - Offline solvers: [sheets.md, sheets-rules.md, plate.md, assortment.md]
+      - Research: [studies.md, benchmark.md, gym.md]
+      - Programming: [python-api.md, adapters.md]
+      - Modules: [] # written by docs/site_pages.py
       - limits.md
-  - For an integrator:
-      - add-your-industry.md
-      - python-api.md
-      - Reference: [] # written by docs/site_pages.py
-  - For a researcher: [methods.md, studies.md, benchmark.md, gym.md, results.md, sources.md]
-  - For a maintainer: [architecture.md, contributing.md]
+  - How it works:
+      - methods.md
+      - long-pieces.md
+      - results.md
+      - architecture.md
+      - contributing.md
+      - sources.md

@@ -23,9 +23,9 @@ _OUTSIDE = re.compile(r"\]\(\.\./([^)#]+)\)")
 
 def on_config(config: MkDocsConfig) -> None:
     for section in config.nav or ():
-        for entry in section.get("For an integrator", ()):
-            if isinstance(entry, dict):
-                entry["Reference"] = [{name: f"reference/{name}.md"} for name in MODULES]
+        for entry in section.get("Reference", ()):
+            if isinstance(entry, dict) and "Modules" in entry:
+                entry["Modules"] = [{name: f"reference/{name}.md"} for name in MODULES]
 
 
 def on_files(files: Files, config: MkDocsConfig) -> None:

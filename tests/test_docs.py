@@ -1,5 +1,7 @@
 """The manual's examples run, and its links lead somewhere."""
 
+import csv
+import importlib
 import json
 import re
 import shlex
@@ -13,6 +15,7 @@ import nbformat
 import pytest
 
 from cutline.cli import main
+from cutline.plugins import registry
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -40,25 +43,77 @@ def test_python_examples_run(page, scratch):
         exec(compile(code, page.name, "exec"), names)
 
 
-@pytest.mark.parametrize("name", ["getting-started.md", "float-glass.md"])
-def test_commands_run(name, scratch):
+def run_commands(name):
+    """Run the `cutline` and `cp` commands of a page, in their order."""
     lines = "".join(blocks(ROOT / "docs" / name, "sh")).replace("\\\n", "").splitlines()
-    commands = [shlex.split(line, comments=True) for line in lines if line.startswith("cutline ")]
-    assert commands
+    commands = [shlex.split(line, comments=True) for line in lines]
+    assert any(command[0] == "cutline" for command in commands)
     for command in commands:
-        assert main(command[1:]) == 0, command
+        if command[0] == "cutline":
+            assert main(command[1:]) == 0, command
+        elif command[0] == "cp":
+            subprocess.run(command, check=True)
 
 
-def test_the_walk_cuts_live_what_it_planned_and_then_all_of_tomorrows_table(scratch):
-    page = ROOT / "docs" / "a-day.md"
+def rows_of(path):
+    return list(csv.DictReader(Path(path).read_text("utf-8-sig").splitlines()))
+
+
+def summary_in(folder):
+    return json.loads(Path(folder, "summary.json").read_text("utf-8"))
+
+
+@pytest.mark.parametrize("name", ["commands.md", "float-glass.md"])
+def test_commands_run(name, scratch):
+    run_commands(name)
+
+
+def test_the_workshops_guide_shows_its_files_and_cuts_every_part(scratch):
+    page = ROOT / "docs" / "workshop.md"
+    run_commands(page.name)
+    parts, stock = blocks(page, "csv")
+    [job] = blocks(page, "toml")
+    assert Path("shop/workshop-parts.csv").read_text().startswith(parts)
+    assert Path("shop/workshop-stock.csv").read_text() == stock
+    assert Path("shop/workshop.toml").read_text().endswith(job)
+    wanted = sum(int(row["Quantity"]) for row in rows_of("shop/workshop-parts.csv"))
+    assert len(rows_of("cabinets/pieces.csv")) == wanted
+    assert rows_of("cabinets/steps.csv")
+    assert rows_of("bench/offcuts.csv")
+
+
+def test_the_researchers_guide_verifies_its_45_runs(scratch):
+    page = ROOT / "docs" / "researcher.md"
+    [study] = blocks(page, "toml")
+    Path("study.toml").write_text(study)
+    run_commands(page.name)
+    assert [run["error"] for run in rows_of("study/runs.csv")] == [""] * 45
+    assert Path("scores/benchmark.tex").exists()
+
+
+def test_the_integrators_guide_cuts_a_coil(scratch, monkeypatch):
+    """The module is registered in place of `pip install`, which `.ci/run` tries."""
+    shutil.copytree("examples/steel-coil", "steel-coil")
+    monkeypatch.syspath_prepend("steel-coil")
+    registry().register(importlib.import_module("cutline_steel_coil"), "steel-coil")
+    try:
+        run_commands("add-your-industry.md")
+    finally:
+        registry().unregister("steel-coil")
+        del sys.modules["cutline_steel_coil"]
+    assert summary_in("out")["made"]["Door skin"] == 40
+
+
+def test_the_plants_guide_cuts_live_what_it_planned_and_then_all_of_tomorrows_table(scratch):
+    page = ROOT / "docs" / "plant.md"
     assert blocks(page, "csv") == [(scratch / "examples/float-glass/products.csv").read_text()]
     command = f'cutline() {{ {shlex.quote(sys.executable)} -m cutline "$@"; }}'
     script = "\n".join([command, *blocks(page, "sh")])
     subprocess.run(["bash", "-eo", "pipefail", "-c", script], check=True)
-    plan, day = (json.loads((scratch / f / "summary.json").read_text()) for f in ("plan", "day"))
+    plan, day = map(summary_in, ("plan", "day"))
     assert plan["time_limit_hit"] or day["time_limit_hit"] or day["made"] == plan["made"]
     table = {"Door": 80, "Patio": 25, "Window": 80, "Mirror": 20, "Shopfront": 10}
-    tomorrow = json.loads((scratch / "day2/summary.json").read_text())
+    tomorrow = summary_in("day2")
     assert tomorrow["live"]["first_seq"] == day["live"]["seq"] + 1
     assert {name: tomorrow["made"][name] for name in table} == table
     assert tomorrow["unmet"] == tomorrow["late"] == {}
@@ -92,6 +147,6 @@ def test_links_lead_somewhere(page):
             assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
 
 
-def test_the_readme_lists_every_page():
-    readme = (ROOT / "README.md").read_text("utf-8")
-    assert [page.name for page in PAGES[1:] if f"docs/{page.name}" not in readme] == []
+def test_the_navigation_lists_every_page():
+    listed = re.findall(r"[\w-]+\.md", (ROOT / "mkdocs.yml").read_text("utf-8"))
+    assert sorted(listed) == sorted(["index.md", *(page.name for page in PAGES[1:])])

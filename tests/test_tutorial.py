@@ -1,4 +1,4 @@
-"""The tutorial builds exactly the steel coil and fabric packages, and they work."""
+"""The integrator's guide shows the steel coil and fabric packages, and they work."""
 
 import importlib.util
 import re
@@ -21,7 +21,8 @@ TUTORIAL = (ROOT / "docs" / "add-your-industry.md").read_text("utf-8")
 def test_the_listings_are_the_files_of_the_packages():
     listings = re.findall(r"^```(?:python|toml)\n(.*?)^```$", TUTORIAL, re.MULTILINE | re.DOTALL)
     files = [path for path in COIL.iterdir() if path.suffix in (".py", ".toml")]
-    files += FABRIC / "cutline_fabric.py", FABRIC / "job.toml"
+    *listings, rule = listings
+    assert rule in (FABRIC / "cutline_fabric.py").read_text("utf-8")
     assert sorted(listings) == sorted(path.read_text("utf-8") for path in files)
     assert all(f"`{path.name}`" in TUTORIAL for path in files)
 
@@ -31,9 +32,10 @@ def test_an_adapter_is_under_60_lines(module):
     assert len(module.read_text("utf-8").splitlines()) < 60
 
 
-def test_the_tutorial_lists_every_check():
+def test_the_manual_lists_every_check():
     cases = parametrize_with_checks("job.toml").args[1]
-    listed = re.findall(r"^\| `(check_\w+)`", TUTORIAL, re.MULTILINE)
+    page = (ROOT / "docs" / "adapters.md").read_text("utf-8")
+    listed = re.findall(r"^\| `(check_\w+)`", page, re.MULTILINE)
     assert listed == [case.values[1].__name__ for case in cases]
 
 
