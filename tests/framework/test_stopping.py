@@ -45,8 +45,8 @@ def test_a_program_keeps_its_own_handler():
 def test_ctrl_c_leaves_a_plate_with_a_pattern_and_a_valid_bound(monkeypatch):
     task = plate.generate(9, 5, seed=0)
     best = plate.solve(task)
-    measure = exact.measure_lines
-    monkeypatch.setattr(exact, "measure_lines", lambda p: press_ctrl_c() or measure(p))
+    measure = exact.solve_line_knapsacks
+    monkeypatch.setattr(exact, "solve_line_knapsacks", lambda p: press_ctrl_c() or measure(p))
     early = plate.solve(task)
     assert early.stopped_by == "interrupt"
     assert 0 < early.value <= best.value <= early.value_bound

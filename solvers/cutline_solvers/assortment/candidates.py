@@ -1,4 +1,9 @@
-"""The large sizes that a search considers, and what they yield."""
+"""The large sizes that a search considers, and what they yield.
+
+A size is *tight* if no smaller size yields as many pieces of every small size. Any other size can
+shrink to a tight one and yield no less, so the least material needs only the tight sizes. The least
+loss may need others too, because a roomier sheet has a smaller critical area.
+"""
 
 from fractions import Fraction
 from typing import Literal, NamedTuple
@@ -12,7 +17,9 @@ from .job import MAX_SIDE, Job, SizeRange
 from .patterns import Integers, Patterns, best_patterns
 
 MAX_CANDIDATES = 40_000
+"""A search considers at most this many large sizes."""
 MAX_PRODUCTIONS = 3_000_000
+"""The number of large sizes times the number of small sizes may be at most this."""
 
 _SPACING = 0.005
 """Without a step, neighbouring sides differ by at most this share."""
@@ -21,13 +28,13 @@ Coverage = Literal["listed", "all", "spaced", "tight"]
 
 
 class Candidates(NamedTuple):
-    """Sizes are rows of (length, width) in grid cells."""
+    """These are the sizes of one job, as rows of length and width in grid cells."""
 
     small: Integers
     large: Integers
     patterns: Patterns
     tight: Integers
-    """The rows of `large` that the least material needs: none is smaller and yields as much."""
+    """These are the rows of `large` that are tight."""
     coverage: Coverage
 
     @property
@@ -36,6 +43,7 @@ class Candidates(NamedTuple):
 
 
 def generate_candidates(job: Job) -> Candidates:
+    """List the job's large sizes, and lay each small size on each of them."""
     job.check_cells()
     small = _small_sizes(job)
     coverage = _coverage(job)
@@ -61,10 +69,11 @@ def generate_candidates(job: Job) -> Candidates:
 
 
 def smallest_cover(candidates: Candidates, rotate: bool) -> list[int]:
-    """The fewest tight sizes in which every small size fits.
+    """Find the fewest tight sizes among which every small size fits one.
 
-    The widest piece left needs a sheet at least as wide, and such a sheet is wide enough for all
-    the rest, so the longest of them is never a worse pick.
+    The choice is greedy, and exact. The widest piece left needs a sheet at least as wide. Such a
+    sheet is wide enough for all the other pieces, so the longest of those sheets is never a worse
+    pick.
     """
     small = candidates.small
     large = candidates.large[candidates.tight]
@@ -81,6 +90,7 @@ def smallest_cover(candidates: Candidates, rotate: bool) -> list[int]:
 
 
 def _coverage(job: Job) -> Coverage:
+    """Decide which large sizes the search considers, and so which its proof covers."""
     if job.candidates == "tight":
         return "tight"
     if job.large_range is None:
@@ -131,7 +141,7 @@ def _range_sizes(job: Job, sizes: SizeRange, small: Integers, coverage: Coverage
 def _sides(
     job: Job, ends: tuple[Fraction, Fraction], step: int, pieces: Integers, coverage: Coverage
 ) -> Integers:
-    """The sides to try in one direction, given the sides of the pieces laid along it."""
+    """List the sheet sides to try in one direction, given the sides of the pieces along it."""
     most = _cells(job, job.grid.down(ends[1]), "large_range")
     least = min(job.grid.up(ends[0]), most)
     allowed = np.arange(least, most + 1, step)

@@ -1,4 +1,4 @@
-"""Find the large sizes that another can replace at no cost."""
+"""Pareto dominance: find the large sizes that another size can replace at no cost."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -6,11 +6,14 @@ from numpy.typing import NDArray
 from cutline.jit import kernel
 
 from .patterns import Integers, Reals
-from .productions import Table
+from .productions import ProductionTable
 
 
 def undominated(costs: Reals) -> Integers:
-    """The rows that no other row matches or beats in every column. Of equals, the first."""
+    """List the rows that no other row matches or beats in every column.
+
+    Of rows that are equal, the first is listed.
+    """
     # In this order a row can only be dominated by one before it.
     order = np.lexsort(costs.T[::-1])
     return np.sort(order[_survivors(costs[order])])
@@ -18,7 +21,10 @@ def undominated(costs: Reals) -> Integers:
 
 @kernel
 def _survivors(costs: Reals) -> NDArray[np.bool_]:
-    """keep[j] = no k < j has keep[k] and costs[k] <= costs[j] throughout."""
+    """Mark the rows that no earlier row dominates.
+
+    keep[j] = no k < j has keep[k] and costs[k] <= costs[j] in every column
+    """
     rows, columns = costs.shape
     keep = np.ones(rows, np.bool_)
     kept = np.empty(rows, np.int64)
@@ -38,11 +44,14 @@ def _survivors(costs: Reals) -> NDArray[np.bool_]:
     return keep
 
 
-def irreplaceable(table: Table, smalls: int, low: float, high: float) -> NDArray[np.bool_]:
+def undominated_productions(
+    table: ProductionTable, smalls: int, low: float, high: float
+) -> NDArray[np.bool_]:
     """Mark the productions still needed when only thresholds from `low` to `high` matter.
 
-    A large size goes if another offers each of its productions for no more material and no more
-    excess at either end of the interval, with a loss that ends no later inside it.
+    A large size is dropped if another one can replace each of its productions. The replacement must
+    need no more material, have no more excess at either end of the interval, and have no greater
+    loss once both losses are clipped to the interval.
     """
     sizes, row = np.unique(table.large, return_inverse=True)
     offers = np.full((len(sizes), smalls, 4), np.inf)

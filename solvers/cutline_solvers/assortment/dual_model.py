@@ -1,4 +1,12 @@
-"""The p-median model with the adversary dualised, as an integer program in OR-Tools."""
+"""The p-median model with the adversary dualised, as an integer program for SCIP.
+
+    minimise f * t + sum(y * max(0, loss - t) * x)
+
+Here x says whether a supply is chosen, and `productions` defines the other symbols. The threshold t
+is a variable between `low` and `high`, so the objective must be made linear. The *rise* is `t -
+low`. A chosen production's *relief* is `min(t, loss) - low`, if that is positive. The production
+then costs `y * (max(0, loss - low) - relief)`.
+"""
 
 import math
 from collections import defaultdict
@@ -12,7 +20,7 @@ from cutline.stopping import Budget
 from .productions import TOLERANCE, Choice, Goal, Supply, material_of
 
 _SCALE = 1e4
-"""The value to beat, as the solver sees it: well clear of its absolute tolerances."""
+"""The cutoff is scaled to this value, which is well clear of the solver's absolute tolerances."""
 _SETTINGS = """
 misc/catchctrlc = FALSE
 numerics/feastol = 1e-8
@@ -23,6 +31,17 @@ separating/maxrounds = 0
 separating/aggregation/freq = -1
 limits/totalnodes = {nodes}
 """
+"""These parameters of SCIP turn off presolving and most cutting planes."""
+_RESCALE_RATIO = 100
+"""A choice that is this many times better than the cutoff is proven again, at its own scale."""
+_WORK_PER_SOLVE = 5
+"""Each solve counts as this much work, besides the work for its supplies."""
+_WORK_PER_SUPPLY = 0.1
+"""Each supply in the model counts as this much work."""
+_NODES_PER_WORK = 200
+"""Each supply counts as one more unit of work for this many nodes of the solver's tree."""
+_CLOCK_MARGIN = 0.05
+"""A solver that stops within this many seconds of the time limit was stopped by that limit."""
 
 
 def solve_dual_model(
@@ -31,7 +50,7 @@ def solve_dual_model(
     interval: tuple[float, float],
     cutoff: float,
     nodes: int,
-    effort: Budget,
+    allowance: Budget,
 ) -> tuple[Choice | None, float]:
     """Minimise `f * t + sum(y * max(0, loss - t) * x)` over the supplies and t in `interval`.
 
@@ -45,8 +64,8 @@ def solve_dual_model(
         high = min(interval[1], cutoff / (goal.defects or 1))
         if low > high or len({supply[0].small for supply in supplies}) < goal.smalls:
             return best, cutoff
-        choice, bound = _solve_scaled(supplies, goal, (low, high), cutoff, nodes, effort)
-        if choice is None or goal.value(choice) > cutoff / 100:
+        choice, bound = _solve_scaled(supplies, goal, (low, high), cutoff, nodes, allowance)
+        if choice is None or goal.value(choice) > cutoff / _RESCALE_RATIO:
             return choice or best, bound
         # So far below the scale of the model, the solver's tolerances prove nothing.
         best = choice
@@ -60,8 +79,9 @@ def _solve_scaled(
     interval: tuple[float, float],
     cutoff: float,
     nodes: int,
-    effort: Budget,
+    allowance: Budget,
 ) -> tuple[Choice | None, float]:
+    """Build the model with `cutoff` scaled to `_SCALE`, and solve it within `nodes` nodes."""
     solver = pywraplp.Solver.CreateSolver("SCIP")
     solver.SetSolverSpecificParametersAsString(_SETTINGS.format(nodes=nodes))
     chosen = _choose_supplies(solver, supplies, goal)
@@ -75,18 +95,18 @@ def _solve_scaled(
     parameters.SetDoubleParam(parameters.RELATIVE_MIP_GAP, TOLERANCE / 10)
     parameters.SetDoubleParam(parameters.PRIMAL_TOLERANCE, 1e-8)
     while True:
-        if (seconds := effort.seconds_left()) is not None:
+        if (seconds := allowance.seconds_left()) is not None:
             solver.SetTimeLimit(math.ceil(seconds * 1000))
         status = solver.Solve(parameters)
         if status == solver.INFEASIBLE:
-            effort.steps += 5 + len(supplies) / 10
+            allowance.steps += _WORK_PER_SOLVE + len(supplies) / 10
             return None, cutoff
         if status != solver.OPTIMAL:
-            effort.check_clock(margin=0.05)
+            allowance.check_clock(margin=_CLOCK_MARGIN)
         if status not in (solver.OPTIMAL, solver.FEASIBLE):
-            effort.steps += 5 + len(supplies) * (0.1 + nodes / 200)
+            allowance.steps += _work(len(supplies), nodes)
             return None, 0.0
-        effort.steps += 5 + len(supplies) * (0.1 + solver.nodes() / 200)
+        allowance.steps += _work(len(supplies), solver.nodes())
         bound = min(offset + solver.Objective().BestBound() * cutoff / _SCALE, cutoff)
         used = [index for index, x in enumerate(chosen) if x.solution_value() > 0.5]
         choice = tuple(sorted(production for index in used for production in supplies[index]))
@@ -94,6 +114,11 @@ def _solve_scaled(
             return choice, bound
         # Over budget by less than the solver can see: forbid this one choice.
         solver.Add(solver.Sum(chosen[index] for index in used) <= len(used) - 1)
+
+
+def _work(supplies: int, nodes: int) -> float:
+    """Count the work of one solve from its size, so that the count is the same on every machine."""
+    return _WORK_PER_SOLVE + supplies * (_WORK_PER_SUPPLY + nodes / _NODES_PER_WORK)
 
 
 def _choose_supplies(solver: Any, supplies: Sequence[Supply], goal: Goal) -> list[Any]:
@@ -137,14 +162,17 @@ def _objective(
     goal: Goal,
     interval: tuple[float, float],
 ) -> list[tuple[Any, float]]:
-    """Variables with their costs. `rise` and each `relief` are shares of the interval."""
+    """List the variables of the objective, each with its cost.
+
+    The rise and each relief are measured as shares of the interval.
+    """
     low, high = interval
     if goal.defects is None:
         return [(x, material_of(supply)) for supply, x in zip(supplies, chosen, strict=True)]
     span = high - low
     rise = solver.NumVar(0, 1, "")
     terms = [(rise, goal.defects * span)]
-    # One supply is chosen per small size, so its rivals can share a row, which is tighter.
+    # One supply is chosen per small size, so all its supplies can share a row, which is tighter.
     below_rise: dict[tuple[int, int], Any] = {}
     for supply, x in zip(supplies, chosen, strict=True):
         terms.append((x, sum(each.sheets * max(0.0, each.loss - low) for each in supply)))

@@ -15,7 +15,7 @@ GROUPS = {
         [(5, 3), (5, 4), (6, 4), (6, 5), (7, 5), (7, 6), (8, 6), (8, 7)], start=1
     )
 }
-"""The groups of the paper's Table 1, as (small sizes, assortment limit)."""
+"""Each group of the paper's Table 1 has a number of small sizes and a limit on large sizes."""
 
 
 def generate(smalls: int, max_sizes: int, seed: int = 0) -> Job:
@@ -24,7 +24,7 @@ def generate(smalls: int, max_sizes: int, seed: int = 0) -> Job:
     Args:
         smalls: The number of small sizes.
         max_sizes: The most large sizes to stock.
-        seed: For every random choice.
+        seed: The seed of every random choice.
 
     Returns:
         A synthetic job.
@@ -34,7 +34,7 @@ def generate(smalls: int, max_sizes: int, seed: int = 0) -> Job:
 
 
 def generate_text(smalls: int, max_sizes: int, seed: int = 0) -> str:
-    """The same job as the text of a job file."""
+    """Give the job that `generate` draws, as the text of a job file."""
     if not 1 <= smalls <= MAX_SMALL_SIZES or max_sizes < 1:
         raise InputError(f"generate 1 to {MAX_SMALL_SIZES} small sizes, with a limit of 1 or more")
     # Groups that share a number of small sizes must not share their instances.

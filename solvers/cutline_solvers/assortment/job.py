@@ -25,9 +25,13 @@ from cutline.files import (
 )
 
 MAX_SMALL_SIZES = 200
+"""A job may have this many small sizes."""
 MAX_CURVE_POINTS = 50
+"""A job's `curve` may list this many budgets."""
 MAX_SIDE = 1_000_000
+"""A side of a size may have this many grid cells."""
 MAX_DEMANDED_CELLS = 10**15
+"""The whole demand may cover this many square grid cells."""
 
 Length = int | float | Fraction
 
@@ -60,15 +64,15 @@ _HEIGHT = key(synonyms=("height", "h"))
 
 @frozen
 class SmallSize(Record):
-    """A piece to be cut, `demand` times. Its `value` defaults to its area.
+    """A small size is a piece to be cut, `demand` times. Its `value` defaults to its area.
 
     Attributes:
-        name: Unique in the job.
-        length: In the job's unit.
-        width: Likewise.
+        name: No other small size of the job has this name.
+        length: One side, in the job's unit.
+        width: The other side.
         demand: The number of pieces.
-        value: Of one piece. Give it for all sizes or for none.
-        rotate: False needs a job whose `rotate` is false too.
+        value: What one piece is worth. Give it for all sizes or for none.
+        rotate: Whether it may be turned. False needs a job whose `rotate` is false too.
     """
 
     table_of = "parts"
@@ -82,11 +86,11 @@ class SmallSize(Record):
 
 @frozen
 class LargeSize(Record):
-    """A sheet that may be stocked.
+    """A large size is a sheet that may be stocked.
 
     Attributes:
-        length: In the job's unit.
-        width: Likewise.
+        length: One side, in the job's unit.
+        width: The other side.
     """
 
     table_of = "stocks"
@@ -96,12 +100,12 @@ class LargeSize(Record):
 
 @frozen
 class SizeRange:
-    """Every sheet within two intervals of (least, most), optionally only at steps from least.
+    """A range stands for every large size whose length and width lie within two intervals.
 
     Attributes:
-        length: The least and the most.
-        width: Likewise.
-        step: Between two sizes.
+        length: The least and the greatest length.
+        width: The least and the greatest width.
+        step: The distance between two allowed sides, counted from the least.
     """
 
     length: tuple[Fraction, Fraction] = field(converter=_ends, validator=[positive, _ascending])
@@ -111,19 +115,19 @@ class SizeRange:
 
 @frozen(kw_only=True)
 class Job(Record):
-    """An assortment problem and how to solve it. The fields are the keys of its job file.
+    """A job is an assortment problem and how to solve it. Its fields are the keys of a job file.
 
     Attributes:
         small: The pieces to cut.
         large: The sheets that may be stocked. Give these or `large_range`.
-        large_range: Their range.
+        large_range: The range of the sheets that may be stocked.
         max_sizes: The most sizes to stock.
         defect_rate: Defects per square metre. Give this or `defects`.
-        defects: Their number.
+        defects: The number of defects.
         extra_material: The budget, as a share above the least material.
         material_budget: The budget as an area, in place of that share.
         curve: Further shares to solve for.
-        loss_model: How the chance of a loss is read from the paper.
+        loss_model: Whether a defect spoils a piece with the chance kappa, or phi times kappa.
         rotate: Whether pieces may be turned.
         split: Whether a small size may be cut from several large ones.
         candidates: Which sizes of the range are considered.
@@ -132,7 +136,7 @@ class Job(Record):
         gap: `threshold` stops within this share of its bound.
         effort: Scales the work that `threshold` may spend on each budget.
         time_limit: Seconds for all searches together.
-        unit: Of every length.
+        unit: The unit of every length.
         resolution: The side of a grid cell.
     """
 

@@ -1,4 +1,8 @@
-"""Supplies that draw on several large sizes: the sets P of model (2)-(5), costed by (1)."""
+"""Mixes, which are supplies that cut one small size from several large sizes.
+
+They are the sets P of the paper's model (2)-(5). Each set of up to p large sizes meets a demand in
+the one way that needs the least material, which is the covering knapsack (1).
+"""
 
 import itertools
 import math
@@ -12,16 +16,19 @@ from .patterns import Integers, Reals
 from .productions import Production, Supply
 
 MAX_KNAPSACKS = 500_000
+"""A job may need at most this many knapsacks: one for each small size and set of large sizes."""
 MAX_KNAPSACK_CELLS = 10**9
+"""The tables of all those knapsacks may have at most this many cells."""
 MAX_MIXES = 5_000
+"""At most this many mixes may go into the integer program."""
 
 _ADVICE = "list fewer sizes under `large`, lower `max_sizes`, or set `split = false`"
 
 
 def mixed_supplies(job: Job, pieces: Integers, areas: Integers) -> list[Supply]:
-    """For each small size and each set of up to p large sizes, its least-material supply.
+    """List the supply of least material for each small size and each set of up to p large sizes.
 
-    A set is left out when that supply does not use all of it, as a subset then stands for it.
+    A set is left out if that supply does not use all of it, because a subset gives the same supply.
     The losses are left at zero; see `with_losses`.
     """
     _check_tractable(job, pieces)
@@ -46,11 +53,12 @@ def mixed_supplies(job: Job, pieces: Integers, areas: Integers) -> list[Supply]:
 
 
 def with_losses(supply: Supply, loss: Reals) -> Supply:
-    """`loss` has a row for each large size and a column for each small one."""
+    """Give `supply` with its losses filled in from `loss[large, small]`."""
     return tuple(each._replace(loss=float(loss[each.large, each.small])) for each in supply)
 
 
 def _check_tractable(job: Job, pieces: Integers) -> None:
+    """Raise `InputError` if the knapsacks would take too long or too much memory."""
     knapsacks = cells = 0
     for size, yields in zip(job.small, pieces.T, strict=True):
         fitting = int(np.count_nonzero(yields))
@@ -71,26 +79,27 @@ def _check_tractable(job: Job, pieces: Integers) -> None:
 
 @kernel
 def _knapsacks(sets: Integers, yields: Integers, areas: Integers, demand: int) -> Integers:
-    """For each set of large sizes, the sheets of each that meet `demand` with the least area.
+    """For each set of large sizes, find the sheets of each that meet `demand` with the least area.
 
-    cost[d] = min over j of areas[j] + cost[max(0, d - yields[j])]
+        cost[d] = min over j of areas[j] + cost[max(0, d - yields[j])]
 
-    If the thriftiest size yields n, some optimum has fewer than n other sheets, since any n
-    of them include a group that it can replace. So it alone supplies all but a short remainder.
+    Let the size with the least area per piece yield n pieces. Some optimum has fewer than n sheets
+    of other sizes, since any n of them include a group that this size can replace. So this size
+    supplies the bulk of the demand, and the recursion is needed only for a short remainder.
     """
     sheets = np.zeros(sets.shape, np.int64)
     for row in range(len(sets)):
         sizes = sets[row]
-        thriftiest = 0
+        most_efficient = 0
         most = 0
         for k in range(len(sizes)):
             most = max(most, yields[sizes[k]])
-            best = sizes[thriftiest]
+            best = sizes[most_efficient]
             if areas[sizes[k]] / yields[sizes[k]] < areas[best] / yields[best]:
-                thriftiest = k
-        bulk = yields[sizes[thriftiest]]
-        sheets[row, thriftiest] = max(0, demand // bulk - most)
-        rest = demand - sheets[row, thriftiest] * bulk
+                most_efficient = k
+        bulk = yields[sizes[most_efficient]]
+        sheets[row, most_efficient] = max(0, demand // bulk - most)
+        rest = demand - sheets[row, most_efficient] * bulk
         cost = np.zeros(rest + 1, np.int64)
         last = np.zeros(rest + 1, np.int64)
         for wanted in range(1, rest + 1):

@@ -1,6 +1,11 @@
 """The models of Arbib, Marinelli, Pinar and Pizzuti in PuLP, with their equation numbers.
 
 A supply is the paper's set P. With one large size in each, (2)-(5) is the p-median model.
+
+(BP) is the bilevel problem as one integer program, with the paper's theta correction. Its
+constraint (14) has no solution when there are more defects than sheets. So we add a dummy
+production, ranked last, which takes the other defects at no loss. The model has two constraints for
+each pair of productions, and so suits only small jobs.
 """
 
 import itertools
@@ -16,13 +21,14 @@ from cutline.stopping import TIME_LIMIT, Budget
 from .productions import Choice, Goal, Outcome, Supply, material_of
 
 _SCALE = 1e4
-"""The size of the objective and the budget as the solver sees them."""
+"""The objective and the budget are scaled to about this size for the solver."""
 
 Pair = tuple[int, int]
+"""A pair names a production by its small size i and its large size j."""
 
 
 def solve_paper_model(
-    supplies: Sequence[Supply], goal: Goal, start: Choice, solver_name: str, effort: Budget
+    supplies: Sequence[Supply], goal: Goal, start: Choice, solver_name: str, allowance: Budget
 ) -> Outcome:
     """Solve (2)-(5) for the least material, or (BP) for the least worst-case loss."""
     if not (scale := goal.value(start) / _SCALE):
@@ -36,9 +42,9 @@ def solve_paper_model(
     else:
         model += _follower(model, supplies, x, goal.defects) * (1 / scale)
     while True:
-        status = solve_model(model, solver(solver_name, effort.seconds_left()))
+        status = solve_model(model, solver(solver_name, allowance.seconds_left()))
         if status != "optimal":
-            effort.stop(TIME_LIMIT)
+            allowance.stop(TIME_LIMIT)
         if status not in ("optimal", "feasible"):
             return Outcome(start, 0.0)
         used = [index for index, chosen in enumerate(x) if chosen.value() > 0.5]
@@ -52,11 +58,11 @@ def solve_paper_model(
 
 def solve_adversary(choice: Choice, defects: int, solver_name: str) -> list[int]:
     """Solve (D2): how many sheets of each production get a defect."""
-    if not (dearest := max(each.loss for each in choice)):
+    if not (largest_loss := max(each.loss for each in choice)):
         return [0] * len(choice)
     model = pulp.LpProblem("adversary", pulp.LpMaximize)
     u = [model.add_variable(f"u{k}", 0, each.sheets, "Integer") for k, each in enumerate(choice)]
-    weights = (each.loss * _SCALE / dearest for each in choice)
+    weights = (each.loss * _SCALE / largest_loss for each in choice)
     model += pulp.lpSum(weight * hits for weight, hits in zip(weights, u, strict=True))  # (9)
     model += pulp.lpSum(u) <= defects
     if (status := solve_model(model, solver(solver_name))) != "optimal":
@@ -90,7 +96,7 @@ def _leader(model: Any, supplies: Sequence[Supply], x: list[Any], goal: Goal) ->
 
 
 def _users(supplies: Sequence[Supply], x: list[Any]) -> dict[Pair, list[tuple[Any, int]]]:
-    """For each production (i, j), the variable and the sheets of every supply that has it."""
+    """For each production (i, j), list the variable and the sheets of every supply that has it."""
     users = defaultdict(list)
     for supply, chosen in zip(supplies, x, strict=True):
         for each in supply:

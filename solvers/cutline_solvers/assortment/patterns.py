@@ -1,4 +1,11 @@
-"""What a large sheet yields of each small size, and the fault model of the paper's section 5."""
+"""What a large sheet yields of each small size, and the fault model of the paper's section 5.
+
+A sheet of W x H is cut into a grid of a x b pieces of w x h. This leaves spare strips of c and d,
+which can be moved between any two rows or columns. A point defect spoils a piece only where neither
+strip can cover it. That *critical area* is this share of the sheet:
+
+    kappa = a * b * (w - c) * (h - d) / (W * H)
+"""
 
 from typing import NamedTuple
 
@@ -10,11 +17,11 @@ Reals = NDArray[np.float64]
 
 
 class Patterns(NamedTuple):
-    """One grid pattern for each large size (row) and small size (column)."""
+    """These tables hold one grid pattern for each large size (row) and small size (column)."""
 
     pieces: Integers
     kappa: Reals
-    """The share of the sheet in which a defect spoils a piece however the grid is shifted."""
+    """This is the share of the sheet in which a defect spoils a piece however the grid moves."""
     rotated: NDArray[np.bool_]
 
 
@@ -34,6 +41,7 @@ def best_patterns(large: Integers, small: Integers, rotate: bool) -> Patterns:
 
 
 def _grid(large: Integers, small: Integers) -> tuple[Integers, Reals]:
+    """Give the number of pieces and kappa for each pair of sizes, without turning any piece."""
     pieces = np.ones((len(large), len(small)), np.int64)
     critical = pieces.copy()
     for axis in (0, 1):
@@ -45,7 +53,7 @@ def _grid(large: Integers, small: Integers) -> tuple[Integers, Reals]:
 
 
 def phi(areas: Integers, defects: int, material: int) -> Reals:
-    """The chance that exactly one of the defects, spread over `material`, is on a sheet."""
+    """Give the chance that a sheet has exactly one of `defects` spread over `material`."""
     share = np.minimum(areas / material, 1.0)
     chance: Reals = defects * share * (1 - share) ** max(defects - 1, 0)
     return chance

@@ -1,4 +1,13 @@
-"""The words that all methods share: productions, plans, and the adversary's reply to a plan."""
+"""The terms that all methods share, and the adversary's reply to a plan.
+
+An adversary puts f defects on the sheets, at most one on each, where they cost most. That is the
+paper's linear program (D2). Let a production cut y sheets, each of which loses `loss` to a defect.
+By duality, the worst-case loss of a choice of productions is
+
+    min over t >= 0 of f * t + sum(y * max(0, loss - t))
+
+We call t the *threshold*, and a production's term in the sum its *excess*.
+"""
 
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple, Self
@@ -14,25 +23,25 @@ TOLERANCE = 1e-7
 
 
 class Production(NamedTuple):
-    """Cutting one small size from a number of sheets of one large size."""
+    """A production cuts one small size from a number of sheets of one large size."""
 
     small: int
     large: int
     sheets: int
     material: int
     loss: float
-    """The expected value lost to one defect: the paper's a_i * pi_ij."""
+    """This is the expected value lost to one defect: the paper's a_i * pi_ij."""
 
 
 Supply = tuple[Production, ...]
-"""Productions that together meet the demand for one small size."""
+"""A supply is a set of productions that together meet the demand for one small size."""
 
 Choice = tuple[Production, ...]
-"""The productions of one supply for each small size."""
+"""A choice holds the productions of one supply for each small size."""
 
 
 class Outcome(NamedTuple):
-    """The best choice a method found, and a value that no choice can beat."""
+    """An outcome is the best choice that a method found, and a lower bound on any choice."""
 
     choice: Choice
     bound: float
@@ -40,14 +49,19 @@ class Outcome(NamedTuple):
 
 @frozen
 class Goal:
-    """Minimise the worst-case loss to `defects`, or with `defects` None the material."""
+    """A goal says what to minimise, and within which limits."""
 
     smalls: int
+    """This is the number of small sizes."""
     max_sizes: int
+    """At most this many large sizes may be used: the paper's p."""
     defects: int | None = None
+    """The worst-case loss to this many defects is minimised. With None, the material is."""
     budget: int | None = None
+    """A choice may use at most this much material, in square grid cells."""
 
     def value(self, choice: Choice) -> float:
+        """Give the objective of `choice`: its worst-case loss, or its material."""
         if self.defects is None:
             return material_of(choice)
         hits = worst_defects(choice, self.defects)
@@ -63,7 +77,10 @@ def material_of(choice: Iterable[Production]) -> int:
 
 
 def worst_defects(choice: Sequence[Production], defects: int) -> list[int]:
-    """Solve the adversary's problem (D2): one defect a sheet, the dearest sheets first."""
+    """Count the defects that the adversary puts on each production, by solving (D2).
+
+    Each sheet takes at most one defect, and the sheets with the greatest loss are taken first.
+    """
     hits = [0] * len(choice)
     for index in sorted(range(len(choice)), key=lambda index: -choice[index].loss):
         hits[index] = min(defects, choice[index].sheets)
@@ -72,14 +89,17 @@ def worst_defects(choice: Sequence[Production], defects: int) -> list[int]:
 
 
 def threshold_of(choice: Choice, defects: int) -> float:
-    """The least t at which the dual of (D2) equals the worst-case loss of `choice`."""
+    """Find the least threshold at which the dual of (D2) equals the worst-case loss of `choice`."""
     hits = worst_defects(choice, defects)
     spared = (each.loss for hit, each in zip(hits, choice, strict=True) if hit < each.sheets)
     return max(spared, default=0.0)
 
 
-class Table(NamedTuple):
-    """Productions that each meet a whole demand, as columns, ordered by large size."""
+class ProductionTable(NamedTuple):
+    """This table has a row for each production that meets a whole demand alone.
+
+    Its fields are the columns, and its rows are ordered by large size.
+    """
 
     small: Integers
     large: Integers
@@ -89,13 +109,13 @@ class Table(NamedTuple):
 
     @classmethod
     def build(cls, pieces: Integers, areas: Integers, demands: Integers, loss: Reals) -> Self:
-        """`pieces` and `loss` have a row for each large size and a column for each small one."""
+        """Make the table from `pieces[large, small]` and `loss[large, small]`."""
         large, small = (np.ascontiguousarray(axis) for axis in np.nonzero(pieces))
         sheets = -(-demands[small] // pieces[large, small])
         return cls(small, large, sheets, sheets * areas[large], loss[large, small])
 
-    def take(self, rows: NDArray[np.integer] | NDArray[np.bool_]) -> "Table":
-        return Table(
+    def take(self, rows: NDArray[np.integer] | NDArray[np.bool_]) -> "ProductionTable":
+        return ProductionTable(
             self.small[rows],
             self.large[rows],
             self.sheets[rows],
@@ -108,11 +128,11 @@ class Table(NamedTuple):
         return [(Production(*row),) for row in rows]
 
     def excess(self, threshold: float) -> Reals:
-        """Each production's term in the dual of (D2)."""
+        """Give each production's excess, `y * max(0, loss - threshold)`."""
         return np.maximum(self.loss - threshold, 0.0) * self.sheets
 
     def least_material(self, smalls: int) -> Integers:
-        """What each small size would need if it had a large size to itself."""
+        """Give the material that each small size needs on the large size that suits it best."""
         least = np.full(smalls, self.material.max())
         np.minimum.at(least, self.small, self.material)
         return least

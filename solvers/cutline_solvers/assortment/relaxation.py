@@ -1,10 +1,13 @@
-"""A lower bound for an interval of thresholds, by column generation.
+"""A lower bound for an interval of thresholds, by stabilised column generation.
 
-With t in [low, high], a production costs `y * max(0, loss - low)`, less y for each unit of
-*relief* `min(t, loss) - low`. The linear program mixes *clusters*: a large size with some of its
-productions, each with all its relief or none. Its rows say that each small size is made once,
-that its relief is at most `t - low`, and that sizes and material stay within their limits. The
-bound is recomputed from the prices of those rows, so it holds however inexact they are.
+With t in [low, high], a production costs `y * max(0, loss - low)`, less y for each unit of its
+*relief*, `min(t, loss) - low`. A column of the master problem is a *cluster*: a large size with
+some of its productions, each with all its relief or none. The rows say that each small size is made
+once, that its relief is at most `t - low`, and that sizes and material stay within their limits.
+GLOP solves the master problem.
+
+The dual prices are smoothed towards the best so far. The bound is the Lagrangian bound at those
+prices, so it holds however inexact they are.
 """
 
 from typing import NamedTuple
@@ -16,31 +19,41 @@ from cutline.jit import kernel
 from cutline.stopping import Budget
 
 from .patterns import Integers, Reals
-from .productions import TOLERANCE, Goal, Table
+from .productions import TOLERANCE, Goal, ProductionTable
 
 _SMOOTHING = 0.7
-"""The weight of the best prices so far against the newest, which swing widely."""
+"""The best prices so far have this weight against the newest, which swing widely."""
 _PENALTY = 1e3
-"""The cost of leaving a small size unmade, in multiples of the value to beat."""
+"""Leaving a small size unmade costs this many times the cutoff."""
 
 Cluster = tuple[tuple[int, bool], ...]
-"""Productions of one large size, each named by its id and with whether it takes relief."""
+"""A cluster lists productions of one large size. Each has its id, and whether it takes relief."""
+_CLOSE_ENOUGH = 0.02
+"""The bound is final once it could rise by only this share of the master's gap to the cutoff."""
+_CLUSTERS_KEPT = 6
+"""For each small size, this many of the best clusters are handed on to a node's children."""
 
 
 class Relaxation(NamedTuple):
+    """A relaxation holds a lower bound, and the solution of the master problem behind it."""
+
     bound: float
-    floors: Reals
-    """For each production, a bound on the choices that use it."""
+    production_bounds: Reals
+    """For each production, this is a lower bound on the choices that use it."""
     shares: Reals
-    """How much of each production the linear program uses."""
+    """This says how much of each production the master problem uses."""
     threshold: float
     prices: Reals
-    """Of the rows: one a small size for making it, one for its relief, then that of material."""
+    """These are the dual prices.
+
+    First comes one for making each small size, then one for each size's relief, and last that of
+    material.
+    """
     clusters: list[Cluster]
 
 
 @kernel
-def _price(
+def _solve_pricing(
     small: Integers,
     large: Integers,
     sheets: Integers,
@@ -51,10 +64,14 @@ def _price(
     reduced: Reals,
     gains: Reals,
 ) -> Integers:
-    """Fill `reduced` and `gains`; return each small size's most gainful large size, or -1.
+    """Solve the pricing problem, and return each small size's best large size, or -1.
 
-    reduced[k] = cost[k] - max(0, sheets[k] - u[i]) * relief[k] + lambda * extra[k] - mu[i]
-    gains[j]   = the sum of min(0, reduced[k]) over the productions k of large size j
+    It fills the reduced costs of the productions k, and their sums for the large sizes j:
+
+        reduced[k] = cost[k] - max(0, sheets[k] - u[i]) * relief[k] + lambda * extra[k] - mu[i]
+        gains[j]   = the sum of min(0, reduced[k]) over the productions k of large size j
+
+    Here mu, u and lambda are the prices of making small size i, of its relief, and of material.
     """
     smalls = len(prices) // 2
     gains[:] = 0.0
@@ -70,10 +87,16 @@ def _price(
 
 
 class _Master:
-    """The linear program over the clusters met so far, scaled so that its numbers are near 1."""
+    """This is the restricted master problem, scaled so that its numbers are near 1."""
 
     def __init__(
-        self, table: Table, ids: Integers, goal: Goal, low: float, high: float, scale: float
+        self,
+        table: ProductionTable,
+        ids: Integers,
+        goal: Goal,
+        low: float,
+        high: float,
+        scale: float,
     ) -> None:
         self.table = table
         self.ids = ids
@@ -138,6 +161,7 @@ class _Master:
             )
 
     def prices(self) -> Reals:
+        """Give the dual prices of the last solve, unscaled and ordered as in `Relaxation`."""
         made = [row.dual_value() for row in self.made]
         relieved = [-row.dual_value() / self.span for row in self.relieved]
         material = -self.budget.dual_value() / self.material_unit
@@ -145,15 +169,15 @@ class _Master:
 
 
 def relax(
-    table: Table,
+    table: ProductionTable,
     ids: Integers,
     goal: Goal,
     interval: tuple[float, float],
     cutoff: float,
     parent: Relaxation | None,
-    effort: Budget,
+    allowance: Budget,
 ) -> Relaxation:
-    """Bound the choices from `table` over `interval`, stopping once `cutoff` is reached.
+    """Bound the choices from `table` over `interval`, and stop once the bound is at `cutoff`.
 
     `ids` names the table's rows in ascending order, so that clusters outlive a smaller table.
     """
@@ -169,10 +193,10 @@ def relax(
     arrays = (table.small, large, table.sheets, master.cost, master.relief, master.extra)
 
     def bound_at(prices: Reals) -> tuple[float, Integers]:
-        favourites = _price(*arrays, prices, reduced, gains)
+        best_sizes = _solve_pricing(*arrays, prices, reduced, gains)
         rise = min(0.0, defects - prices[smalls:-1].sum()) * (high - low)
         fixed = defects * low + rise + prices[:smalls].sum() - prices[-1] * master.slack
-        return float(fixed + np.partition(gains, stocked - 1)[:stocked].sum()), favourites
+        return float(fixed + np.partition(gains, stocked - 1)[:stocked].sum()), best_sizes
 
     def cluster_of(size: int, prices: Reals) -> Cluster:
         rows = starts[size] + np.flatnonzero(reduced[starts[size] : ends[size]] < 0)
@@ -184,24 +208,25 @@ def relax(
     master.inherit(parent.clusters if parent else [])
     solved = False
     while bound < cutoff:
-        effort.steps += 0.2 + len(large) / 2e5 + smalls * len(master.columns) / 1e4
+        # The work is counted from the sizes of the pricing problem and of the master problem.
+        allowance.steps += 0.2 + len(large) / 2e5 + smalls * len(master.columns) / 1e4
         if not (solved := master.lp.Solve() == pywraplp.Solver.OPTIMAL):
             break
         value = master.objective.Value() * cutoff
-        # A problem that will be divided anyway does not need the last digits of its bound.
-        if value - bound <= max(0.02 * (cutoff - value), 0.1 * TOLERANCE * cutoff):
+        # A problem that will be branched on anyway does not need the last digits of its bound.
+        if value - bound <= max(_CLOSE_ENOUGH * (cutoff - value), 0.1 * TOLERANCE * cutoff):
             break
-        if effort.spent():
+        if allowance.spent():
             break
         newest = master.prices()
         added = 0
         for weight in (_SMOOTHING, 0.0):
             prices = weight * best_prices + (1 - weight) * newest
-            reached, favourites = bound_at(prices)
-            if reached > bound:
-                bound = reached
+            trial_bound, best_sizes = bound_at(prices)
+            if trial_bound > bound:
+                bound = trial_bound
                 best_prices = prices
-            sizes = sorted(set(favourites.tolist()) - {-1})
+            sizes = sorted(set(best_sizes.tolist()) - {-1})
             if added := sum(master.add(cluster_of(size, prices)) for size in sizes):
                 break
         if not added:
@@ -209,14 +234,16 @@ def relax(
 
     bound_at(best_prices)
     last_stocked = np.partition(gains, stocked - 1)[stocked - 1]
-    floors = bound + np.maximum(reduced, 0.0) + np.maximum(gains - last_stocked, 0.0)[large]
+    production_bounds = (
+        bound + np.maximum(reduced, 0.0) + np.maximum(gains - last_stocked, 0.0)[large]
+    )
     shares = np.zeros(len(large))
     clusters = []
     threshold = (low + high) / 2
     if solved and bound < cutoff:
         threshold = low + master.rise.solution_value() * (high - low)
-        by_merit = sorted(master.columns.items(), key=lambda item: item[1].reduced_cost())
-        for cluster, column in by_merit[: 6 * smalls]:
+        by_reduced_cost = sorted(master.columns.items(), key=lambda item: item[1].reduced_cost())
+        for cluster, column in by_reduced_cost[: _CLUSTERS_KEPT * smalls]:
             shares[[row for row, _ in cluster]] += column.solution_value()
             clusters.append(tuple((int(ids[row]), relieved) for row, relieved in cluster))
-    return Relaxation(bound, floors, shares, threshold, best_prices, clusters)
+    return Relaxation(bound, production_bounds, shares, threshold, best_prices, clusters)

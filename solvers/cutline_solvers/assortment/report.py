@@ -11,7 +11,7 @@ from .result import FILES, Result
 
 
 class _Scale(NamedTuple):
-    """Turns a figure into the unit in which people would quote it."""
+    """A scale turns a figure into the unit in which people would quote it."""
 
     factor: float
     unit: str
@@ -23,7 +23,7 @@ class _Scale(NamedTuple):
 
 
 def _scales(result: Result, squared: str) -> tuple[_Scale, _Scale]:
-    """For areas and for losses."""
+    """Give the scale for areas and the scale for losses."""
     unit = shown = result.job.unit
     if symbol := unit_symbol(unit):
         shown = "ft" if symbol in ("in", "ft", "yd") else "m"
@@ -32,6 +32,7 @@ def _scales(result: Result, squared: str) -> tuple[_Scale, _Scale]:
 
 
 def report_text(result: Result) -> str:
+    """Give the lines for the terminal: the plan, and the loss at each budget."""
     area, loss = _scales(result, "^2")
     plan = result.plan
     unit = result.job.unit
@@ -60,6 +61,7 @@ def report_text(result: Result) -> str:
 
 
 def report_files(result: Result) -> dict[str, str]:
+    """Give the content of each file of the result folder, but for `summary.json`."""
     summary = result.summary()
     tables = (
         summary["sizes"],

@@ -23,20 +23,20 @@ _COVERAGE = {
 
 @frozen
 class Cutting:
-    """One small size cut from `sheets` of one large size, in a grid of `along` by `across`.
+    """A cutting makes one small size from sheets of one large size, in a grid of equal pieces.
 
     Attributes:
         product: The name of the small size.
-        sheet_length: Of the large size.
-        sheet_width: Likewise.
-        sheets: How many are cut so.
-        length: The piece as it lies on the sheet, so after any rotation.
-        width: Likewise.
+        sheet_length: The length of the large size.
+        sheet_width: The width of the large size.
+        sheets: The number of sheets that are cut in this way.
+        length: The piece's size along the sheet's length, after any rotation.
+        width: The piece's size across the sheet.
         rotated: Whether the piece is turned.
         along: Pieces along the sheet's length.
         across: Pieces across its width.
         material: The area of these sheets.
-        kappa: The critical share of the sheet.
+        kappa: The share of the sheet in which a defect spoils a piece.
         defects: How many of these sheets have a defect in the worst case.
         loss: What those defects are expected to cost.
     """
@@ -58,14 +58,14 @@ class Cutting:
 
 @frozen
 class Plan:
-    """The assortment with the least worst-case loss within one budget.
+    """A plan is the assortment with the least worst-case loss within one budget.
 
     Attributes:
         extra_material: The paper's omega: the budget is the least material times one plus this.
         budget: The most material allowed.
         material: The area of all sheets.
-        loss: Expected in the worst case, as an area or a value.
-        loss_bound: No plan within the budget, among the covered sizes, loses less.
+        loss: The expected loss in the worst case, as an area or a value.
+        loss_bound: A lower bound on the loss of any plan within the budget, on the covered sizes.
         proven_optimal: Whether the loss meets that bound.
         cuttings: What to cut from which sheets.
         seconds: The time of this solve.
@@ -96,13 +96,13 @@ class Plan:
 
 @frozen
 class Result:
-    """The plan for the job's budget, and the plans of the whole trade-off curve.
+    """A result holds the plan for the job's budget, and the plans of the whole trade-off curve.
 
     Attributes:
-        job: The one that was solved.
-        plan: For its own budget.
-        curve: By rising budget. It starts at the least material and includes `plan`.
-        defects: Their number, which is the same for every budget.
+        job: The job that was solved.
+        plan: The plan for the job's own budget.
+        curve: The plans by rising budget. They start at the least material and include `plan`.
+        defects: The number of defects, which is the same for every budget.
         least_material: The optimum without defects.
         least_material_proven: Whether that is proven.
         coverage: The sizes that proofs cover: `listed`, `all`, `spaced` or `tight`.
@@ -110,7 +110,7 @@ class Result:
         undominated: How many of them no other size beats.
         time_limit_hit: Whether the clock ended a search.
         seconds: The time of all solves.
-        interrupted: Whether Ctrl-C did.
+        interrupted: Whether Ctrl-C ended a search.
     """
 
     job: Job

@@ -16,16 +16,27 @@ from .job import Job
 from .methods import DualProgram, Method, PaperProgram, ThresholdSearch
 from .mixes import mixed_supplies, with_losses
 from .patterns import Integers, Reals, phi
-from .productions import TOLERANCE, Choice, Goal, Outcome, Table, material_of, worst_defects
+from .productions import (
+    TOLERANCE,
+    Choice,
+    Goal,
+    Outcome,
+    ProductionTable,
+    material_of,
+    worst_defects,
+)
 from .result import Cutting, Plan, Result
 from .verification import verify
 
 MAX_BILEVEL_PRODUCTIONS = 800
+"""The method `bilevel` takes at most this many productions, as its model grows with the square."""
 
-_WORK = 10_000
-"""The default allowance for one budget, counted from the sizes of the models solved."""
+_DEFAULT_WORK = 10_000
+"""Each budget may take this much work, which is counted from the sizes of the models solved."""
 _BILEVEL_SECONDS = 600.0
-"""The paper's limit for one solve. PuLP offers no count of work that every solver honours."""
+"""This is the paper's limit for one solve. PuLP has no count of work that all solvers honour."""
+_GIVING_BACK_PARTS = 10
+"""The search that gives back needless material gets at least one in this many parts of the work."""
 
 
 def solve(job: Job, progress: Callable[[float, float], None] | None = None) -> Result:
@@ -43,7 +54,7 @@ def solve(job: Job, progress: Callable[[float, float], None] | None = None) -> R
         InputError: If the job's budget or limit cannot be met, stating the least that can.
     """
     run = _Run(job)
-    with run.whole.interruptible():
+    with run.job_allowance.interruptible():
         result = _solve(run, progress)
     if faults := verify(result):
         raise RuntimeError(f"the plan failed its own check: {'; '.join(faults)}")
@@ -53,10 +64,10 @@ def solve(job: Job, progress: Callable[[float, float], None] | None = None) -> R
 def _solve(run: "_Run", progress: Callable[[float, float], None] | None) -> Result:
     job = run.job
     least = run.least_material()
-    lean = material_of(least.choice)
+    least_cells = material_of(least.choice)
     budgets, chosen = _budgets(job, least)
-    defects = _defects(job, lean)
-    method, kept = run.with_faults(defects, lean)
+    defects = _defects(job, least_cells)
+    method, kept = run.with_defects(defects, least_cells)
 
     plans: dict[int, Plan] = {}
     choice = least.choice
@@ -66,13 +77,15 @@ def _solve(run: "_Run", progress: Callable[[float, float], None] | None) -> Resu
         # Of the time left, the job's own budget gets at least half and the others equal parts.
         left = len(budgets) + 1 - done
         begun = time.monotonic()
-        effort = run.effort(min(left, 2) if budget == chosen else left)
+        allowance = run.share_of_allowance(min(left, 2) if budget == chosen else left)
         goal = Goal(len(job.small), job.max_sizes, defects, budget)
-        choice, bound = method.solve(goal, with_losses(choice, run.loss), job.gap, effort)
-        if material_of(choice) > lean:
-            effort = run.allow(effort.seconds_left(), max(effort.steps_left, run.work / 10))
+        choice, bound = method.solve(goal, with_losses(choice, run.loss), job.gap, allowance)
+        if material_of(choice) > least_cells:
+            allowance = run.new_allowance(
+                allowance.seconds_left(), max(allowance.steps_left, run.work / _GIVING_BACK_PARTS)
+            )
             no_worse = method.no_worse_than(choice, defects)
-            choice = no_worse.solve(run.material_goal, choice, 0.0, effort).choice
+            choice = no_worse.solve(run.material_goal, choice, 0.0, allowance).choice
         plans[budget] = run.plan(Outcome(choice, bound), goal, extra, begun)
 
     return Result(
@@ -80,14 +93,14 @@ def _solve(run: "_Run", progress: Callable[[float, float], None] | None) -> Resu
         plan=plans[chosen],
         curve=tuple(plans.values()),
         defects=defects,
-        least_material=job.grid.area(lean),
-        least_material_proven=_proven(lean, least.bound),
+        least_material=job.grid.area(least_cells),
+        least_material_proven=_proven(least_cells, least.bound),
         coverage=run.candidates.coverage,
         candidates=len(run.candidates.large),
         undominated=kept,
-        time_limit_hit=any(effort.stopped_by == TIME_LIMIT for effort in run.efforts),
-        seconds=run.whole.seconds,
-        interrupted=run.whole.interrupted,
+        time_limit_hit=any(allowance.stopped_by == TIME_LIMIT for allowance in run.allowances),
+        seconds=run.job_allowance.seconds,
+        interrupted=run.job_allowance.interrupted,
     )
 
 
@@ -96,31 +109,31 @@ def _proven(value: float, bound: float) -> bool:
 
 
 def _budgets(job: Job, least: Outcome) -> tuple[dict[int, float], int]:
-    """Each budget in square cells with its share of extra material, and the plan's own."""
-    lean = material_of(least.choice)
+    """Give each budget in square cells with its share of extra material, and the job's own."""
+    least_cells = material_of(least.choice)
     wanted = job.extra_material or 0.0
     budgets = {
-        math.floor(lean * (1 + Fraction(str(extra)))): extra
+        math.floor(least_cells * (1 + Fraction(str(extra)))): extra
         for extra in sorted({0.0, wanted, *job.curve}, reverse=True)
     }
     if job.material_budget is None:
-        return budgets, math.floor(lean * (1 + Fraction(str(wanted))))
+        return budgets, math.floor(least_cells * (1 + Fraction(str(wanted))))
     # The margin lets an area copied from a message or summary mean exactly that many cells.
     chosen = math.floor(
         Fraction(job.material_budget) / job.resolution**2 * (1 + Fraction(1, 2**52))
     )
-    if chosen < lean:
-        which = "that can" if _proven(lean, least.bound) else "found (not proven) to"
+    if chosen < least_cells:
+        which = "that can" if _proven(least_cells, least.bound) else "found (not proven) to"
         raise job.error(
             f"material_budget {job.material_budget:.15g} is too small: the least {which} meet the "
-            f"demand with max_sizes = {job.max_sizes} is {job.grid.area(lean)} {job.unit}^2"
+            f"demand with max_sizes = {job.max_sizes} is {job.grid.area(least_cells)} {job.unit}^2"
         )
-    budgets.setdefault(chosen, chosen / lean - 1)
+    budgets.setdefault(chosen, chosen / least_cells - 1)
     return budgets, chosen
 
 
 def _defects(job: Job, material: int) -> int:
-    """The paper's f, which stays the same for every budget."""
+    """Give the number of defects, which is the paper's f. It is the same for every budget."""
     if job.defect_rate is None:
         return job.defects or 0
     try:
@@ -131,13 +144,13 @@ def _defects(job: Job, material: int) -> int:
 
 
 class _Run:
-    """One job's candidates and supplies, and the way from a choice among them to a plan."""
+    """A run holds one job's candidates and supplies, and turns a choice among them into a plan."""
 
     def __init__(self, job: Job) -> None:
         self.job = job
-        self.whole = Budget(job.time_limit)
-        self.work = _WORK * job.effort
-        self.efforts: list[Budget] = []
+        self.job_allowance = Budget(job.time_limit)
+        self.work = _DEFAULT_WORK * job.effort
+        self.allowances: list[Budget] = []
         self.material_goal = Goal(len(job.small), job.max_sizes)
         self.candidates: Candidates = generate_candidates(job)
         self.cover = smallest_cover(self.candidates, job.rotate)
@@ -158,25 +171,29 @@ class _Run:
         self.mixes = mixed_supplies(job, pieces, self.candidates.areas) if job.split else []
         self.loss: Reals = np.zeros(pieces.shape)
 
-    def effort(self, parts: int) -> Budget:
-        """The allowance for one search, with one in `parts` of the time that is left."""
-        if (left := self.whole.seconds_left()) is not None:
-            return self.allow(left / parts, self.work)
-        return self.allow(_BILEVEL_SECONDS if self.job.method == "bilevel" else None, self.work)
+    def share_of_allowance(self, parts: int) -> Budget:
+        """Give the allowance for one search, with one in `parts` of the time that is left."""
+        if (left := self.job_allowance.seconds_left()) is not None:
+            return self.new_allowance(left / parts, self.work)
+        return self.new_allowance(
+            _BILEVEL_SECONDS if self.job.method == "bilevel" else None, self.work
+        )
 
-    def allow(self, seconds: float | None, work: float) -> Budget:
-        if self.job.time_limit is not None and self.whole.seconds >= self.job.time_limit:
+    def new_allowance(self, seconds: float | None, work: float) -> Budget:
+        if self.job.time_limit is not None and self.job_allowance.seconds >= self.job.time_limit:
             seconds = 0.0
-        self.efforts.append(self.whole.part(seconds, work))
-        return self.efforts[-1]
+        self.allowances.append(self.job_allowance.part(seconds, work))
+        return self.allowances[-1]
 
-    def table(self, sizes: Integers) -> Table:
+    def table(self, sizes: Integers) -> ProductionTable:
+        """List the productions on the large sizes with these row numbers."""
         pieces = np.zeros_like(self.candidates.patterns.pieces)
         pieces[sizes] = self.candidates.patterns.pieces[sizes]
         demands = np.array([size.demand for size in self.job.small], np.int64)
-        return Table.build(pieces, self.candidates.areas, demands, self.loss)
+        return ProductionTable.build(pieces, self.candidates.areas, demands, self.loss)
 
     def method(self, sizes: Integers) -> Method:
+        """Give the job's method, over the supplies on these large sizes."""
         job = self.job
         if not job.split and job.method == "threshold":
             return ThresholdSearch(self.table(sizes))
@@ -187,15 +204,19 @@ class _Run:
         return DualProgram(supplies)
 
     def least_material(self) -> Outcome:
+        """Solve the problem without defects, starting from the smallest cover."""
         on_cover = (supply[0] for supply in self.table(np.array(self.cover)).supplies())
-        dearest_first = sorted(on_cover, key=lambda each: -each.material)
-        start: Choice = tuple(sorted({each.small: each for each in dearest_first}.values()))
+        most_material_first = sorted(on_cover, key=lambda each: -each.material)
+        start: Choice = tuple(sorted({each.small: each for each in most_material_first}.values()))
         # Every budget is measured from this one, so it may take half of the time.
-        effort = self.effort(parts=2)
-        return self.method(self.candidates.tight).solve(self.material_goal, start, 0.0, effort)
+        allowance = self.share_of_allowance(parts=2)
+        return self.method(self.candidates.tight).solve(self.material_goal, start, 0.0, allowance)
 
-    def with_faults(self, defects: int, material: int) -> tuple[Method, int]:
-        """Price each defect. Returns the method and how many sizes survive dominance."""
+    def with_defects(self, defects: int, material: int) -> tuple[Method, int]:
+        """Work out the loss to a defect for each production.
+
+        Returns the method, and the number of large sizes that are not dominated.
+        """
         job = self.job
         (pieces, kappa, _) = self.candidates.patterns
         areas = self.candidates.areas
@@ -215,6 +236,7 @@ class _Run:
         return self.method(kept), len(kept)
 
     def plan(self, outcome: Outcome, goal: Goal, extra: float, begun: float) -> Plan:
+        """Put the worst-case defects on a choice, and state it in the job's unit."""
         job = self.job
         grid = self.job.grid
         (choice, bound) = outcome

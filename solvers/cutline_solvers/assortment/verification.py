@@ -13,7 +13,7 @@ def verify(result: Result) -> list[str]:
     """Check a result with code apart from the search.
 
     Args:
-        result: Its plans and figures.
+        result: The result, with all its plans and figures.
 
     Returns:
         Every rule that a plan breaks and every figure that it misstates; none if it is sound.
@@ -33,7 +33,8 @@ def _plan_faults(result: Result, plan: Plan) -> Iterator[str]:
     job = result.job
     wanted = {size.name: size for size in job.small}
     made: Counter[str] = Counter()
-    exposure, material = [], Fraction(0)
+    sheet_losses = []
+    material = Fraction(0)
     for cutting in plan.cuttings:
         if cutting.product not in wanted or cutting.sheets < 1:
             yield f"{cutting.product} is not wanted, or is cut from no sheets"
@@ -59,22 +60,22 @@ def _plan_faults(result: Result, plan: Plan) -> Iterator[str]:
         yield from (f"{size.name}: {fault}" for fault, holds in checks.items() if not holds)
         made[size.name] += cutting.sheets * cutting.along * cutting.across
         material += area * cutting.sheets
-        exposure.append((cutting.sheets, loss))
+        sheet_losses.append((cutting.sheets, loss))
 
-    # The dual of the adversary's problem, where the search ranks sheets instead.
+    # The search finds the worst case by ranking the sheets. This check uses the dual instead.
     worst = min(
-        result.defects * t + sum(sheets * max(0.0, loss - t) for sheets, loss in exposure)
-        for t in (0.0, *(loss for _, loss in exposure))
+        result.defects * t + sum(sheets * max(0.0, loss - t) for sheets, loss in sheet_losses)
+        for t in (0.0, *(loss for _, loss in sheet_losses))
     )
     products = [cutting.product for cutting in plan.cuttings]
     stocked = {(cutting.sheet_length, cutting.sheet_width) for cutting in plan.cuttings}
-    allowance = result.least_material * (1 + plan.extra_material)
+    most_material = result.least_material * (1 + plan.extra_material)
     checks = {
         "a demand is not met": all(made[size.name] >= size.demand for size in job.small),
         "too many large sizes": len(stocked) <= job.max_sizes,
         "a small size uses several large ones": job.split or len(set(products)) == len(products),
         "the material is wrong": _close(plan.material, material),
-        "the budget is exceeded": float(material) <= plan.budget <= allowance * (1 + 1e-14),
+        "the budget is exceeded": float(material) <= plan.budget <= most_material * (1 + 1e-14),
         "too many defects": sum(cutting.defects for cutting in plan.cuttings) <= result.defects,
         "the loss is not the worst case": _close(plan.loss, worst),
         "the bound is above the loss": plan.loss_bound <= plan.loss,
@@ -105,6 +106,7 @@ def _pattern_checks(
 
 
 def _allowed(job: Job, sheet: Sides) -> bool:
+    """Say whether the job's list or range allows a sheet of this size."""
     cell = job.resolution
     if job.large_range is None:
         return any(

@@ -9,8 +9,10 @@ from cutline.files import plain
 from .model import Number, Plate
 from .sawing import Cut, Piece
 
-_Area = tuple[tuple[Number, Number], tuple[Number, Number]]  # the ranges of x and of y
+_Area = tuple[tuple[Number, Number], tuple[Number, Number]]
+"""An area is a range of x and a range of y."""
 _MOST_FAULTS = 20
+"""Each of the three checks reports at most this many faults."""
 
 
 def verify(plate: Plate, pieces: Sequence[Piece], cuts: Sequence[Cut] | None = None) -> list[str]:
@@ -20,9 +22,9 @@ def verify(plate: Plate, pieces: Sequence[Piece], cuts: Sequence[Cut] | None = N
     guillotine. Given `cuts`, it also replays them and checks that they free every piece.
 
     Args:
-        plate: The problem.
-        pieces: The layout.
-        cuts: In saw order.
+        plate: The plate, with its products and defects.
+        pieces: The layout to check.
+        cuts: The cuts that make the layout, in saw order.
 
     Returns:
         A sentence for each fault.
@@ -34,8 +36,8 @@ def verify(plate: Plate, pieces: Sequence[Piece], cuts: Sequence[Cut] | None = N
     return faults
 
 
-def _quick(number: Number) -> Number:
-    """Whole numbers compare many times faster as `int`."""
+def _as_int_if_whole(number: Number) -> Number:
+    """Give a whole number as an `int`, which compares many times faster than a `Fraction`."""
     return number.numerator if number.denominator == 1 else number
 
 
@@ -53,6 +55,7 @@ def _within(a: _Area, b: _Area, gap: Number) -> bool:
 
 
 def _piece_faults(plate: Plate, pieces: Sequence[Piece]) -> Iterator[str]:
+    """Check each piece's product, rotation and size, and that it lies inside the trim."""
     products = {p.name: p for p in plate.products}
     cell = plate.grid.resolution
     trim = plate.trim
@@ -65,10 +68,10 @@ def _piece_faults(plate: Plate, pieces: Sequence[Piece]) -> Iterator[str]:
         wanted = (product.width, product.length) if rotated else (product.length, product.width)
         if not all(0 <= cut - asked < cell for cut, asked in zip(size, wanted, strict=True)):
             yield f"a piece of {show(name)} has the wrong size, {plain(size[0])} x {plain(size[1])}"
-    left = _quick(trim.left)
-    bottom = _quick(trim.bottom)
-    right = _quick(plate.length - trim.right)
-    top = _quick(plate.width - trim.top)
+    left = _as_int_if_whole(trim.left)
+    bottom = _as_int_if_whole(trim.bottom)
+    right = _as_int_if_whole(plate.length - trim.right)
+    top = _as_int_if_whole(plate.width - trim.top)
     for p in pieces:
         if p.x < left or p.y < bottom or p.x + p.length > right or p.y + p.width > top:
             yield f"the piece at {_where(_area(p))} reaches off the plate or into its trim"
@@ -79,26 +82,27 @@ def _defect_areas(plate: Plate) -> Iterator[_Area]:
 
     def span(start: Number, size: Number) -> tuple[Number, Number]:
         start = start if size else start // cell * cell
-        return _quick(start), _quick(start + (size or cell))
+        return _as_int_if_whole(start), _as_int_if_whole(start + (size or cell))
 
     return ((span(d.x, d.length), span(d.y, d.width)) for d in plate.defects)
 
 
 def _separate(areas: list[_Area], axis: int, kerf: Number) -> list[list[_Area]]:
+    """Divide `areas` into groups wherever a cut fits between them along `axis`."""
     ordered = sorted(areas, key=lambda area: area[axis])
     groups = [[ordered[0]]]
-    reach = ordered[0][axis][1]
+    group_end = ordered[0][axis][1]
     for area in ordered[1:]:
-        if area[axis][0] - reach >= kerf:
+        if area[axis][0] - group_end >= kerf:
             groups.append([])
         groups[-1].append(area)
-        reach = max(reach, area[axis][1])
+        group_end = max(group_end, area[axis][1])
     return groups
 
 
 def _layout_faults(plate: Plate, pieces: Sequence[Piece]) -> Iterator[str]:
     """Take the layout apart. Any cut that fits may be made, as it spoils no later one."""
-    kerf = _quick(plate.kerf)
+    kerf = _as_int_if_whole(plate.kerf)
     pending = [([_area(piece) for piece in pieces], list(_defect_areas(plate)))] if pieces else []
     while pending:
         areas, defects = pending.pop()
@@ -120,6 +124,7 @@ def _layout_faults(plate: Plate, pieces: Sequence[Piece]) -> Iterator[str]:
 
 
 def _why_inseparable(areas: list[_Area], kerf: Number) -> str:
+    """Say why no guillotine cut passes between these pieces."""
     areas = sorted(areas)
     for gap, fault in ((0, "overlap"), (kerf, "are less than a kerf apart")):
         for number, a in enumerate(areas):
@@ -132,8 +137,9 @@ def _why_inseparable(areas: list[_Area], kerf: Number) -> str:
 
 
 def _saw_faults(plate: Plate, pieces: Sequence[Piece], cuts: Sequence[Cut]) -> Iterator[str]:
+    """Replay the cuts, and check that they free every piece."""
     cell = plate.grid.resolution
-    kerf = _quick(-(-plate.kerf // cell) * cell)
+    kerf = _as_int_if_whole(-(-plate.kerf // cell) * cell)
     panels: set[_Area] = {((0, plate.length // cell * cell), (0, plate.width // cell * cell))}
     for number, cut in enumerate(cuts, 1):
         xs, ys = panel = _area(cut)

@@ -1,4 +1,4 @@
-"""Kernels for the search's inner loops."""
+"""A decorator that compiles the search's inner loops without reference counting."""
 
 import contextlib
 from collections.abc import Callable

@@ -12,10 +12,13 @@ from .model import Number, Plate, Product
 from .problem import Ints, Placement, Problem
 from .sawing import Piece
 
-_LARGEST_VALUE = 10**12  # times the most pieces on a plate, this still fits in 63 bits
+_LARGEST_VALUE = 10**12
+"""The largest value of a shape. The sum over a full plate then still fits in 63 bits."""
 
 
 class _Shape(NamedTuple):
+    """A shape is a product in one orientation, with its sides in grid cells."""
+
     product: Product
     length: int
     width: int
@@ -50,7 +53,11 @@ def defective_cells(plate: Plate) -> int:
 
 
 class Encoding:
-    """A plate's `Problem`, in which one unit of value is worth `quantum`."""
+    """An encoding holds a plate's `Problem`, and translates the answers back.
+
+    The problem's values are whole numbers, and each of their units stands for `quantum`. With
+    `by_area`, every product is valued at its area.
+    """
 
     def __init__(self, plate: Plate, by_area: bool = False) -> None:
         grid = plate.grid

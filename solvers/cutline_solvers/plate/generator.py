@@ -1,4 +1,7 @@
-"""The paper's random instances (its section 5.1.2)."""
+"""Random instances as in section 5.1.2 of Neidlein, Vianna, Arenales and Wäscher (2008).
+
+A product that rounds down to an area below 4 is drawn again.
+"""
 
 import itertools
 import math
@@ -8,18 +11,21 @@ from cutline.errors import InputError
 
 from .model import MAX_PIECES, Defect, Plate, Product
 
-# Plate size, number of products and their range of areas, in the order of the paper's Table 8.
 CLASSES = tuple(
     itertools.product(
         ((600, 600), (900, 400), (1200, 300)), (5, 10), ((1, 3_600), (1, 18_000), (10_800, 18_000))
     )
 )
-# Small, medium and large; each square, lying and standing (its Table 6).
+"""Each class has a plate size, a number of products and their range of areas (Table 8)."""
 DEFECTS = (
     *((60, 60), (105, 35), (35, 105)),
     *((120, 120), (210, 70), (70, 210)),
     *((170, 170), (285, 95), (95, 285)),
 )
+"""The defects are small, medium and large. Each comes square, lying and standing (Table 6).
+
+They are numbered as in Table 12.
+"""
 
 
 def generate(problem_class: int, defect_type: int, seed: int = 0) -> Plate:
@@ -30,7 +36,7 @@ def generate(problem_class: int, defect_type: int, seed: int = 0) -> Plate:
     Args:
         problem_class: It sets the plate and its products.
         defect_type: It sets the defect.
-        seed: For every random choice.
+        seed: The seed of every random choice.
 
     Returns:
         A synthetic problem.
@@ -49,7 +55,9 @@ def generate(problem_class: int, defect_type: int, seed: int = 0) -> Plate:
     products: list[Product] = []
     while len(products) < count:
         area = draw.uniform(*areas)
-        low, high = area / (area + width**2), length**2 / (area + length**2)  # equation 14
+        # Equation 14 bounds the length's share of length plus width, so that the product fits.
+        low = area / (area + width**2)
+        high = length**2 / (area + length**2)
         share = draw.uniform(max(0.1, low), min(0.9, high))
         along = math.sqrt(area * share / (1 - share))
         size = math.floor(along), math.floor(area / along)

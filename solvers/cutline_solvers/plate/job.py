@@ -36,12 +36,12 @@ log = logging.getLogger(__name__)
 
 @frozen
 class Job:
-    """A plate, and how it is to be solved.
+    """A job holds a plate, and says how it is to be solved.
 
     Attributes:
-        plate: The problem.
+        plate: The plate, with its products and defects.
         settings: The method and its limits.
-        open_grid: Its grid follows from its sizes.
+        open_grid: Whether the job names no resolution, so that its sizes decide the grid.
     """
 
     plate: Plate
@@ -49,7 +49,10 @@ class Job:
     open_grid: bool = False
 
     def with_saw(self, kerf: float | None, trim: float | None, rotate: bool) -> "Job":
-        """The job with what is given in place of its own, on a grid that suits the new sizes."""
+        """Give the job with this kerf, trim and rotation, on a grid that suits the new sizes.
+
+        A kerf or a trim of None keeps the job's own.
+        """
         sizes = {name: exact(n) for name, n in (("kerf", kerf), ("trim", trim)) if n is not None}
         parts = asdict(self.plate, recurse=False)
         parts.update(sizes, rotate=rotate or self.plate.rotate)
@@ -71,14 +74,14 @@ class Job:
 
 
 def _exact_plate(grid: Grid, **parts: Any) -> Plate:
-    """A plate in the unit of `grid`, on the coarsest grid that makes its sizes exact."""
+    """Make a plate in the unit of `grid`, on the coarsest grid that makes its sizes exact."""
     return on_exact_grid(grid.unit, sizes_of(parts), lambda grid: Plate(**parts, grid=grid))
 
 
 @frozen
 class _ProductRow(Product):
     quantity: int | None = None
-    """Read only to be refused, so that an order book is not mistaken for a price list."""
+    """This is read only to be refused, so that a cut list is not taken for a price list."""
 
 
 @frozen
@@ -126,7 +129,7 @@ class _JobFile:
 
 
 @contextlib.contextmanager
-def _blaming(place: object, *already_named: str) -> Iterator[None]:
+def _errors_at(place: object, *already_named: str) -> Iterator[None]:
     """Put `place` before a message from the model, unless it names a row of its own."""
     try:
         yield
@@ -156,7 +159,7 @@ def read_job(path: Path | str) -> Job:
     """Read a job file.
 
     Args:
-        path: Of a TOML file.
+        path: The path of a TOML file.
 
     Returns:
         The job, whose `solve` finds its pattern.
@@ -188,7 +191,7 @@ def read_job(path: Path | str) -> Job:
         Product(p.name, p.length, p.width, p.value, p.rotate, origin=p.origin) for p in job.products
     ]
     defects = [Defect(d.x, d.y, d.length, d.width, origin=d.origin) for d in stock.defects]
-    with _blaming(path, *(row.origin for row in (*products, *defects))):
+    with _errors_at(path, *(row.origin for row in (*products, *defects))):
         plate = (_exact_plate if file.leaves_grid_open else Plate)(
             length=stock.length,
             width=stock.width,
@@ -199,29 +202,29 @@ def read_job(path: Path | str) -> Job:
             rotate=saw.rotate,
             grid=file.grid,
         )
-    with _blaming(f"{path}: search"):
+    with _errors_at(f"{path}: search"):
         method = choose_method(search.method, None, search.alpha, search.beta, search.depth)
         settings = Settings(method, search.time_limit, search.memory_limit, search.step_limit)
     return Job(plate, settings, file.leaves_grid_open)
 
 
-def _items(table: Table) -> Iterator[Product]:
+def _csv_products(table: Table) -> Iterator[Product]:
     for index, row in enumerate(table):
         origin = table.origin(index)
         value = None if row["PROFIT"] is None else float(row["PROFIT"])
         rotate = None if row["ORIENTED"] is None else not row["ORIENTED"]
-        with _blaming(origin):
+        with _errors_at(origin):
             name = row["ID"] or str(index)
             product = Product(name, row["WIDTH"], row["HEIGHT"], value, rotate, origin=origin)
         yield product
 
 
-def _flaws(table: Table, bin_id: str | None) -> Iterator[Defect]:
+def _csv_defects(table: Table, bin_id: str | None) -> Iterator[Defect]:
     for index, row in enumerate(table):
         if row["BIN"] not in (None, bin_id) and row["BIN"].strip("0.,"):
             raise table.error(index, f"BIN is {show(row['BIN'])}, but the only bin is 0")
         origin = table.origin(index)
-        with _blaming(origin):
+        with _errors_at(origin):
             defect = Defect(row["X"], row["Y"], row["WIDTH"], row["HEIGHT"], origin=origin)
         yield defect
 
@@ -233,8 +236,8 @@ def read_csv(
 
     Args:
         items: The path of the products.
-        bins: That of the plate.
-        defects: That of its defects, if any.
+        bins: The path of the plate.
+        defects: The path of its defects, if it has any.
         rotate: Whether products may be turned.
 
     Returns:
@@ -272,13 +275,13 @@ def read_csv(
                 raise table.error(
                     index, f"COPIES_MIN is {least:g}, but one plate is cut into whatever pays best"
                 )
-    products = list(_items(tables.items))
-    flaws = [] if tables.defects is None else list(_flaws(tables.defects, stock["ID"]))
-    with _blaming(bins, *(row.origin for row in (*products, *flaws))):
+    products = list(_csv_products(tables.items))
+    defect_list = [] if tables.defects is None else list(_csv_defects(tables.defects, stock["ID"]))
+    with _errors_at(bins, *(row.origin for row in (*products, *defect_list))):
         trim = Trim(*(stock[name] or 0 for name in trims))
         size = {"length": exact(stock["WIDTH"]), "width": exact(stock["HEIGHT"])}
         plate = _exact_plate(
-            Grid(), **size, products=products, defects=flaws, trim=trim, rotate=rotate
+            Grid(), **size, products=products, defects=defect_list, trim=trim, rotate=rotate
         )
     if None in tables.items["COPIES"]:
         log.warning(

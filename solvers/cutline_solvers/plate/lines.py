@@ -1,4 +1,14 @@
-"""One-dimensional relaxations: what a single line across a sub-plate can pass through."""
+"""Upper bounds from one-dimensional unbounded knapsacks.
+
+A straight line across a sub-plate passes through a row of items, and none of them covers a defect.
+Let each item share its value equally among the lines that cross it. A stretch of length n between
+two defects then gives a line at most
+
+    K(n) = max over items i of K(n - length_i) + value_i / width_i
+
+The sum over all stretches of all lines bounds the value of the sub-plate. The same recursion with
+lengths for values finds the *normal points*, which are the sums of item sizes.
+"""
 
 from typing import NamedTuple
 
@@ -10,19 +20,24 @@ from .problem import Ints, Problem, Rectangle
 
 Floats = NDArray[np.float64]
 
-_CLASSES = 32  # sub-plates are told apart by which items fit across them, in this many classes
-_ROUNDING = 1 + 1e-11  # covers floating-point error in the line bound
+_CLASSES = 32
+"""Each axis has at most this many knapsacks, which differ in the widest item that they admit."""
+_ROUNDING = 1 + 1e-11
+"""A bound is multiplied by this before it is rounded down, to cover floating-point error."""
 
 
-class Lines(NamedTuple):
-    """Knapsacks by free length. Each row is for one axis and the items that fit across it."""
+class LineKnapsacks(NamedTuple):
+    """These tables hold the solved knapsacks, with a column for each free length.
+
+    Each row is for one axis, and for the items that fit across a sub-plate of some extent.
+    """
 
     row: Ints
     """`row[axis, extent]` serves sub-plates that measure `extent` across that axis."""
     filled: Ints
-    """The most length that items in a row can fill."""
+    """This is the greatest length that items laid end to end can fill."""
     worth: Floats
-    """The most value, if an item gives each line that it covers an equal share of its own."""
+    """This is the greatest value on one line, K(n)."""
 
 
 @lean_kernel
@@ -33,7 +48,7 @@ def _add_item(filled: Ints, worth: Floats, size: int, share: float) -> None:
         worth[n] = max(worth[n], worth[n - size] + share)
 
 
-def measure_lines(problem: Problem) -> Lines:
+def solve_line_knapsacks(problem: Problem) -> LineKnapsacks:
     """Solve the knapsacks, letting the items in from the narrowest to the widest."""
     count = max(problem.length, problem.width) + 1
     row = np.zeros((2, count), np.int64)
@@ -51,10 +66,10 @@ def measure_lines(problem: Problem) -> Lines:
                 share = problem.values[shape] / across[shape]
                 _add_item(filled[-1], worth[-1], along[shape], share)
             row[axis, group[0] :] = source = len(filled) - 1
-    return Lines(row, np.stack(filled), np.stack(worth))
+    return LineKnapsacks(row, np.stack(filled), np.stack(worth))
 
 
-def normal_points(problem: Problem, lines: Lines) -> tuple[Ints, Ints]:
+def normal_points(problem: Problem, lines: LineKnapsacks) -> tuple[Ints, Ints]:
     """List the sums of item lengths, and of item widths, that fit on the plate."""
     return (
         np.unique(lines.filled[lines.row[0, -1], : problem.length + 1]),
@@ -98,7 +113,7 @@ def line_bound(worth: Floats, row: int, defects: Ints, count: int, r: Rectangle,
     return int(total * _ROUNDING)
 
 
-def plate_bound(problem: Problem, lines: Lines) -> int:
+def plate_bound(problem: Problem, lines: LineKnapsacks) -> int:
     """Bound the whole plate without any table or search."""
     plate = (0, 0, problem.length, problem.width)
     defects = problem.defects

@@ -24,27 +24,32 @@ from cutline.files import (
 
 Number = int | Fraction
 
-MAX_CELLS = 65_000  # a coordinate has 16 bits in the search's keys
+MAX_CELLS = 65_000
+"""A side of the plate has at most this many grid cells, as a coordinate has 16 bits in a key."""
 MAX_PRODUCTS = 1_000
+"""A plate may have this many products."""
 MAX_DEFECTS = 1_000
+"""A plate may have this many defects."""
 MAX_PIECES = 100_000
+"""At most this many pieces of one product may fit on the plate."""
 MAX_VALUE = 1e15
+"""A product may be worth this much."""
 
 
-def _sane_value(_: object, __: "Attribute[Any]", value: float | None) -> None:
+def _value_in_range(_: object, __: "Attribute[Any]", value: float | None) -> None:
     if value is not None and not 0 <= value <= MAX_VALUE:
         raise InputError(f"value must be from 0 to {MAX_VALUE:g}, not {value}")
 
 
 @frozen
 class Product(Record):
-    """An item of which any number may be cut. Its length runs along x unless it is rotated.
+    """A product is a rectangle of which any number may be cut.
 
     Attributes:
-        name: Unique in the job.
-        length: In the plate's unit.
-        width: Likewise.
-        value: By default its area.
+        name: No other product of the job has this name.
+        length: The side that lies along x unless the piece is turned, in the plate's unit.
+        width: The other side.
+        value: What one piece is worth. By default it is the area.
         rotate: Whether it may be turned by 90 degrees; by default as the plate says.
     """
 
@@ -52,19 +57,19 @@ class Product(Record):
     name: str = field(validator=not_empty, metadata=key(unique=True))
     length: Fraction = field(converter=exact, validator=positive)
     width: Fraction = field(converter=exact, validator=positive)
-    value: float | None = field(default=None, validator=_sane_value)
+    value: float | None = field(default=None, validator=_value_in_range)
     rotate: bool | None = None
 
 
 @frozen
 class Defect(Record):
-    """A rectangle that no piece may overlap, by its lower corner. A point is one grid cell.
+    """A defect is a rectangle that no piece may overlap. A side of 0 is one grid cell.
 
     Attributes:
-        x: Along the plate's length.
-        y: Across it.
-        length: Along x.
-        width: Along y.
+        x: Where it starts along the plate's length.
+        y: Where it starts across the plate.
+        length: Its size along x.
+        width: Its size along y.
     """
 
     table_of = "defects"
@@ -76,13 +81,13 @@ class Defect(Record):
 
 @frozen
 class Trim:
-    """The margins that hold no piece. The cut that removes a margin lies inside it.
+    """The trim is the margins that hold no piece. The cut that removes a margin lies inside it.
 
     Attributes:
-        left: At x = 0.
-        bottom: At y = 0.
-        right: At the far end of x.
-        top: At the far end of y.
+        left: The margin at x = 0.
+        bottom: The margin at y = 0.
+        right: The margin at the far end of x.
+        top: The margin at the far end of y.
     """
 
     left: Fraction = field(default=Fraction(0), converter=exact, validator=non_negative)
@@ -109,11 +114,11 @@ def _defects(defects: Iterable[Defect]) -> tuple[Defect, ...]:
 
 @frozen
 class Plate:
-    """One cutting problem. It is checked, limits included, when it is made.
+    """A plate is one cutting problem. It is checked, limits included, when it is made.
 
     Attributes:
-        length: Along x, in the grid's unit.
-        width: Along y.
+        length: The side along x, in the grid's unit.
+        width: The side along y.
         products: What may be cut.
         defects: Where no piece may lie.
         kerf: The width that a cut takes.

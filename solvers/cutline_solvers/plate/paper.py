@@ -1,7 +1,13 @@
 """The heuristic branch and bound of Neidlein, Vianna, Arenales and Wäscher (2008).
 
-The paper treats one defect. Where a sub-plate holds several, the lower bound keeps clear of the
-box around them all, and the upper bound takes off the largest.
+Cuts lie in the paper's discretisation sets. A sub-plate's upper bound comes from its area. Its
+lower bound comes from homogeneous patterns, which are grids of one item, on the best of 14
+partitions around the defect. Every cut is valued by the lower bounds of its two parts, and is
+searched further only if it is promising by `alpha` and `beta`. Hill climbing keeps the best `depth`
+cuts, and starts again from the sub-plates that they make.
+
+The paper treats one defect. Where a sub-plate holds several, the lower bound keeps clear of the box
+around them all, and the upper bound takes off the largest.
 """
 
 import functools
@@ -18,7 +24,11 @@ from .settings import PaperMethod
 from .subplates import halves
 
 _BYTES_PER_NODE = 400
+"""One entry of the memo is counted as this much against the memory limit."""
 _ROUNDING = 1 + 1e-11
+"""A bound is multiplied by this before it is rounded down, to cover floating-point error."""
+_STEPS_PER_NODE = 100
+"""Each node counts as this many steps, besides those for its cuts."""
 
 
 def _partitions() -> Ints:
@@ -78,7 +88,10 @@ def _region(r: Rectangle, box: Rectangle, side: int, shortened: int) -> Rectangl
 
 @kernel
 def _homogeneous(sizes: Ints, values: Ints, r: Rectangle) -> int:
-    """Equation 9: `max_i v_i * floor(L / l_i) * floor(W / w_i)`."""
+    """Give the value of the best grid of one item in `r` (equation 9).
+
+    max over i of v_i * floor(L / l_i) * floor(W / w_i)
+    """
     best = 0
     for i in range(len(values)):
         best = max(
@@ -128,16 +141,16 @@ def _successors(problem: Problem, r: Rectangle, regions: Ints, out: Ints) -> int
     for axis in range(2):
         extent = r[axis + 2] - r[axis]
         across = r[3 - axis] - r[1 - axis]
-        reachable = np.zeros(extent + 1, np.bool_)
-        reachable[0] = True
+        is_size_sum = np.zeros(extent + 1, np.bool_)
+        is_size_sum[0] = True
         smallest = extent
         for i in range(len(sizes)):
             smallest = min(smallest, sizes[i, axis])
             if sizes[i, 1 - axis] <= across:
                 for n in range(sizes[i, axis], extent + 1):
-                    reachable[n] |= reachable[n - sizes[i, axis]]
+                    is_size_sum[n] |= is_size_sum[n - sizes[i, axis]]
         for n in range(smallest, extent - smallest + 1):
-            if reachable[n]:
+            if is_size_sum[n]:
                 a, b = halves(r, axis, r[axis] + n)
                 first = _bounds(problem, a, regions)
                 second = _bounds(problem, b, regions)
@@ -150,6 +163,8 @@ def _successors(problem: Problem, r: Rectangle, regions: Ints, out: Ints) -> int
 
 
 class _Search:
+    """A search holds the best value and cut of each sub-plate that it has met, by depth."""
+
     def __init__(self, problem: Problem, method: PaperMethod, budget: Budget) -> None:
         self.problem = problem
         self.method = method
@@ -162,7 +177,7 @@ class _Search:
         return _bounds(self.problem, r, self._regions)
 
     def _key(self, r: Rectangle, depth: int) -> tuple[object, ...]:
-        """Sound sub-plates of one size are one node, wherever they lie."""
+        """Give the key in the memo. Sound sub-plates of one size share it, wherever they lie."""
         sound = _defect_box(self.problem.defects, r)[1] < 0
         return (r[2] - r[0], r[3] - r[1], depth) if sound else (*r, depth)
 
@@ -177,7 +192,7 @@ class _Search:
         if lower >= upper or self.budget.spent():
             return lower
         cuts = self._cuts[: _successors(self.problem, r, self._regions, self._cuts)]
-        self.budget.steps += 100 + len(cuts) * (1 + len(self.problem.values) // 2)
+        self.budget.steps += _STEPS_PER_NODE + len(cuts) * (1 + len(self.problem.values) // 2)
         cuts = cuts[np.argsort(-cuts[:, 2], kind="stable")]
         best = lower
         choice = None

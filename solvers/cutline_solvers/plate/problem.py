@@ -18,7 +18,7 @@ Rectangle = tuple[int, int, int, int]
 
 
 class Placement(NamedTuple):
-    """The lower corner of one copy of a shape."""
+    """A placement puts one copy of a shape with its lower corner at `x`, `y`."""
 
     shape: int
     x: int
@@ -26,35 +26,38 @@ class Placement(NamedTuple):
 
 
 class Pattern(NamedTuple):
-    """What a search returns: its layout, and a value that no layout exceeds."""
+    """A pattern is what a search returns: a layout, and a value that no layout exceeds."""
 
     placements: list[Placement]
     bound: int
 
 
 class Problem(NamedTuple):
-    """A plate, the shapes that fit on it (an item that may turn is two) and its defects."""
+    """A problem holds a plate's size, the shapes that fit on it, and its defects.
+
+    A *shape* is an item in one orientation, so an item that may turn has two.
+    """
 
     length: int
     width: int
     sizes: Ints
-    """One row per shape: length, width."""
+    """Each row is the length and the width of a shape."""
     values: Ints
     defects: Ints
-    """One row per defect: x0, y0, x1, y1."""
+    """Each row is the x0, y0, x1 and y1 of a defect."""
 
     def value(self, placements: list[Placement]) -> int:
         """Add up the values of `placements`."""
         return int(self.values[[placement.shape for placement in placements]].sum())
 
     def best_block(self, length: int, width: int) -> tuple[int, int]:
-        """Give the shape and value of the best homogeneous pattern on a sound rectangle."""
+        """Give the shape and value of the best grid of a single shape on a sound rectangle."""
         worth = (length // self.sizes[:, 0]) * (width // self.sizes[:, 1]) * self.values
         shape = int(worth.argmax())
         return shape, int(worth[shape])
 
     def block(self, rectangle: Rectangle) -> Iterator[Placement]:
-        """Lay that pattern out from the lower corner of `rectangle`."""
+        """Lay out the grid of `best_block` from the lower corner of `rectangle`."""
         x0, y0, x1, y1 = rectangle
         shape, _ = self.best_block(x1 - x0, y1 - y0)
         length, width = self.sizes[shape].tolist()

@@ -11,21 +11,29 @@ from .model import Number
 from .result import FILES, Result
 from .sawing import Cut
 
-_PAGE_LENGTH, _PAGE_WIDTH = 1100, 680  # the most pixels that the drawing takes
-_MOST_DETAILED = 2_000  # more pieces than this are drawn without labels or cuts
+_PAGE_LENGTH = 1100
+"""The drawing takes at most this many pixels from left to right."""
+_PAGE_WIDTH = 680
+"""The drawing takes at most this many pixels from top to bottom."""
+_MOST_DETAILED = 2_000
+"""More pieces than this are drawn without labels or cuts."""
 _MOST_LISTED = 500
+"""The page lists at most this many cuts."""
 _MOST_NUMBERED = 60
-_LETTER = 7.5  # pixels
+"""More cuts than this are drawn without their numbers."""
+_LETTER = 7.5
+"""A letter of a label is about this many pixels wide."""
 
 
 class _Drawing:
-    """Maps the plate to pixels, with y upwards."""
+    """A drawing maps the plate to pixels, with y upwards."""
 
     def __init__(self, result: Result) -> None:
         self._result = result
         length, width = map(float, result.size)
         self._scale = min(_PAGE_LENGTH / length, _PAGE_WIDTH / width)
-        self.length, self.width = round(length * self._scale, 2), round(width * self._scale, 2)
+        self.length = round(length * self._scale, 2)
+        self.width = round(width * self._scale, 2)
         self.detailed = len(result.pieces) <= _MOST_DETAILED
         self.numbered = len(result.cuts) <= _MOST_NUMBERED
 
@@ -83,6 +91,7 @@ class _Drawing:
 
 
 def report_text(result: Result) -> str:
+    """Give the lines for the terminal."""
     headline = (
         f"Value {plain(result.value):,}, pieces {len(result.pieces):,}, cuts {len(result.cuts):,}, "
         f"waste {result.waste_percent:.2f}%. {result.verdict()}"
@@ -91,6 +100,7 @@ def report_text(result: Result) -> str:
 
 
 def report_files(result: Result) -> dict[str, str]:
+    """Give the content of each file of the result folder, but for `summary.json`."""
     import networkx as nx
 
     pieces = csv_text(

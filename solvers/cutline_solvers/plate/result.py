@@ -25,19 +25,20 @@ _GRAPH_FORMAT = 1
 
 @frozen
 class Result:
-    """A verified pattern. Numbers are exact, and in the plate's unit.
+    """A result is a verified pattern. Its numbers are exact, and in the plate's unit.
 
     Attributes:
-        plate: The problem.
+        plate: The plate that was solved.
         settings: The method and its limits.
-        pieces: All that are cut.
-        cuts: In saw order.
-        value: Of those pieces.
-        value_bound: No pattern is worth more.
+        pieces: The pieces that are cut, strip by strip.
+        cuts: The cuts, in saw order.
+        value: The total value of the pieces.
+        value_bound: An upper bound on the value of any pattern.
         proven_optimal: Whether no pattern on the grid is worth more.
         stopped_by: `time_limit`, `memory_limit`, `step_limit` or `interrupt`, if one came before a
             proof.
-        scrap_bound: No pattern leaves less scrap.
+        scrap_bound: A lower bound on the scrap of any pattern. It is tight only if the products'
+            values are in proportion to their areas.
         defect_area: The area that defects cover.
         steps: The work of the search, as `step_limit` counts it.
         seconds: The time that it took.

@@ -10,14 +10,14 @@ _Box = TypeVar("_Box", bound=tuple[Number, ...])  # starts with x0, y0, x1, y1
 
 
 class Piece(NamedTuple):
-    """One piece, by its lower corner and the size really cut.
+    """A piece has the place and the size in which it is really cut.
 
     Attributes:
-        x: Of that corner, along the plate's length.
-        y: Across the plate.
-        length: Along x.
-        width: Along y.
-        product: Its name.
+        x: Where it starts along the plate's length.
+        y: Where it starts across the plate.
+        length: Its size along x.
+        width: Its size along y.
+        product: The name of its product.
         rotated: Whether it is turned by 90 degrees.
     """
 
@@ -30,7 +30,7 @@ class Piece(NamedTuple):
 
 
 class Cut(NamedTuple):
-    """One pass of the saw, right across the panel at `x`, `y` of `length` by `width`.
+    """A cut is one pass of the saw, right across the panel at `x`, `y` of `length` by `width`.
 
     The blade takes `position` to `position + kerf` along `axis`. Beside a sliver of waste that is
     thinner than the kerf, part of the blade runs outside the panel.
@@ -38,11 +38,11 @@ class Cut(NamedTuple):
     Attributes:
         stage: 0 for the trim; it rises by one whenever the panel is turned.
         axis: The coordinate that `position` gives.
-        position: Of the blade's near side.
-        x: Of the panel's lower corner.
-        y: Likewise.
-        length: The panel's, along x.
-        width: The panel's, along y.
+        position: Where the blade's near side runs.
+        x: Where the panel starts along the plate's length.
+        y: Where the panel starts across the plate.
+        length: The panel's size along x.
+        width: The panel's size along y.
     """
 
     stage: int
@@ -59,7 +59,10 @@ def _with_span(box: Box, axis: int, start: Number, stop: Number) -> Box:
 
 
 def strips(boxes: list[_Box], axis: int, kerf: Number) -> list[tuple[Number, Number, list[_Box]]]:
-    """Group boxes between the gaps that a blade fits through: start, stop and members."""
+    """Group boxes into strips, which are divided by gaps that a blade fits through.
+
+    Returns the start, the stop and the boxes of each strip.
+    """
     found: list[tuple[Number, Number, list[_Box]]] = []
     for box in sorted(boxes, key=lambda box: box[axis]):
         if found and box[axis] < found[-1][1] + kerf:
@@ -81,7 +84,7 @@ def cut_list(
     cuts: list[Cut] = []
     finished: list[Piece] = []
 
-    def free(panel: Box, axis: int, start: Number, stop: Number, stage: int) -> Box:
+    def cut_out(panel: Box, axis: int, start: Number, stop: Number, stage: int) -> Box:
         """Cut `start` to `stop` out of the near end of `panel`, and return what lies beyond."""
         for position, needed in (
             (start - kerf, start > panel[axis]),
@@ -100,12 +103,12 @@ def cut_list(
     if not boxes:
         return cuts, finished
     for axis in (0, 1):
-        free(plate, axis, usable[axis], usable[axis + 2], 0)
+        cut_out(plate, axis, usable[axis], usable[axis + 2], 0)
         plate = _with_span(plate, axis, usable[axis], usable[axis + 2])
     first = int(len(strips(boxes, 0, kerf)) == 1 and len(boxes) > 1)
     pending = [(usable, boxes, first, 1, False)]
     while pending:
-        panel, boxes, axis, stage, stuck = pending.pop()
+        panel, boxes, axis, stage, other_axis_failed = pending.pop()
         if boxes == [panel]:
             finished.append(by_box[panel])
             continue
@@ -113,12 +116,18 @@ def cut_list(
         before = len(cuts)
         rest = panel
         for start, stop, _ in found:
-            rest = free(rest, axis, start, stop, stage)
-        moved = len(cuts) > before
-        if stuck and not moved:
+            rest = cut_out(rest, axis, start, stop, stage)
+        made_a_cut = len(cuts) > before
+        if other_axis_failed and not made_a_cut:
             raise RuntimeError(f"no guillotine cut separates the pieces in {panel}")
         pending += [
-            (_with_span(panel, axis, start, stop), members, 1 - axis, stage + moved, not moved)
+            (
+                _with_span(panel, axis, start, stop),
+                members,
+                1 - axis,
+                stage + made_a_cut,
+                not made_a_cut,
+            )
             for start, stop, members in reversed(found)
         ]
     return cuts, finished

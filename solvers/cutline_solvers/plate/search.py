@@ -3,10 +3,14 @@
     V(r) = T(r)                                       if r is sound
     V(r) = max over cuts of V(first) + V(second)      otherwise
 
-A sub-plate is searched with a `need`: the value it must beat to matter to its parent. The search
-ends with its exact value, or with a proof that it is worth no more than the need. With a finite
-`depth` the same search is a heuristic: that many levels try every cut, and deeper ones cut only
-along defects. The stack is explicit, so that the caller can pause to read the clock or add room.
+T is the `ValueTable`. A sub-plate is searched with a *cutoff*, which is the value that it must beat
+to matter to its parent. The search ends with its exact value, or with a proof that it is worth no
+more than the cutoff.
+
+With a finite `depth` the same search is a heuristic. That many levels try every cut, and deeper
+levels cut only along the edges of defects.
+
+The stack is explicit, so that the caller can pause to read the clock or to enlarge an array.
 """
 
 from typing import Any, NamedTuple
@@ -15,40 +19,63 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .compiled import lean_kernel
-from .lines import Lines
+from .lines import LineKnapsacks
 from .problem import Ints, Rectangle
-from .subplates import assess, edge_cuts, halves, inner_cuts, select, strip_cuts, unpack
-from .table import PRIME, STEP, Table
+from .subplates import (
+    defects_within,
+    edge_cuts,
+    halves,
+    inner_cuts,
+    key_and_bound,
+    strip_cuts,
+    unpack,
+)
+from .table import INCREASING, PRIME, ValueTable
 
 Records = NDArray[Any]
 
-EXACT = 1 << 20  # the depth of a search that leaves nothing out
+EXACT = 1 << 20
+"""This depth stands for a complete search, which leaves no cut out."""
 
-# A sub-plate. `lower` is reached by the cut `2 * position + axis`, `upper` is proven, and `hope`
-# is the most that a search of this `depth` can reach.
 STATE = np.dtype(
-    [(name, "i8") for name in ("key", "lower", "upper", "hope")] + [("cut", "i4"), ("depth", "i4")]
+    [(name, "i8") for name in ("key", "lower", "upper", "depth_upper")]
+    + [("cut", "i4"), ("depth", "i4")]
 )
-# A sub-plate being searched. Its cuts still to try are the heap from `first` to `last`, and
-# `ceiling` bounds those already tried.
-FRAME = np.dtype([(name, "i8") for name in ("key", "need", "depth", "first", "last", "ceiling")])
-# The columns of a cut. A part's key is 0 if it is sound, and its bound is then its value.
+"""A state is what the memo knows about one sub-plate.
+
+`lower` is the best value found, and `cut` is its first cut, as `2 * position + axis`. `upper` is a
+proven bound. `depth_upper` bounds what a search of `depth` levels can find.
+"""
+FRAME = np.dtype(
+    [(name, "i8") for name in ("key", "cutoff", "depth", "first", "last", "tried_upper")]
+)
+"""A frame is a sub-plate on the stack of the search.
+
+The cuts that it has yet to try are a heap in the rows from `first` to `last`. `tried_upper` is an
+upper bound on the cuts that it has tried.
+"""
 CUT, KEY_A, KEY_B, BOUND_A, BOUND_B = range(5)
-# The counters.
+"""These are the columns of a cut. A sound part has the key 0, and its bound is its value."""
 TOP, STATES, STEPS = range(3)
+"""These index the counters: the top of the stack, the states in the memo, and the steps done."""
 
-_FEW_DEFECTS = 2  # at depth 0, up to this many get every edge cut and more get only the best
+_FEW_DEFECTS = 2
+"""At depth 0, a sub-plate with more defects than this tries only its most promising cut."""
 _SAMPLED_DEFECTS = 12
+"""At depth 0, cuts run along a sample of at most this many of a sub-plate's defects."""
 
 
-class Work(NamedTuple):
-    """The search's memory, owned by the caller."""
+class Workspace(NamedTuple):
+    """The workspace holds the search's arrays. The caller owns them, and enlarges them."""
 
     memo: Records
+    """This is a hash table of `STATE` records."""
     frames: Records
+    """This is the stack of `FRAME` records."""
     cuts: Ints
     counters: Ints
     positions: Ints
+    """This and the next two are scratch space for expanding one sub-plate."""
     own_defects: Ints
     part_defects: Ints
 
@@ -72,19 +99,19 @@ def rehash(old: Records, new: Records) -> None:
 
 
 @lean_kernel
-def _recall(memo: Records, key: int, bound: int, depth: int) -> tuple[int, int]:
-    """Give what a part is known to reach, and the most that a search of `depth` can."""
+def _known_bounds(memo: Records, key: int, bound: int, depth: int) -> tuple[int, int]:
+    """Give a part's best known value, and the most that a search of `depth` can find for it."""
     if key == 0:
         return bound, bound
     state = memo[find(memo, key)]
     if state["key"] == 0:
         return 0, bound
-    bound = min(bound, state["hope"] if state["depth"] >= depth else state["upper"])
+    bound = min(bound, state["depth_upper"] if state["depth"] >= depth else state["upper"])
     return state["lower"], max(bound, state["lower"])
 
 
 @lean_kernel
-def _sift(cuts: Ints, first: int, last: int, row: int) -> None:
+def _sift_down(cuts: Ints, first: int, last: int, row: int) -> None:
     """Sink `row` in the heap `cuts[first:last]`, whose top has the highest bound."""
     while True:
         top = row
@@ -101,8 +128,8 @@ def _sift(cuts: Ints, first: int, last: int, row: int) -> None:
 
 @lean_kernel
 def _list_cuts(
-    table: Table,
-    lines: Lines,
+    table: ValueTable,
+    lines: LineKnapsacks,
     own: Ints,
     count: int,
     r: Rectangle,
@@ -123,31 +150,33 @@ def _list_cuts(
     near = max(near, r[axis])
     far = min(far, r[axis + 2])
     # A shallow search cannot afford to take a wide strip off one prime at a time.
-    found = strip_cuts(table, r, axis, near, far, PRIME if depth == EXACT else STEP, out, found)
+    found = strip_cuts(
+        table, r, axis, near, far, PRIME if depth == EXACT else INCREASING, out, found
+    )
     return inner_cuts(lines, own, count, r, axis, near, far, out, found)
 
 
 @lean_kernel
-def _expand(table: Table, lines: Lines, defects: Ints, work: Work) -> None:
+def _expand(table: ValueTable, lines: LineKnapsacks, defects: Ints, work: Workspace) -> None:
     """Fill the top frame's heap with the cuts whose bounds beat its need."""
     memo, frames, cuts, counters, positions, own, inside = work
     frame = frames[counters[TOP]]
     r = unpack(frame["key"])
     depth = frame["depth"]
     first = frame["first"]
-    count = select(defects, len(defects), r, own)
+    count = defects_within(defects, len(defects), r, own)
     greedy = depth == 0 and count > _FEW_DEFECTS
-    target = -1 if greedy else max(frame["need"], memo[find(memo, frame["key"])]["lower"])
+    target = -1 if greedy else max(frame["cutoff"], memo[find(memo, frame["key"])]["lower"])
     last = first
     for axis in range(2):
         found = _list_cuts(table, lines, own, count, r, axis, depth, positions)
         counters[STEPS] += (found + 1) * (1 + count // 2) + len(defects) // 32
         for k in range(found):
             a, b = halves(r, axis, positions[k])
-            key_a, bound_a = assess(table, lines, own, count, a, inside)
-            key_b, bound_b = assess(table, lines, own, count, b, inside)
+            key_a, bound_a = key_and_bound(table, lines, own, count, a, inside)
+            key_b, bound_b = key_and_bound(table, lines, own, count, b, inside)
             if bound_a + bound_b <= target:
-                frame["ceiling"] = max(frame["ceiling"], bound_a + bound_b)
+                frame["tried_upper"] = max(frame["tried_upper"], bound_a + bound_b)
                 continue
             cuts[last, CUT] = 2 * positions[k] + axis
             cuts[last, KEY_A] = key_a
@@ -156,12 +185,12 @@ def _expand(table: Table, lines: Lines, defects: Ints, work: Work) -> None:
             cuts[last, BOUND_B] = bound_b
             last += 1
     for row in range((first + last) // 2, first - 1, -1):
-        _sift(cuts, first, last, row)
+        _sift_down(cuts, first, last, row)
     frame["last"] = min(last, first + 1) if greedy else last
 
 
 @lean_kernel
-def push(work: Work, key: int, bound: int, need: int, depth: int) -> None:
+def push(work: Workspace, key: int, bound: int, cutoff: int, depth: int) -> None:
     """Put a sub-plate on the stack, and into the memo if it is new."""
     memo = work.memo
     frames = work.frames
@@ -170,21 +199,21 @@ def push(work: Work, key: int, bound: int, need: int, depth: int) -> None:
     if state["key"] == 0:
         state["key"] = key
         state["upper"] = bound
-        state["hope"] = bound
+        state["depth_upper"] = bound
         counters[STATES] += 1
     top = counters[TOP]
     frame = frames[top + 1]
     frame["key"] = key
-    frame["need"] = need
+    frame["cutoff"] = cutoff
     frame["depth"] = depth
-    frame["ceiling"] = 0
+    frame["tried_upper"] = 0
     frame["first"] = frames[top]["last"] if top >= 0 else 0
     frame["last"] = -1
     counters[TOP] += 1
 
 
 @lean_kernel
-def _advance(work: Work) -> None:
+def _advance(work: Workspace) -> None:
     """Try the top frame's cuts, best bound first, until one needs a part searched or all fail."""
     memo = work.memo
     cuts = work.cuts
@@ -193,45 +222,46 @@ def _advance(work: Work) -> None:
     state = memo[find(memo, frame["key"])]
     first = frame["first"]
     depth = frame["depth"]
-    below = depth if depth == EXACT else max(depth - 1, 0)
+    child_depth = depth if depth == EXACT else max(depth - 1, 0)
     while frame["last"] > first and state["lower"] < state["upper"]:
         key_a = cuts[first, KEY_A]
         key_b = cuts[first, KEY_B]
         bound_a = cuts[first, BOUND_A]
         bound_b = cuts[first, BOUND_B]
-        if bound_a + bound_b <= max(frame["need"], state["lower"]):
-            frame["ceiling"] = max(frame["ceiling"], bound_a + bound_b)
+        if bound_a + bound_b <= max(frame["cutoff"], state["lower"]):
+            frame["tried_upper"] = max(frame["tried_upper"], bound_a + bound_b)
             break
         counters[STEPS] += 1
-        lower_a, upper_a = _recall(memo, key_a, bound_a, below)
-        lower_b, upper_b = _recall(memo, key_b, bound_b, below)
+        lower_a, upper_a = _known_bounds(memo, key_a, bound_a, child_depth)
+        lower_b, upper_b = _known_bounds(memo, key_b, bound_b, child_depth)
         if lower_a + lower_b > state["lower"]:
             state["lower"] = lower_a + lower_b
             state["cut"] = cuts[first, CUT]
-        target = max(frame["need"], state["lower"])
+        target = max(frame["cutoff"], state["lower"])
         if upper_a + upper_b > target:
             # The smaller part is the cheaper to settle, and what it loses prunes the larger.
             if lower_a < upper_a and (lower_b == upper_b or upper_a <= upper_b):
-                push(work, key_a, bound_a, target - upper_b, below)
+                push(work, key_a, bound_a, target - upper_b, child_depth)
             else:
-                push(work, key_b, bound_b, target - upper_a, below)
+                push(work, key_b, bound_b, target - upper_a, child_depth)
             return
-        frame["ceiling"] = max(frame["ceiling"], upper_a + upper_b)
+        frame["tried_upper"] = max(frame["tried_upper"], upper_a + upper_b)
         frame["last"] -= 1
         for column in range(5):
             cuts[first, column] = cuts[frame["last"], column]
-        _sift(cuts, first, frame["last"], first)
-    reach = min(state["upper"], max(state["lower"], frame["ceiling"]))
+        _sift_down(cuts, first, frame["last"], first)
+    upper = min(state["upper"], max(state["lower"], frame["tried_upper"]))
     if depth == EXACT:
-        state["upper"], state["hope"] = reach, min(reach, state["hope"])
+        state["upper"] = upper
+        state["depth_upper"] = min(upper, state["depth_upper"])
     else:
-        state["hope"] = reach
+        state["depth_upper"] = upper
         state["depth"] = depth
     counters[TOP] -= 1
 
 
 @lean_kernel
-def has_room(work: Work) -> tuple[bool, bool, bool]:
+def has_room(work: Workspace) -> tuple[bool, bool, bool]:
     """Say whether the memo, the frames and the cuts can each take one more sub-plate."""
     top = work.counters[TOP]
     used = max(work.frames[top]["first"], work.frames[top]["last"]) if top >= 0 else 0
@@ -243,7 +273,9 @@ def has_room(work: Work) -> tuple[bool, bool, bool]:
 
 
 @lean_kernel
-def resume(table: Table, lines: Lines, defects: Ints, work: Work, until: int) -> None:
+def resume(
+    table: ValueTable, lines: LineKnapsacks, defects: Ints, work: Workspace, until: int
+) -> None:
     """Search until the stack is empty, the step count reaches `until` or room runs out."""
     counters = work.counters
     while counters[TOP] >= 0 and counters[STEPS] < until and has_room(work) == (True, True, True):

@@ -1,24 +1,27 @@
-"""Which method runs, and its limits."""
+"""The choice of a method, and the limits on its time, memory and work."""
 
 from attrs import frozen
 
 from cutline.errors import InputError
 
 DEFAULT_MEGABYTES = 1024
+"""The search's tables may take this much memory by default."""
 DEFAULT_STEPS = 250_000_000
+"""This limit applies when no other is given. It is about a minute of work."""
 MAX_DEPTH = 50
+"""The paper's method may look at most this many cuts ahead."""
 
 
 @frozen
 class PaperMethod:
-    """The settings of the paper's heuristic, by default those of its experiments."""
+    """These are the settings of the paper's heuristic. The defaults are from its experiments."""
 
     alpha: float = 0.1
     """A cut is searched only if its upper bounds beat the best value by this share."""
     beta: float = 0.1
-    """And only if its lower bounds fall short of the node's by less than this share."""
+    """A cut is searched only if its lower bounds are less than this share below the node's."""
     depth: int = 3
-    """How many successive cuts are looked at before the best are kept."""
+    """The search looks this many successive cuts ahead before it keeps the best."""
 
     def __attrs_post_init__(self) -> None:
         for name, low, high in (("alpha", 0, 1), ("beta", 0, 1), ("depth", 1, MAX_DEPTH)):
@@ -28,7 +31,7 @@ class PaperMethod:
 
 @frozen
 class Settings:
-    """The arguments of `solve` after the plate."""
+    """The settings hold the arguments of `solve` that follow the plate."""
 
     method: PaperMethod | None = None
     time_limit: float | None = None

@@ -10,7 +10,7 @@ from cutline.stopping import Budget
 from . import exact, paper
 from .checks import verify
 from .encoding import Encoding, defective_cells
-from .lines import measure_lines, plate_bound
+from .lines import plate_bound, solve_line_knapsacks
 from .model import Plate
 from .problem import Pattern, Problem
 from .result import Result
@@ -19,6 +19,8 @@ from .settings import DEFAULT_MEGABYTES, PaperMethod, Settings
 from .tidy import close_gaps
 
 _log = logging.getLogger(__name__)
+_MOST_NAMED = 5
+"""A warning names at most this many products."""
 
 
 def solve(
@@ -32,11 +34,12 @@ def solve(
     """Find the most valuable guillotine pattern, verify it, and say whether it is proven best.
 
     Args:
-        plate: The problem.
+        plate: The plate, with its products and defects.
         method: The paper's heuristic, or None for the exact search.
-        time_limit: In seconds.
-        memory_limit: In MB.
-        step_limit: Work to spend. With neither this nor a time limit, about a minute's worth.
+        time_limit: The most seconds to search.
+        memory_limit: The most megabytes for the search's tables.
+        step_limit: The most steps to search. With neither this nor a time limit, the search
+            does about a minute's work.
 
     Returns:
         The pattern. At any limit, and on Ctrl-C, it is the best so far, with a valid bound.
@@ -45,7 +48,7 @@ def solve(
         InputError: For a bad limit.
     """
     settings = Settings(method, time_limit, memory_limit, step_limit)
-    _warn_of_likely_slips(plate)
+    _warn_of_likely_mistakes(plate)
     (paper if method else exact).compile_kernels()
 
     started = time.perf_counter()
@@ -84,11 +87,11 @@ def solve(
     )
 
 
-def _warn_of_likely_slips(plate: Plate) -> None:
+def _warn_of_likely_mistakes(plate: Plate) -> None:
     def warn(cause: str, names: list[str]) -> None:
         if names:
-            more = f" and {len(names) - 5} more" if len(names) > 5 else ""
-            _log.warning("%s: %s%s", cause, ", ".join(map(show, names[:5])), more)
+            more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
+            _log.warning("%s: %s%s", cause, ", ".join(map(show, names[:_MOST_NAMED])), more)
 
     warn("too large for the plate", [p.name for p in plate.products if not plate.shapes(p)])
     unpriced = [p.name for p in plate.products if p.value is None]
@@ -112,4 +115,4 @@ def _most_area(plate: Plate, solved: Problem, pattern: Pattern) -> Fraction:
         return Fraction(0)
     if problem.values.tolist() == solved.values.tolist() and (problem.sizes == solved.sizes).all():
         return pattern.bound * by_area.quantum
-    return plate_bound(problem, measure_lines(problem)) * by_area.quantum
+    return plate_bound(problem, solve_line_knapsacks(problem)) * by_area.quantum

@@ -1,20 +1,26 @@
 """Kernels on one sub-plate: its defects, its normal form, its bound and the cuts worth trying.
 
+Cuts lie at normal points: at sums of item sizes from the sub-plate's edge, or from a defect's edge.
+Neidlein et al. (2008) use only the former, and so miss patterns that start just past a defect.
+
 An axis is 0 for x and 1 for y, so along an axis a rectangle runs from `r[axis]` to `r[axis + 2]`.
 """
 
 from .compiled import lean_kernel
-from .lines import Lines, line_bound
+from .lines import LineKnapsacks, line_bound
 from .problem import Ints, Rectangle
-from .table import Table
+from .table import ValueTable
 
-# The line bound takes time quadratic in the defects, and stays valid if it leaves some out.
 _BOUND_DEFECTS = 8
+"""The line bound looks at no more than this many defects.
+
+Its time is quadratic in their number, and it stays valid if it leaves some out.
+"""
 
 
 @lean_kernel
 def pack(r: Rectangle) -> int:
-    """Make a rectangle's key, which is 0 for no rectangle that has an area."""
+    """Pack a rectangle into one number, its key. No rectangle with an area has the key 0."""
     return r[0] | r[1] << 16 | r[2] << 32 | r[3] << 48
 
 
@@ -33,7 +39,7 @@ def halves(r: Rectangle, axis: int, at: int) -> tuple[Rectangle, Rectangle]:
 
 
 @lean_kernel
-def select(defects: Ints, count: int, r: Rectangle, inside: Ints) -> int:
+def defects_within(defects: Ints, count: int, r: Rectangle, inside: Ints) -> int:
     """Copy those of the first `count` defects that `r` overlaps to `inside`, and count them."""
     found = 0
     for d in range(count):
@@ -76,24 +82,31 @@ def _shrink(
 
 
 @lean_kernel
-def normalise(lines: Lines, defects: Ints, count: int, r: Rectangle) -> Rectangle:
-    """Shrink `r`, which holds these defects, without loss. Many sub-plates become one state."""
+def normalise(lines: LineKnapsacks, defects: Ints, count: int, r: Rectangle) -> Rectangle:
+    """Shrink `r`, which holds these defects, to the part that a best pattern needs.
+
+    Many sub-plates shrink to the same rectangle, and so share one state in the memo.
+    """
     x0, x1 = _shrink(lines.filled, lines.row[0, r[3] - r[1]], defects, count, r, 0)
     y0, y1 = _shrink(lines.filled, lines.row[1, x1 - x0], defects, count, r, 1)
     return x0, y0, x1, y1
 
 
 @lean_kernel
-def assess(
-    table: Table, lines: Lines, defects: Ints, count: int, r: Rectangle, inside: Ints
+def key_and_bound(
+    table: ValueTable, lines: LineKnapsacks, defects: Ints, count: int, r: Rectangle, inside: Ints
 ) -> tuple[int, int]:
-    """Give the key and the bound of a part; for one that is sound or useless, 0 and its value."""
+    """Give the key of the sub-plate `r`, and an upper bound on its value.
+
+    If it is sound or no item fits, it needs no search. The key is then 0 and the bound is its
+    value.
+    """
     bound = table.value[table.floor[0, r[2] - r[0]], table.floor[1, r[3] - r[1]]]
-    count = select(defects, count, r, inside) if bound else 0
+    count = defects_within(defects, count, r, inside) if bound else 0
     if count:
         r = normalise(lines, inside, count, r)
         bound = table.value[table.floor[0, r[2] - r[0]], table.floor[1, r[3] - r[1]]]
-        count = min(select(inside, count, r, inside), _BOUND_DEFECTS) if bound else 0
+        count = min(defects_within(inside, count, r, inside), _BOUND_DEFECTS) if bound else 0
     if count:
         rows = lines.row[0, r[3] - r[1]], lines.row[1, r[2] - r[0]]
         for axis in range(2):
@@ -111,9 +124,9 @@ def assess(
     return (pack(r) if count and bound else 0), bound
 
 
-def sound_part(lines: Lines, defects: Ints, r: Rectangle, inside: Ints) -> Rectangle:
-    """Give the rectangle whose value `assess` returned for a part that needs no search."""
-    count = select(defects, len(defects), r, inside)
+def sound_part(lines: LineKnapsacks, defects: Ints, r: Rectangle, inside: Ints) -> Rectangle:
+    """Give the rectangle whose value `key_and_bound` returned for a part that needs no search."""
+    count = defects_within(defects, len(defects), r, inside)
     return normalise(lines, inside, count, r) if count else r
 
 
@@ -131,7 +144,14 @@ def edge_cuts(defects: Ints, count: int, stride: int, r: Rectangle, axis: int, o
 
 @lean_kernel
 def strip_cuts(
-    table: Table, r: Rectangle, axis: int, near: int, far: int, kind: int, out: Ints, found: int
+    table: ValueTable,
+    r: Rectangle,
+    axis: int,
+    near: int,
+    far: int,
+    kind: int,
+    out: Ints,
+    found: int,
 ) -> int:
     """Append the cuts that take off a sound strip of this `kind`, before `near` or after `far`.
 
@@ -157,7 +177,7 @@ def strip_cuts(
 
 @lean_kernel
 def inner_cuts(
-    lines: Lines,
+    lines: LineKnapsacks,
     defects: Ints,
     count: int,
     r: Rectangle,
@@ -177,7 +197,7 @@ def inner_cuts(
     stop = r[axis + 2]
     filled = lines.filled
     row = lines.row[axis, r[3 - axis] - r[1 - axis]]
-    waiting = -1
+    last_end = -1
     for at in range(near + 1, far):
         ends = filled[row, at - start] == at - start
         begins = filled[row, stop - at] == stop - at
@@ -187,9 +207,9 @@ def inner_cuts(
             ends |= after > 0 and filled[row, after] == after
             begins |= before > 0 and filled[row, before] == before
         if ends:
-            waiting = at
-        if begins and waiting >= 0:
-            out[found] = waiting
+            last_end = at
+        if begins and last_end >= 0:
+            out[found] = last_end
             found += 1
-            waiting = -1
+            last_end = -1
     return found

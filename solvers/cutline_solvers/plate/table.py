@@ -1,4 +1,10 @@
-"""The best value of every defect-free rectangle, in one table (Gilmore and Gomory's recursion)."""
+"""The best value of every sound rectangle, by Gilmore and Gomory's recursion.
+
+    T(x, y) = max(the best item that fits, T(p, y) + T(x - p, y), T(x, q) + T(x, y - q))
+
+The maximum is over all cuts p and q. Only the normal points, which are the sums of item sizes, need
+a row or a column.
+"""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -11,17 +17,21 @@ from cutline.stopping import Budget
 
 from .problem import Ints, Placement, Problem, Rectangle
 
-# What a rectangle is good for as a strip cut off along one axis.
-STEP = 1  # it is worth more than any shorter one
-PRIME = 2  # and more than any two strips that it could be cut into
+INCREASING = 1
+"""A strip is *increasing* along an axis if it is worth more than every shorter strip."""
+PRIME = 2
+"""An increasing strip is *prime* if it is also worth more than any two that it can be cut into."""
 
 BYTES_PER_CELL = 12
+"""One cell takes this much memory while the table is filled."""
 _SUMS_PER_CALL = 20_000_000
-_SUMS_PER_STEP = 64  # a sum here is that much cheaper than a cut tried by the search
+"""The kernel returns after this many sums, so that the clock and Ctrl-C are noticed."""
+_SUMS_PER_STEP = 64
+"""This many sums cost about as much as one cut that the search tries, and count as one step."""
 
 
-class Table(NamedTuple):
-    """Values by size. Only sums of item sizes need an entry; other sizes round down to one."""
+class ValueTable(NamedTuple):
+    """The table holds T by size. A size that is no normal point rounds down to one."""
 
     points: Ints
     """`points[axis, i]` is the i-th size along an axis, padded with a size beyond the plate."""
@@ -29,12 +39,12 @@ class Table(NamedTuple):
     """`floor[axis, size]` is the last point not above `size`."""
     value: Ints
     strips: NDArray[np.uint8]
-    """`strips[axis, i, j]` is 0, STEP or PRIME."""
+    """`strips[axis, i, j]` is 0, INCREASING or PRIME."""
 
 
 @kernel
 def _fill_rows(
-    table: Table, primes: NDArray[np.uint16], prime_count: Ints, row: int, sums: int
+    table: ValueTable, primes: NDArray[np.uint16], prime_count: Ints, row: int, sums: int
 ) -> tuple[int, int]:
     """Fill rows from `row` on, until about `sums` sums are made; return the next row and the count.
 
@@ -81,17 +91,19 @@ def _fill_rows(
     return row, made
 
 
-def _blank(problem: Problem, xs: Ints, ys: Ints) -> Table:
+def _blank(problem: Problem, xs: Ints, ys: Ints) -> ValueTable:
+    """Make a table of zeros over the points `xs` and `ys`."""
     sizes = np.arange(max(problem.length, problem.width) + 1)
     points = np.full((2, max(len(xs), len(ys)) + 1), len(sizes))
     points[0, : len(xs)] = xs
     points[1, : len(ys)] = ys
     floor = np.stack([np.searchsorted(row, sizes, side="right") - 1 for row in (xs, ys)])
     shape = (len(xs), len(ys))
-    return Table(points, floor, np.zeros(shape, np.int64), np.zeros((2, *shape), np.uint8))
+    return ValueTable(points, floor, np.zeros(shape, np.int64), np.zeros((2, *shape), np.uint8))
 
 
-def _fill(table: Table, budget: Budget | None) -> bool:
+def _fill(table: ValueTable, budget: Budget | None) -> bool:
+    """Fill the whole table. Return False if `budget` is spent first."""
     rows = len(table.value)
     primes = np.empty(table.value.shape, np.uint16)
     prime_count = np.zeros(rows, np.int64)
@@ -105,7 +117,7 @@ def _fill(table: Table, budget: Budget | None) -> bool:
     return True
 
 
-def exact_table(problem: Problem, xs: Ints, ys: Ints, budget: Budget | None) -> Table | None:
+def exact_table(problem: Problem, xs: Ints, ys: Ints, budget: Budget | None) -> ValueTable | None:
     """Build the table over all normal points, or give up when `budget` is spent."""
     table = _blank(problem, xs, ys)
     cells = table.floor[0, problem.sizes[:, 0]], table.floor[1, problem.sizes[:, 1]]
@@ -113,8 +125,12 @@ def exact_table(problem: Problem, xs: Ints, ys: Ints, budget: Budget | None) -> 
     return table if _fill(table, budget) else None
 
 
-def coarse_table(problem: Problem, xs: Ints, ys: Ints, count: int) -> Table:
-    """Build a table over about `count` points a side. Its values can be cut, but bound nothing."""
+def coarse_table(problem: Problem, xs: Ints, ys: Ints, count: int) -> ValueTable:
+    """Build a table over about `count` points a side.
+
+    Each of its values belongs to a real pattern. A better one may exist, so they are no upper
+    bounds.
+    """
 
     def thin(points: Ints, sizes: Ints) -> Ints:
         def spread(among: Ints) -> Ints:
@@ -132,7 +148,7 @@ def coarse_table(problem: Problem, xs: Ints, ys: Ints, count: int) -> Table:
     return table
 
 
-def lay_out(problem: Problem, table: Table, rectangle: Rectangle) -> Iterator[Placement]:
+def lay_out(problem: Problem, table: ValueTable, rectangle: Rectangle) -> Iterator[Placement]:
     """Recover a pattern that is worth the table's value for a sound `rectangle`."""
     points, floor, value, _ = table
     pending = [rectangle]

@@ -14,8 +14,8 @@ def close_gaps(problem: Problem, placements: list[Placement]) -> list[Placement]
     tidied: list[Placement] = []
     pending = [(boxes, (0, 0), 0, 0)]
     while pending:
-        boxes, corner, axis, idle = pending.pop()
-        if idle > 1:  # neither axis divides these boxes any further
+        boxes, corner, axis, undivided_axes = pending.pop()
+        if undivided_axes > 1:  # neither axis divides these boxes any further
             tidied += [Placement(shape, x, y) for x, y, _, _, shape in boxes]
             continue
         found = strips(boxes, axis, 0)
@@ -26,8 +26,11 @@ def close_gaps(problem: Problem, placements: list[Placement]) -> list[Placement]
                 moved = [(x0 - dx, y0 - dy, x1 - dx, y1 - dy, s) for x0, y0, x1, y1, s in members]
                 spans = np.array(moved)[:, None, :]
                 hits = (spans[..., :2] < defects[:, 2:]) & (defects[:, :2] < spans[..., 2:4])
-                members, gap = (members, 0) if hits.all(axis=2).any() else (moved, gap)
+                if hits.all(axis=2).any():
+                    gap = 0
+                else:
+                    members = moved
             inner = (corner[0], int(start) - gap) if axis else (int(start) - gap, corner[1])
-            pending.append((members, inner, 1 - axis, idle + 1 if len(found) == 1 else 0))
+            pending.append((members, inner, 1 - axis, undivided_axes + 1 if len(found) == 1 else 0))
             edge = int(stop) - gap
     return tidied
