@@ -41,7 +41,7 @@ from cutline import (
 from cutline.errors import TooFineError, show
 from cutline.files import Grid, Size, TableFile, csv_text, sizes_of
 from cutline_adapters.blinds import generator
-from cutline_adapters.blinds.book import Book, open_book
+from cutline_adapters.blinds.candidates import Candidates, candidates_of
 from cutline_adapters.blinds.costs import Costs, fabric_costs, precedence
 from cutline_adapters.blinds.drawing import drawing
 from cutline_adapters.blinds.schema import MAX_ORDERS, MAX_QUANTITY, BlindsJob
@@ -56,8 +56,9 @@ _USUAL_YIELD = 0.97
 """The share of the roll that later shelves are expected to turn into blinds at their costs."""
 _FLAW_PREMIUM = 0.3
 """Added to a blind's cost, as a share of it, for each flaw that its area holds on average."""
-_STEPS, _ROUNDS, _WORK = 512, 100, 30_000_000
-"""For one decision's costs: steps of width, rounds, and the most entries times both."""
+_WIDTH_STEPS = 512
+_ROUNDS = 100
+_WORK = 30_000_000
 _BOUND_EFFORT = 4
 """A bound takes this many times the steps, and this many times the rounds."""
 _STARTER_ROLL = 30_000
@@ -92,17 +93,17 @@ class Blinds(SearchingAdapter[BlindsJob]):
         self._selvedge = grid.up(fabric.selvedge)
         self._usable = grid.down(fabric.width - fabric.selvedge) - self._selvedge
         self._sizes = [(grid.up(drop), grid.up(width)) for drop, width in sizes]
-        self._ways = [
+        self._orientations = [
             (index, length, width)
             for index, (order, size) in enumerate(zip(spec.orders, self._sizes, strict=True))
             for length, width in dict.fromkeys([size, size[::-1]][: 1 + order.rotate])
             if width <= self._usable
         ]
-        self._fitting = {way[0] for way in self._ways}
+        self._fitting = {each[0] for each in self._orientations}
         given = spec.cutter.look_ahead
-        longest = max((way[1] for way in self._ways), default=1)
+        longest = max((each[1] for each in self._orientations), default=1)
         self._look_ahead = _LOOK_AHEADS * longest if given is None else grid.down(given)
-        self._ways = [way for way in self._ways if way[1] <= self._look_ahead]
+        self._orientations = [each for each in self._orientations if each[1] <= self._look_ahead]
         self._last_bound: tuple[tuple[int, ...], float] = (), 0.0
 
     @classmethod
@@ -120,7 +121,7 @@ class Blinds(SearchingAdapter[BlindsJob]):
         between = f"the {text(max(0, self._usable))} between the selvedges"
         if not self._fitting:
             raise InputError(f"every order is wider than {between}")
-        in_sight = {way[0] for way in self._ways}
+        in_sight = {each[0] for each in self._orientations}
         products = []
         for index, (order, (length, width)) in enumerate(zip(orders, self._sizes, strict=True)):
             if max(length, width) > _LONGEST_BLIND:
@@ -164,11 +165,13 @@ class Blinds(SearchingAdapter[BlindsJob]):
             raise InputError(f"a starter job has at most {most:,} mm of fabric; give less")
         starts = enumerate(range(0, total, _STARTER_ROLL), start=1)
         rolls = [(f"R{number}", min(_STARTER_ROLL, total - start)) for number, start in starts]
-        book = generator.orders(max(1, total // _ROLL_PER_ORDER), random)
-        rows = [{**order, "rotate": "yes" if order["rotate"] else "no"}.values() for order in book]
+        orders = generator.orders(max(1, total // _ROLL_PER_ORDER), random)
+        rows = [
+            {**order, "rotate": "yes" if order["rotate"] else "no"}.values() for order in orders
+        ]
         return {
             "job.toml": resources.files(__package__).joinpath("starter.toml").read_text("utf-8"),
-            "orders.csv": csv_text(list(book[0]), map(list, rows)),
+            "orders.csv": csv_text(list(orders[0]), map(list, rows)),
             "rolls.csv": csv_text(("name", "length"), rolls),
         }
 
@@ -194,27 +197,29 @@ class Blinds(SearchingAdapter[BlindsJob]):
         return np.asarray(np.maximum(worth, sys.float_info.min))  # no order is ruled out
 
     def score(self, scene: Scene, prices: Floats) -> Fits:
-        book = self._book(scene.wanted, 2 * _STEPS)
-        if not len(book.order):
+        candidates = self._candidates(scene.wanted, 2 * _WIDTH_STEPS)
+        if not len(candidates.order):
             return Fits.from_plan([])
         rate = _USUAL_YIELD * self._cell_worth(scene)
-        return score_window(scene, book, prices, rate, self._selvedge)
+        return score_window(scene, candidates, prices, rate, self._selvedge)
 
     def quick_score(self, scene: Scene, prices: Floats) -> Fits:
-        return single_blinds(scene, self._book(scene.wanted, _STEPS), self._selvedge)
+        return single_blinds(scene, self._candidates(scene.wanted, _WIDTH_STEPS), self._selvedge)
 
     def _cell_worth(self, scene: Scene) -> float:
         """Turns lengths of roll into prices on the scale of the job's values."""
         return float(scene.worth.max() or 1.0) * _LOOK_AHEADS / self._look_ahead
 
-    def _book(self, wanted: Ints, steps: int) -> Book:
-        ways = np.array(self._ways, dtype=np.int64)
-        return open_book(ways, wanted, self._usable, self.spec.cutter.max_blinds, steps)
+    def _candidates(self, wanted: Ints, steps: int) -> Candidates:
+        orientations = np.array(self._orientations, dtype=np.int64)
+        return candidates_of(orientations, wanted, self._usable, self.spec.cutter.max_blinds, steps)
 
     def _costs(self, wanted: Ints, worth: Floats, supply: float, effort: int = 1) -> Costs:
-        book = self._book(wanted, _STEPS * effort)
-        rounds = min(_ROUNDS, max(_ROUNDS // 5, _WORK // (_STEPS * len(book.order) + 1)))
-        return fabric_costs(book, wanted, worth, supply, rounds * effort)
+        candidates = self._candidates(wanted, _WIDTH_STEPS * effort)
+        rounds = min(
+            _ROUNDS, max(_ROUNDS // 5, _WORK // (_WIDTH_STEPS * len(candidates.order) + 1))
+        )
+        return fabric_costs(candidates, wanted, worth, supply, rounds * effort)
 
     def verify(
         self, stocks: Sequence[Stock], cuts: Sequence[Cut], summary: Mapping[str, Any]

@@ -15,11 +15,13 @@ import numpy as np
 
 from cutline import Floats, Ints
 from cutline.jit import kernel
-from cutline_adapters.blinds.book import Book, fill_table
+from cutline_adapters.blinds.candidates import Candidates, fill_table
 
-_FIRST_STEP, _LAST_STEP = 0.03, 0.001
+_FIRST_STEP = 0.03
+_LAST_STEP = 0.001
 """As shares of a blind's plain cost: its area over the fabric's width."""
 _MOMENTUM = 0.85
+_LEAST_COST = 0.1
 _STEEPEST = 6.0
 _WEIGHT_OF_VALUE = 0.2
 """The exponent in `precedence`. At 0 a blind's value has no say, and at 1 its partners have none.
@@ -37,34 +39,38 @@ class Costs(NamedTuple):
     """No plan cuts more from the supply."""
 
 
-def fabric_costs(book: Book, wanted: Ints, worth: Floats, supply: float, rounds: int) -> Costs:
+def fabric_costs(
+    candidates: Candidates, wanted: Ints, worth: Floats, supply: float, rounds: int
+) -> Costs:
     """Costs for cutting all that is `wanted` or, if `supply` is too short, the most `worth`."""
-    plain = np.zeros(len(wanted))
+    area_costs = np.zeros(len(wanted))
     quantity = np.zeros(len(wanted))
-    plain[book.order] = book.length * book.width / book.fabric_width
-    quantity[book.order] = wanted[book.order]
-    costs = plain.copy()
-    heading = np.zeros(len(wanted))
-    each = 1 / np.maximum(quantity, 1)
-    table = np.zeros((len(book.order) + 1, book.fabric_steps + 1))
-    least = float(plain @ quantity)
-    most = float(_affordable(plain, quantity, worth, supply) @ worth)
-    settled = plain.copy()
-    weight = 0
+    area_costs[candidates.order] = candidates.length * candidates.width / candidates.fabric_width
+    quantity[candidates.order] = wanted[candidates.order]
+    costs = area_costs.copy()
+    direction = np.zeros(len(wanted))
+    per_blind = 1 / np.maximum(quantity, 1)
+    table = np.zeros((len(candidates.order) + 1, candidates.fabric_steps + 1))
+    least = float(area_costs @ quantity)
+    most = float(_affordable(area_costs, quantity, worth, supply) @ worth)
+    averaged = area_costs.copy()
+    rounds_averaged = 0
     for done, step in enumerate(np.geomspace(_FIRST_STEP, _LAST_STEP, rounds).tolist()):
         excess = np.zeros(len(wanted))
         covered = np.zeros(len(wanted))
-        fill_table(book.steps, costs[book.order], table)
-        total = _lead(book, quantity, costs, table, excess, covered)
+        fill_table(candidates.steps, costs[candidates.order], table)
+        total = _leader_excess(candidates, quantity, costs, table, excess, covered)
         demand = _affordable(costs, quantity, worth, supply + total)
         least = max(least, float(costs @ quantity) - total)
         most = min(most, float(demand @ worth))
         if 4 * done >= 3 * rounds:
-            weight += 1
-            settled += (costs - excess - settled) / weight
-        heading += (1 - _MOMENTUM) * (np.maximum((demand - covered) * each, -_STEEPEST) - heading)
-        costs = np.maximum(costs + step * plain * heading, 0)
-    return Costs(np.maximum(settled, 0.1 * plain), least, most)
+            rounds_averaged += 1
+            averaged += (costs - excess - averaged) / rounds_averaged
+        direction += (1 - _MOMENTUM) * (
+            np.maximum((demand - covered) * per_blind, -_STEEPEST) - direction
+        )
+        costs = np.maximum(costs + step * area_costs * direction, 0)
+    return Costs(np.maximum(averaged, _LEAST_COST * area_costs), least, most)
 
 
 def precedence(costs: Costs, wanted: Ints, worth: Floats, supply: float) -> Floats:
@@ -80,8 +86,8 @@ def precedence(costs: Costs, wanted: Ints, worth: Floats, supply: float) -> Floa
         return factors
     lengths = costs.lengths[orders]
     yields = worth[orders] / lengths
-    reached = _affordable(lengths, wanted[orders].astype(float), worth[orders], supply) > 0
-    factors[orders] = (yields / yields[reached].min(initial=yields.max())) ** _WEIGHT_OF_VALUE
+    affordable = _affordable(lengths, wanted[orders].astype(float), worth[orders], supply) > 0
+    factors[orders] = (yields / yields[affordable].min(initial=yields.max())) ** _WEIGHT_OF_VALUE
     return factors
 
 
@@ -89,30 +95,35 @@ def _affordable(costs: Floats, quantity: Floats, worth: Floats, budget: float) -
     """The blinds, in fractions, that are worth most within `budget`."""
     if costs @ quantity <= budget:
         return quantity
-    each = np.maximum(costs, 1e-12)
-    ranked = np.argsort(-worth / each, kind="stable")
-    spent = (each * quantity)[ranked]
+    per_blind = np.maximum(costs, 1e-12)  # never 0, as it divides
+    ranked = np.argsort(-worth / per_blind, kind="stable")
+    spent = (per_blind * quantity)[ranked]
     before = np.empty(len(costs))
     before[ranked] = np.cumsum(spent) - spent
-    return np.asarray(np.minimum(np.maximum((budget - before) / each, 0), quantity))
+    return np.asarray(np.minimum(np.maximum((budget - before) / per_blind, 0), quantity))
 
 
 @kernel
-def _lead(
-    book: Book, quantity: Floats, costs: Floats, table: Floats, excess: Floats, covered: Floats
+def _leader_excess(
+    candidates: Candidates,
+    quantity: Floats,
+    costs: Floats,
+    table: Floats,
+    excess: Floats,
+    covered: Floats,
 ) -> float:
     """excess_a = max(0, cost_a + F(a, width - width_a) - length_a), for each leader a.
 
     Counts the blinds in the shelves that have an excess, and returns the excess of them all.
     """
-    order = book.order
-    steps = book.steps
+    order = candidates.order
+    steps = candidates.steps
     total = 0.0
     for leader in range(len(order)):
         own = order[leader]
-        room = book.fabric_steps - steps[leader]
-        over = costs[own] + table[leader, room] - book.length[leader]
-        if book.repeated[leader] or over <= 0:
+        room = candidates.fabric_steps - steps[leader]
+        over = costs[own] + table[leader, room] - candidates.length[leader]
+        if candidates.repeated[leader] or over <= 0:
             continue
         total += over * quantity[own]
         excess[own] = max(excess[own], over)

@@ -31,7 +31,8 @@ def flaws(
     width = float(blank.width)
     points = recipe.points(random, recipe.count(_USUAL_DENSITY, length, width, grid), length, width)
     kinds = recipe.grades(random, len(points), list(_FLAWS), [kind[0] for kind in _FLAWS.values()])
-    cell, per_mm = Fraction(grid.resolution), float(conversion("mm", grid.unit))
+    cell = Fraction(grid.resolution)
+    per_mm = float(conversion("mm", grid.unit))
     rows: list[Mapping[str, Any]] = []
     for corner, kind in zip(points.tolist(), kinds, strict=True):
         x, y = (cell * int(position / cell) for position in corner)
@@ -46,12 +47,12 @@ def flaws(
 
 def orders(count: int, random: np.random.Generator) -> list[dict[str, Any]]:
     """An order book for homes and offices, in millimetres: mostly single blinds, some doors."""
-    book = []
+    entries = []
     for number in range(count):
         width = np.clip(random.lognormal(math.log(1100), 0.38), 400, 2600)
         door = random.random() < 0.2
         drop = np.clip(random.normal(2200, 150) if door else random.normal(1400, 300), 600, 2600)
-        book.append(
+        entries.append(
             {
                 "name": f"B{1001 + number}",
                 "width": round(float(width)),
@@ -60,4 +61,4 @@ def orders(count: int, random: np.random.Generator) -> list[dict[str, Any]]:
                 "rotate": bool(random.random() < 0.25),
             }
         )
-    return book
+    return entries

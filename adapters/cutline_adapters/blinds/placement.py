@@ -39,19 +39,19 @@ def arrange(
     flaws: Ints, sizes: Ints, shelf: int, fabric_width: int
 ) -> list[tuple[int, int]] | None:
     """The corner (x, y) for each row (length, width) of `sizes`, or None if they cannot all lie."""
-    reach = np.zeros(subsets(len(sizes)), np.int64)
+    least_width = np.zeros(subsets(len(sizes)), np.int64)
     for blind in range(len(sizes)):
-        add_blind(flaws, sizes, blind, shelf, fabric_width, reach)
-    if reach[-1] > fabric_width:
+        add_blind(flaws, sizes, blind, shelf, fabric_width, least_width)
+    if least_width[-1] > fabric_width:
         return None
     corners = [(0, 0)] * len(sizes)
-    rest = len(reach) - 1
+    rest = len(least_width) - 1
     while rest:
         for blind, (length, width) in reversed(list(enumerate(sizes.tolist()))):
             if _holds(rest, blind):
                 below = _without(rest, blind)
-                x, y = lowest(flaws, length, width, shelf, reach[below], fabric_width)
-                if y + width == reach[rest]:
+                x, y = lowest(flaws, length, width, shelf, least_width[below], fabric_width)
+                if y + width == least_width[rest]:
                     corners[blind] = (x, y)
                     rest = below
                     break
@@ -98,11 +98,11 @@ def shortest_shelves(
 
 @kernel
 def add_blind(
-    flaws: Ints, sizes: Ints, blind: int, shelf: int, fabric_width: int, reach: Ints
+    flaws: Ints, sizes: Ints, blind: int, shelf: int, fabric_width: int, least_width: Ints
 ) -> None:
     """reach(S) = min over i in S of width_i + lowest_i(reach(S - i)), for each S that adds `blind`.
 
-    `reach` is known for the subsets of the blinds before this one.
+    `least_width` is known for the subsets of the blinds before this one.
     """
     for subset in range(subsets(blind), subsets(blind + 1)):
         best = NOWHERE
@@ -110,8 +110,8 @@ def add_blind(
             if _holds(subset, top):
                 length = sizes[top, LENGTH]
                 width = sizes[top, WIDTH]
-                floor = reach[_without(subset, top)]
+                floor = least_width[_without(subset, top)]
                 if floor + width < best:
                     y = lowest(flaws, length, width, shelf, floor, fabric_width)[1]
                     best = min(best, y + width)
-        reach[subset] = best
+        least_width[subset] = best

@@ -29,10 +29,10 @@ def faults(
     used = 0
     for stock in stocks:
         flaws = sorted(stock.defects.tolist())
-        reached = list(itertools.accumulate((flaw[0] + flaw[2] for flaw in flaws), max))
+        farthest_ends = list(itertools.accumulate((flaw[0] + flaw[2] for flaw in flaws), max))
         for shelf in shelves[stock.name]:
             end = shelf.x + shelf.length
-            near = flaws[bisect.bisect(reached, shelf.x) : bisect.bisect(flaws, [end])]
+            near = flaws[bisect.bisect(farthest_ends, shelf.x) : bisect.bisect(flaws, [end])]
             where = f"roll {show(stock.name)} at {grid.text(shelf.x)}"
             found += (f"{where}: {fault}" for fault in _shelf_faults(job, grid, shelf, near))
             used = max(used, before + end)

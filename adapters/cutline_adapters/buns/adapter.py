@@ -128,15 +128,18 @@ class Buns(SearchingAdapter[BunJob]):
             return Fits.from_plan([])
         held = self.ledger.held(scene.state)
         bad = self._bad(scene.length, scene.defects)
-        say = prices - self.inventory.next_worth(held)
+        price_adjustments = prices - self.inventory.next_worth(held)
         parts = list[Piece]()
         for start in range(0, len(bad), self._longest):
             section = bad[start : start + self._longest]
             patterns = best_patterns(section, self._shapes(prices), prices, _SHORTLIST)
             # A price cannot say that the first 2x1 completes a waiting 2x2 and the second does
-            # not, so each pattern is packed on trial. The pricing rule's say is added to that.
-            merit = self.inventory.pack(held + patterns.counts).worth + patterns.counts @ say
-            best = int(np.argmax(merit > merit.max() - 1e-9))
+            # not, so each pattern is packed on trial. The pricing rule's adjustments are added.
+            totals = (
+                self.inventory.pack(held + patterns.counts).worth
+                + patterns.counts @ price_adjustments
+            )
+            best = int(np.argmax(totals > totals.max() - 1e-9))
             rows = patterns.parts[best, : patterns.counts[best].sum()].tolist()
             parts += (Piece(shape, start + x, *rest) for shape, x, *rest in rows)
         return self._strips(sorted(parts, key=lambda part: (part.x, part.y)))

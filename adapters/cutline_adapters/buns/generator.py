@@ -10,6 +10,7 @@ _USUAL_DENSITY = 1.5
 _FOLLOWS = 0.6
 """With clusters or streaks, the chance that a bad bun lies by the one before."""
 _DRIFT_TRAYS = 60
+_DRIFT_SWING = 0.6
 
 
 def bad_buns(
@@ -22,7 +23,7 @@ def bad_buns(
     if density > length * width:
         raise InputError(f"the density is {density:g} bad buns, but a tray holds {length * width}")
     if "drift" in recipe.patterns:
-        density *= 1 + 0.6 * math.sin(2 * math.pi * tray / _DRIFT_TRAYS)
+        density *= 1 + _DRIFT_SWING * math.sin(2 * math.pi * tray / _DRIFT_TRAYS)
     good = [(x, y) for x in range(length) for y in range(width)]
     bad: list[tuple[int, int]] = []
     for _ in range(random.binomial(len(good), min(1.0, density / len(good)))):

@@ -12,7 +12,8 @@ from cutline.jit import kernel
 from cutline_adapters.buns.packs import Shape, assemblies, by_size
 from cutline_adapters.buns.schema import BunJob
 
-_FIRST_WAITING, _EACH_FURTHER = 0.99, 0.98
+_FIRST_WAITING = 0.99
+_EACH_FURTHER = 0.98
 """A waiting part counts for this share of its packed worth; each more of its shape for less."""
 _LEAST_WORTH = 1e-3
 _STEPS = 2_000

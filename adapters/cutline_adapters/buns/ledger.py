@@ -27,7 +27,7 @@ class State(TypedDict):
     last: Packed
 
 
-def named(names: Iterable[str], counts: Ints) -> dict[str, int]:
+def counts_by_name(names: Iterable[str], counts: Ints) -> dict[str, int]:
     return {name: count for name, count in zip(names, counts.tolist(), strict=True) if count}
 
 
@@ -64,9 +64,10 @@ class Ledger:
         _, (packs,), (kept,) = self._inventory.pack(held[np.newaxis])
         discarded = held - packs @ self._inventory.needs - kept
         last = Packed(
-            packs=named(self._assemblies, packs), discarded=named(self._shapes, discarded)
+            packs=counts_by_name(self._assemblies, packs),
+            discarded=counts_by_name(self._shapes, discarded),
         )
-        return {"inventory": named(self._shapes, kept), "bench": {}, "last": last}
+        return {"inventory": counts_by_name(self._shapes, kept), "bench": {}, "last": last}
 
     def account(self, cuts: Sequence[Cut]) -> tuple[dict[str, Packed], dict[str, int]]:
         """What was packed after each tray that left the packers work, and what waits at the end."""

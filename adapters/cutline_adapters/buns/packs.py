@@ -63,7 +63,8 @@ def assemblies(pack: PackSection) -> list[Assembly]:
                 cells = sum(((1 << width) - 1) << gap + i * pack.width for i in range(length))
                 if cells & filled:
                     continue
-                shape, tile = shape_of(pack, length, width), Tile(x, y, length, width)
+                shape = shape_of(pack, length, width)
+                tile = Tile(x, y, length, width)
                 for rest, layout in tilings(filled | cells, parts - 1).items():
                     found.setdefault(tuple(sorted((shape, *rest), key=by_size)), (tile, *layout))
         return found

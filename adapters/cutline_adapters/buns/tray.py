@@ -8,8 +8,8 @@ from cutline import Floats, Ints
 from cutline.jit import kernel
 
 NO_SHAPE = -1
-_HOW_COLUMNS = 6
-FINGERPRINT, SHAPE, CUT_X, CUT_Y, NEAR, FAR = range(_HOW_COLUMNS)
+_CHOICE_COLUMNS = 6
+FINGERPRINT, SHAPE, CUT_X, CUT_Y, NEAR, FAR = range(_CHOICE_COLUMNS)
 """Of a pattern. It is one part, or waste, of `SHAPE`; or its first cut lies at `CUT_X` or `CUT_Y`,
 with the patterns of rank `NEAR` and `FAR` on the two sides. A cut at 0 is none.
 
@@ -33,38 +33,40 @@ def best_patterns(bad: Ints, shapes: Ints, prices: Floats, most: int) -> Pattern
     `shapes[length, width]` indexes `prices`, or is `NO_SHAPE` for what is not to be cut.
     """
     length, width = bad.shape
-    below = np.zeros((length + 1, width + 1), np.int64)
-    below[1:, 1:] = bad.cumsum(axis=0).cumsum(axis=1)
+    bad_sums = np.zeros((length + 1, width + 1), np.int64)
+    bad_sums[1:, 1:] = bad.cumsum(axis=0).cumsum(axis=1)
     rectangles = length * (length + 1) * width * (width + 1) // 4
-    home = np.full((length + 1, width + 1, length + 1, width + 1), -1, np.int64)
+    list_of = np.full((length + 1, width + 1, length + 1, width + 1), -1, np.int64)
     sizes = np.zeros(rectangles, np.int64)
-    how = np.empty((rectangles, most, _HOW_COLUMNS), np.int64)
-    _shortlist(below, shapes, prices, _MARKS, home, sizes, np.empty((rectangles, most)), how)
-    found = sizes[home[length, width, 0, 0]]
+    choices = np.empty((rectangles, most, _CHOICE_COLUMNS), np.int64)
+    _shortlist(
+        bad_sums, shapes, prices, _MARKS, list_of, sizes, np.empty((rectangles, most)), choices
+    )
+    found = sizes[list_of[length, width, 0, 0]]
     patterns = Patterns(
         np.zeros((found, len(prices)), np.int64), np.empty((found, bad.size, 5), np.int64)
     )
-    _unwind(home, how, np.empty((bad.size, 5), np.int64), *patterns)
+    _unwind(list_of, choices, np.empty((bad.size, 5), np.int64), *patterns)
     return patterns
 
 
 @kernel
 def _shortlist(
-    below: Ints,
+    bad_sums: Ints,
     shapes: Ints,
     prices: Floats,
     marks: Ints,
-    home: Ints,
+    list_of: Ints,
     sizes: Ints,
     worth: Floats,
-    how: Ints,
+    choices: Ints,
 ) -> None:
     """S(R) = the best distinct of {R itself} and {a + b: R cut into A, B; a in S(A), b in S(B)}.
 
     `home[length, width, x, y]` is where S(R) is kept. Clean rectangles of one size share theirs.
     """
-    tray_length = below.shape[0] - 1
-    tray_width = below.shape[1] - 1
+    tray_length = bad_sums.shape[0] - 1
+    tray_width = bad_sums.shape[1] - 1
     most = worth.shape[1]
     count = 0
     for length in range(1, tray_length + 1):
@@ -72,35 +74,35 @@ def _shortlist(
             shared = -1
             for corner in range((tray_length - length + 1) * (tray_width - width + 1)):
                 x, y = divmod(corner, tray_width - width + 1)
-                far_side = below[x + length, y + width] - below[x + length, y]
-                clean = far_side == below[x, y + width] - below[x, y]
+                far_side = bad_sums[x + length, y + width] - bad_sums[x + length, y]
+                clean = far_side == bad_sums[x, y + width] - bad_sums[x, y]
                 if clean and shared >= 0:
-                    home[length, width, x, y] = shared
+                    list_of[length, width, x, y] = shared
                     continue
                 own = count
                 count = count + 1
-                home[length, width, x, y] = own
+                list_of[length, width, x, y] = own
                 shared = own if clean else shared
                 shape = shapes[length, width] if clean else NO_SHAPE
                 if shape != NO_SHAPE or length * width == 1:
                     sizes[own] = 1
-                    how[own, 0, SHAPE] = shape
-                    how[own, 0, CUT_X] = how[own, 0, CUT_Y] = 0
-                    how[own, 0, FINGERPRINT] = 0 if shape == NO_SHAPE else marks[shape]
+                    choices[own, 0, SHAPE] = shape
+                    choices[own, 0, CUT_X] = choices[own, 0, CUT_Y] = 0
+                    choices[own, 0, FINGERPRINT] = 0 if shape == NO_SHAPE else marks[shape]
                     worth[own, 0] = 0.0 if shape == NO_SHAPE else prices[shape]
                 for step in range(1, length + width - 1):
                     cut_x, cut_y = (step, 0) if step < length else (0, step - length + 1)
-                    near = home[cut_x or length, cut_y or width, x, y]
-                    far = home[length - cut_x, width - cut_y, x + cut_x, y + cut_y]
+                    near = list_of[cut_x or length, cut_y or width, x, y]
+                    far = list_of[length - cut_x, width - cut_y, x + cut_x, y + cut_y]
                     for a in range(sizes[near]):
                         for b in range(sizes[far]):
                             total = worth[near, a] + worth[far, b]
                             size = sizes[own]
                             if size == most and total <= worth[own, most - 1] + 1e-12:
                                 break
-                            parts = how[near, a, FINGERPRINT] + how[far, b, FINGERPRINT]
+                            parts = choices[near, a, FINGERPRINT] + choices[far, b, FINGERPRINT]
                             place = 0
-                            while place < size and how[own, place, FINGERPRINT] != parts:
+                            while place < size and choices[own, place, FINGERPRINT] != parts:
                                 place += 1
                             if place < size:
                                 continue
@@ -108,28 +110,28 @@ def _shortlist(
                             sizes[own] = min(size + 1, most)
                             while place and worth[own, place - 1] < total - 1e-12:
                                 worth[own, place] = worth[own, place - 1]
-                                for column in range(_HOW_COLUMNS):
-                                    how[own, place, column] = how[own, place - 1, column]
+                                for column in range(_CHOICE_COLUMNS):
+                                    choices[own, place, column] = choices[own, place - 1, column]
                                 place -= 1
                             worth[own, place] = total
-                            how[own, place, FINGERPRINT] = parts
-                            how[own, place, CUT_X] = cut_x
-                            how[own, place, CUT_Y] = cut_y
-                            how[own, place, NEAR] = a
-                            how[own, place, FAR] = b
+                            choices[own, place, FINGERPRINT] = parts
+                            choices[own, place, CUT_X] = cut_x
+                            choices[own, place, CUT_Y] = cut_y
+                            choices[own, place, NEAR] = a
+                            choices[own, place, FAR] = b
 
 
 @kernel
-def _unwind(home: Ints, how: Ints, stack: Ints, counts: Ints, parts: Ints) -> None:
+def _unwind(list_of: Ints, choices: Ints, stack: Ints, counts: Ints, parts: Ints) -> None:
     """Follow each of the whole tray's patterns down to its parts."""
     for pattern in range(len(counts)):
-        _put(stack[0], pattern, 0, 0, home.shape[0] - 1, home.shape[1] - 1)
+        _put(stack[0], pattern, 0, 0, list_of.shape[0] - 1, list_of.shape[1] - 1)
         waiting = 1
         found = 0
         while waiting:
             waiting -= 1
             rank, x, y, length, width = stack[waiting]
-            step = how[home[length, width, x, y], rank]
+            step = choices[list_of[length, width, x, y], rank]
             cut_x = step[CUT_X]
             cut_y = step[CUT_Y]
             if cut_x or cut_y:

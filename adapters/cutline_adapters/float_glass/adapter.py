@@ -9,7 +9,7 @@ from attrs import evolve
 
 from cutline import Cut, InputError, PlainAdapter, Problem, Product, Rules, Stock
 from cutline.errors import show
-from cutline_adapters.float_glass.bridges import Size, configurations
+from cutline_adapters.float_glass.bridges import OrientedProduct, configurations
 from cutline_adapters.float_glass.schema import GlassJob, GlassProduct
 from cutline_adapters.float_glass.verification import wheel_faults
 
@@ -81,7 +81,7 @@ class FloatGlass(PlainAdapter[GlassJob]):
 
     def _sizes(
         self, index: int, entry: GlassProduct, product: Product, rules: Rules, spans: Sequence[int]
-    ) -> list[Size]:
+    ) -> list[OrientedProduct]:
         """The ways in which a product can lie on this line; an error if there is none."""
         length = self.grid.up(entry.length)
         width = self.grid.up(entry.width)
@@ -98,7 +98,7 @@ class FloatGlass(PlainAdapter[GlassJob]):
             raise entry.error(f"product {show(entry.name)} cannot be cut: {causes}")
         limits = self.limits(entry)
         return [
-            Size(index, entry.name, *turn, limits, product.max_length)
+            OrientedProduct(index, entry.name, *turn, limits, product.max_length)
             for turn in turns
             if not obstacles[turn]
         ]

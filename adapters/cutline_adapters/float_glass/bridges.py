@@ -16,7 +16,7 @@ Lane = tuple[int, int]
 
 
 @frozen
-class Size:
+class OrientedProduct:
     """A product as it lies on the ribbon."""
 
     product: int
@@ -34,7 +34,11 @@ class Size:
 
 
 def configurations(
-    bridges: Sequence[Sequence[int]], sizes: Sequence[Size], min_cut: int, trim: bool, grid: Grid
+    bridges: Sequence[Sequence[int]],
+    sizes: Sequence[OrientedProduct],
+    min_cut: int,
+    trim: bool,
+    grid: Grid,
 ) -> tuple[Configuration, ...]:
     """Every full set of lanes, for each length.
 
@@ -79,10 +83,12 @@ def configurations(
     return tuple(sorted(found.values(), key=lambda each: len(each.slots)))
 
 
-def _cuts(sizes: Sequence[Size], min_cut: int, trim: bool) -> Iterator[tuple[int, int, list[Size]]]:
+def _cuts(
+    sizes: Sequence[OrientedProduct], min_cut: int, trim: bool
+) -> Iterator[tuple[int, int, list[OrientedProduct]]]:
     """The lengths to cut, each with how far it may grow (0 if it is fixed) and the sizes in it."""
 
-    def held_to(size: Size, length: int, longest: int) -> Size:
+    def held_to(size: OrientedProduct, length: int, longest: int) -> OrientedProduct:
         return evolve(size, length=length, longest=longest) if size.longest else size
 
     for length in sorted({max(size.length, min_cut) for size in sizes if not size.longest}):
@@ -109,7 +115,9 @@ def _check_size(count: int, entries: int) -> None:
         )
 
 
-def _lanes(wheels: Sequence[int], sizes: Sequence[Size], trim: bool) -> dict[Lane, list[Size]]:
+def _lanes(
+    wheels: Sequence[int], sizes: Sequence[OrientedProduct], trim: bool
+) -> dict[Lane, list[OrientedProduct]]:
     """The lanes of one bridge that hold something, with the sizes that each holds."""
     lanes = {}
     for left, right in itertools.combinations(range(len(wheels)), 2):
@@ -135,7 +143,7 @@ def _full_sets(lanes: Sequence[Lane], y: int) -> Iterator[tuple[Lane, ...]]:
                 yield lane, *rest
 
 
-def _label(held: Sequence[Size]) -> str:
+def _label(held: Sequence[OrientedProduct]) -> str:
     """The products that a lane may become, largest first."""
     names = list(dict.fromkeys(s.name for s in sorted(held, key=lambda s: -s.length * s.width)))
     return "/".join(names if len(names) <= 4 else [*names[:3], "..."])

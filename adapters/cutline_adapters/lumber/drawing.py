@@ -10,7 +10,8 @@ from cutline_adapters.lumber.schema import FACES
 
 _BOARDS_SHOWN = 200
 _DEFECTS_SHOWN = 100
-_LENGTH, _HEIGHT = 1030, 64
+_LENGTH = 1030
+_HEIGHT = 64
 """Of the longest board, in pixels."""
 _INKS = ("#1c1410", "#a8500f", "#c2181b", "#6b2fa0", "#0b6b45", "#14467d", "#a3125f", "#5b6876")
 _UNTYPED_INK = "#ff2d95"

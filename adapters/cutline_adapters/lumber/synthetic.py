@@ -29,7 +29,7 @@ _STARTER_BILL = (
 )
 
 
-class _Habit(NamedTuple):
+class _DefectModel(NamedTuple):
     """How a type of defect tends to look. Medians are in millimetres."""
 
     share: float
@@ -39,15 +39,15 @@ class _Habit(NamedTuple):
     on_edge: bool = False
 
 
-_HABITS = {
-    "sound knot": _Habit(48, 18),
-    "black knot": _Habit(24, 12),
-    "check": _Habit(9, 0.5, 160),
-    "pith": _Habit(4, 5, 350),
-    "pitch pocket": _Habit(10, 4, 45),
-    "wane": _Habit(5, 8, 400, on_edge=True),
+_MODELS = {
+    "sound knot": _DefectModel(48, 18),
+    "black knot": _DefectModel(24, 12),
+    "check": _DefectModel(9, 0.5, 160),
+    "pith": _DefectModel(4, 5, 350),
+    "pitch pocket": _DefectModel(10, 4, 45),
+    "wane": _DefectModel(5, 8, 400, on_edge=True),
 }
-_OTHER = _Habit(10, 15)
+_OTHER = _DefectModel(10, 15)
 
 
 def defects(
@@ -58,24 +58,24 @@ def defects(
     girth = float(blank.width)
     types = spec.defect_types
     points = recipe.points(random, recipe.count(_DENSITY, length, girth, grid), length, girth)
-    habits = {name: _HABITS.get(fold(name).removesuffix("s"), _OTHER) for name in types}
+    models = {name: _MODELS.get(fold(name).removesuffix("s"), _OTHER) for name in types}
     names = [""] * len(points)
     if types or recipe.mix:
-        names = recipe.grades(random, len(points), types, [h.share for h in habits.values()])
+        names = recipe.grades(random, len(points), types, [h.share for h in models.values()])
     millimetre = float(conversion("mm", grid.unit)) if unit_symbol(grid.unit) else girth / 280
     faces = spec.timber.faces_of(blank)
     starts = [0.0, *itertools.accumulate(map(float, faces[:3]))]
     cell = grid.resolution
     rows = list[Row]()
     for (x, y), name in zip(points.tolist(), names, strict=True):
-        habit = habits.get(name, _OTHER)
+        model = models.get(name, _OTHER)
         face = bisect.bisect(starts, y) - 1
         across, along = (millimetre * random.lognormal(0, _SPREAD, 2)).tolist()
         face_width = float(faces[face])
-        size = min(habit.size * across, face_width)
-        extent = min(size if habit.length is None else habit.length * along, length - x)
+        size = min(model.size * across, face_width)
+        extent = min(size if model.length is None else model.length * along, length - x)
         share = (y - starts[face]) / face_width
-        y = (round(share) if habit.on_edge else share) * (face_width - size)
+        y = (round(share) if model.on_edge else share) * (face_width - size)
         rows.append(
             {
                 "face": FACES[face],

@@ -8,7 +8,8 @@ from cutline_adapters.paper.setting import read_setting
 
 _ROLLS_SHOWN = 200
 _DEFECTS_SHOWN = 100
-_WIDTH, _HEIGHT = 1080, 62
+_WIDTH = 1080
+_HEIGHT = 62
 """Of the widest roll, in pixels."""
 
 

@@ -32,7 +32,8 @@ from cutline_adapters.paper.schema import PaperJob
 from cutline_adapters.paper.setting import setting_name
 
 _MAX_REELS = 1_000
-_MAX_STATES, _MAX_WORK = 2**22, 2**24
+_MAX_STATES = 2**22
+_MAX_WORK = 2**24
 """Subsets of the pattern, and those times the positions that it may shift to."""
 
 

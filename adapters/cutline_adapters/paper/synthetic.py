@@ -14,7 +14,9 @@ from cutline_adapters.paper.schema import MAX_ROLLS
 _DEFECTS_PER_ROLL = 1.5
 _STREAKS = 0.35
 """The share of defects that run along the paper. The rest are holes and spots."""
-_HOLE_WIDTH, _STREAK_WIDTH, _STREAK_LENGTH = (0.001, 0.006), (0.003, 0.02), (0.03, 0.4)
+_HOLE_WIDTH = (0.001, 0.006)
+_STREAK_WIDTH = (0.003, 0.02)
+_STREAK_LENGTH = (0.03, 0.4)
 """Least and most, as shares of the roll's width and length."""
 _STARTER_ROLLS = 30
 _STARTER_ORDERS = {1450: 0.6, 1260: 0.7, 1020: 0.8, 880: 1.0, 700: 0.9, 630: 0.8, 445: 0.7}

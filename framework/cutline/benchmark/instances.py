@@ -11,7 +11,7 @@ from cutline.jobs.job import Job
 from cutline.jobs.starter import write_new
 from cutline.loop.decision import Decision
 from cutline.model import UNGRADED, UNLIMITED
-from cutline.runs.merit import gaps, shortfall, terms_of
+from cutline.runs.merit import gaps, linear_objective, shortfall
 from cutline.runs.recheck import read_cuts
 from cutline.runs.result import Result
 from cutline.runs.tables import setting_names
@@ -115,9 +115,11 @@ def _tables(job: Job) -> dict[str, str]:
 
 def _products(job: Job) -> Iterator[Sequence[object]]:
     """A product of any length has its worth and charge per unit of length."""
-    terms = terms_of(job)
+    objective = linear_objective(job)
     length = job.grid.length
-    for product, worth, charge in zip(job.problem.products, terms.worth, terms.charge, strict=True):
+    for product, worth, charge in zip(
+        job.problem.products, objective.worth, objective.charge, strict=True
+    ):
         per = job.stated(product, 1)
         target = None if product.target is None else job.stated(product, product.target)
         limits = (each and length(each) for each in (product.min_length, product.max_length))

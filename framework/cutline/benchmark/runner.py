@@ -9,7 +9,7 @@ from cutline.benchmark.scoreboard import Row, Scoreboard, notes_on
 from cutline.benchmark.suite import Suite
 from cutline.errors import InputError, show
 from cutline.files import check_folder, csv_text, write_results
-from cutline.jobs.direct import named
+from cutline.jobs.direct import name_and_object
 from cutline.planners.base import Planner
 from cutline.pricing.base import Pricing
 from cutline.study.identity import versions
@@ -89,7 +89,7 @@ def benchmark(
 
 
 def _label(planner: Planner | str | None, pricing: Pricing | str | None) -> str:
-    names = named(planner, Planner)[0], named(pricing, Pricing)[0]
+    names = name_and_object(planner, Planner)[0], name_and_object(pricing, Pricing)[0]
     label = " + ".join(filter(None, names)) or "default"
     is_built_in = pricing is None and _BUILT_IN.get(label) == planner
     return f"your {label}" if label in _BUILT_IN and not is_built_in else label

@@ -15,13 +15,17 @@ from attrs import evolve, field, frozen
 from cutline.errors import InputError, show, suggest
 from cutline.files import words
 from cutline.files.columns import Column, Header, TableFile
-from cutline.files.extras import MAPPABLE, Extras, ticked
+from cutline.files.extras import MAPPABLE, ExtraColumns
 from cutline.files.folder import unguard
+from cutline.files.grain import keep_grain
 from cutline.files.grid import conversion, unit_symbol
 from cutline.files.locate import find_header, read_body, takes_labels
+from cutline.files.material_columns import named_materials, row_materials
 from cutline.files.numbers import decimal_mark, parse_number, split_currency
 from cutline.files.rows import Body, Layout
+from cutline.files.selection import select_rows, ticked
 from cutline.files.totals import skip_totals
+from cutline.files.unread import check_unread, passes_over
 from cutline.files.words import is_note
 from cutline.files.workbook import FAILED, NO_VALUE, Cell, Continued, Covered, text_of
 from cutline.model.schema import TableOf
@@ -129,16 +133,16 @@ def read_table(
         )
     columns = [evolve(c, required=False) if c.stand_in in header.places else c for c in columns]
     _check_titles(file, layout, top, unit)
-    extras = Extras(file, header, top, columns, table_of, job_format, unit)
+    extras = ExtraColumns(file, header, top, columns, table_of, job_format, unit)
     body = read_body(file, layout, top, header, extras.places, is_list=extras.is_list)
     units = header.units | _take_units_row(columns, header, body)
     totals = skip_totals(file.path, columns, header, body, is_list=extras.is_list)
-    extras.select(body)
+    select_rows(extras, body)
     cells = {name: body.cells[place] for name, place in header.places.items()}
     for column in columns:
         if column.added and column.name in cells and column.name not in file.columns:
             parse = partial(_parser, column, file.decimal, units.get(column.name), unit)
-            if extras.passes_over(column, cells[column.name], parse):
+            if passes_over(extras, column, cells[column.name], parse):
                 del cells[column.name]
     for column in columns:
         if column.name in _MONEY and column.kind == "number" and column.name in cells:
@@ -149,8 +153,8 @@ def read_table(
         or decimal_mark(cell for cell in itertools.chain(*numeric) if isinstance(cell, str))
         or _implied_mark(layout, cells)
     )
-    row_materials = extras.row_materials(body) if materials else []
-    table = Table(file.path, body.rows, {}, frozenset(cells), extras.materials(body), row_materials)
+    by_row = row_materials(extras, body) if materials else []
+    table = Table(file.path, body.rows, {}, frozenset(cells), named_materials(extras, body), by_row)
     for column in columns:
         try:
             parse_cell = _parser(column, mark, units.get(column.name), unit)
@@ -158,8 +162,8 @@ def read_table(
             raise InputError(f"{file.path}, row {top}: {column.name}: {error}") from None
         written = cells.get(column.name, [""] * len(table))
         table.columns[column.name] = _values(table, column, written, parse_cell, table_of)
-    extras.keep_grain(body, table.columns)
-    extras.check_rest(body, offline)
+    keep_grain(extras, body, table.columns)
+    check_unread(extras, body, offline)
     table.notices.extend(f"In {file.path.name}, {each}." for each in (*extras.notices, *totals))
     for note in (*header.notes, *totals):
         log.warning("%s: %s", file.path, note)

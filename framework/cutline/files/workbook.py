@@ -50,7 +50,7 @@ class Covered(str):
     __slots__ = ()
 
 
-class _Survey:
+class _SheetScan:
     """What the reader of values does not tell of a sheet: its extent, faults and merged cells."""
 
     def __init__(self, xml: IO[bytes], uncalculated: bool) -> None:
@@ -93,7 +93,8 @@ class _Survey:
         self._inside = ""
         if tag.rpartition(" ")[2] != "c" or not (self._seen or self._kind == "e"):
             return
-        self.rows, self.columns = max(self.rows, self._row + 1), max(self.columns, self._column + 1)
+        self.rows = max(self.rows, self._row + 1)
+        self.columns = max(self.columns, self._column + 1)
         # The result of a formula may be an empty text.
         is_text = self._kind == "str" and not self._uncalculated
         results = {"value", "is", "v"} if is_text else {"value", "is"}
@@ -131,14 +132,14 @@ def read_sheets(data: bytes, file: TableFile) -> dict[str, list[list[Cell]]]:
     from python_calamine import CalamineWorkbook
 
     try:
-        surveys = _inspect(data, file)
+        scans = _inspect(data, file)
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        grids = {n: book.get_sheet_by_name(n).to_python(skip_empty_area=False) for n in surveys}
+        grids = {n: book.get_sheet_by_name(n).to_python(skip_empty_area=False) for n in scans}
     except (InputError, KeyboardInterrupt):
         raise
     except BaseException as error:  # a panic in the Rust reader is no Exception
         raise InputError(f"{file.path}: not a readable xlsx workbook ({error})") from None
-    return {n: surveys[n].mend([[*map(_cell, row)] for row in grid]) for n, grid in grids.items()}
+    return {n: scans[n].mend([[*map(_cell, row)] for row in grid]) for n, grid in grids.items()}
 
 
 def text_of(cell: Cell) -> str:
@@ -183,7 +184,7 @@ def _is_uncalculated(archive: zipfile.ZipFile) -> bool:
     )
 
 
-def _inspect(data: bytes, file: TableFile) -> dict[str, _Survey]:
+def _inspect(data: bytes, file: TableFile) -> dict[str, _SheetScan]:
     """The sheets to read.
 
     Refuses before the reader allocates a dense grid out to the farthest cell.
@@ -197,12 +198,12 @@ def _inspect(data: bytes, file: TableFile) -> dict[str, _Survey]:
         if file.sheet is not None and file.sheet not in parts:
             hint = suggest(file.sheet, parts)
             raise InputError(f"{file.path}: no sheet {show(file.sheet)}; {hint}")
-        surveys = {}
+        scans = {}
         for name in parts if file.sheet is None else [file.sheet]:
             with archive.open(parts[name]) as xml:
-                surveys[name] = _Survey(xml, _is_uncalculated(archive))
-            if sum(survey.cells for survey in surveys.values()) > _MAX_CELLS:
+                scans[name] = _SheetScan(xml, _is_uncalculated(archive))
+            if sum(scan.cells for scan in scans.values()) > _MAX_CELLS:
                 raise InputError(
                     f"{file.path}: spans more than the limit of {_MAX_CELLS:,} cells; {_ADVICE}"
                 )
-        return surveys
+        return scans

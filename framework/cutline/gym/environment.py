@@ -23,7 +23,7 @@ from cutline.loop.stepped import SteppedLine
 from cutline.planners.base import Planner
 from cutline.planners.greedy import Greedy
 from cutline.plugins import registry
-from cutline.runs.merit import merit, terms_of
+from cutline.runs.merit import linear_objective, merit
 from cutline.runs.result import Result
 
 
@@ -75,7 +75,7 @@ class CuttingEnv(gymnasium.Env[Observation, np.int64]):
             raise InputError(f"render_mode must be 'rgb_array' or None, not {show(render_mode)}")
         self.job = attrs.evolve(job, planner=Agent())
         self.render_mode = render_mode
-        self._terms = terms_of(job)
+        self._objective = linear_objective(job)
         self._earned = 0.0
         self._stocks = tuple(job.stocks())
         window = self._begin()
@@ -179,7 +179,7 @@ class CuttingEnv(gymnasium.Env[Observation, np.int64]):
         """The draft counts too, so that each cut of a board is rewarded as it is chosen."""
         made = self._line.made + self._draft.made
         used = self._line.used + self._draft.x
-        return float(self._terms.worth @ made - self._terms.stock_cost * used)
+        return float(self._objective.worth @ made - self._objective.stock_cost * used)
 
     def _result(self) -> Result:
         line = self._line

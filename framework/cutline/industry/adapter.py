@@ -80,8 +80,9 @@ class Adapter(_Search, ABC, Generic[Spec]):
         slits: Its knives are set for a whole stock, so an offline plan prefers few settings.
         default_pricing: In place of the usual choice: `bill` or `shadow` for a job with targets,
             else `value`.
-        reach_back: The most cells by which `defects` moves a defect back from its row's `x`. The
-            line finds an even growth by itself; set this if it depends on the defect.
+        defect_overhang: The most cells by which `defects` makes a defect start before its row's
+            `x`. The line finds a constant overhang by itself; set this if it depends on the defect.
+        reach_back: The former name of `defect_overhang`. The larger of the two holds.
         refuses: `scanner`, with the reason, if a margin makes no sense in this trade.
         scales_widths: Its blanks may differ in width, because `defects` maps each onto
             `Problem.width` and a piece takes the width of its own stock, as with boards.
@@ -99,6 +100,7 @@ class Adapter(_Search, ABC, Generic[Spec]):
     measure: ClassVar[tuple[str, str] | None] = None
     slits: ClassVar[bool] = False
     default_pricing: str | None = None
+    defect_overhang: int = 0
     reach_back: int = 0
     refuses: ClassVar[Mapping[str, str]] = {}
     scales_widths: ClassVar[bool] = False
@@ -245,6 +247,7 @@ class Adapter(_Search, ABC, Generic[Spec]):
 _LATER_ATTRIBUTES: Mapping[str, type] = {
     "measure": tuple,
     "slits": bool,
+    "defect_overhang": Integral,
     "reach_back": Integral,
     "refuses": Mapping,
     "scales_widths": bool,

@@ -12,7 +12,7 @@ from cutline.files import Grid, Record, key, non_negative, positive
 from cutline.industry.terms import Terms
 from cutline.model import Configuration, Piece, Problem, Product, Rules
 
-_OURS = {"any_length": True}
+_ANY_LENGTH = {"any_length": True}
 _KEYS = ("min_length", "max_length", "value_per_length", "target_length")
 
 
@@ -33,16 +33,16 @@ class Lengths(Terms):
     min_length: Fraction | None = field(
         default=None,
         validator=positive,
-        metadata=_OURS | key(rounds="up", added=True) | {"stands_for": "length"},
+        metadata=_ANY_LENGTH | key(rounds="up", added=True) | {"stands_for": "length"},
     )
     max_length: Fraction | None = field(
-        default=None, validator=positive, metadata=_OURS | key(rounds="down", added=True)
+        default=None, validator=positive, metadata=_ANY_LENGTH | key(rounds="down", added=True)
     )
     value_per_length: float | None = field(
-        default=None, validator=non_negative, metadata=_OURS | key(added=True)
+        default=None, validator=non_negative, metadata=_ANY_LENGTH | key(added=True)
     )
     target_length: Fraction | None = field(
-        default=None, validator=non_negative, metadata=_OURS | key(rounds="never", added=True)
+        default=None, validator=non_negative, metadata=_ANY_LENGTH | key(rounds="never", added=True)
     )
 
     def of_any_length(self, product: Product, grid: Grid, rules: Rules) -> Product:
@@ -119,7 +119,9 @@ def with_any_lengths(problem: Problem, spec: object, grid: Grid) -> Problem:
             f"{show(name)} has a range of lengths, which a searching adapter cannot cut; "
             "give it one `length` in place of min_length and max_length"
         )
-    configurations = [new for old in problem.configurations or () for new in _growing(old, grown)]
+    configurations = [
+        new for old in problem.configurations or () for new in _growing_configurations(old, grown)
+    ]
     pieces = (piece for each in configurations for slot in each.slots for piece in slot)
     if stuck := grown.keys() - {p.product for p in pieces if p.max_length == _longest(p, grown)}:
         name = grown[min(stuck)].name
@@ -146,25 +148,27 @@ def entries_in(value: Any) -> Iterator[Lengths]:
         yield from entries_in([getattr(value, each.name) for each in attrs.fields(type(value))])
 
 
-def _growing(old: Configuration, grown: Mapping[int, Product]) -> Iterator[Configuration]:
+def _growing_configurations(
+    old: Configuration, grown: Mapping[int, Product]
+) -> Iterator[Configuration]:
     """`old` as it is, if any of its pieces cannot grow; and for each longest length, the others."""
 
-    def reach(piece: Piece) -> int:
-        spans = (
+    def longest_length(piece: Piece) -> int:
+        fills_cut = (
             piece.product in grown and piece.length == old.length == grown[piece.product].min_length
         )
-        return (_longest(piece, grown) or 0) if spans else 0
+        return (_longest(piece, grown) or 0) if fills_cut else 0
 
     def up_to(length: int) -> Configuration:
         slots = (
             tuple(
                 attrs.evolve(p, max_length=length or p.length) if p.product in grown else p
                 for p in slot
-                if reach(p) >= length
+                if longest_length(p) >= length
             )
             for slot in old.slots
         )
         return attrs.evolve(old, slots=tuple(filter(None, slots)))
 
-    for length in sorted({reach(piece) for slot in old.slots for piece in slot}):
+    for length in sorted({longest_length(piece) for slot in old.slots for piece in slot}):
         yield up_to(length)

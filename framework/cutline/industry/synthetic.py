@@ -17,6 +17,7 @@ _PATTERN_SHARE = 0.4
 """Of all defects, the share that clusters or streaks each take."""
 _CLUSTER_SIZE = 6
 _STREAK_SIZE = 40
+_DRIFT_SWING = 0.6
 
 
 @frozen
@@ -96,6 +97,8 @@ def _groups(
 def _drift(random: np.random.Generator, x: Floats, length: float) -> Floats:
     """Squeeze and stretch x, so that the density swings by 60% about its mean, 1 to 3 times."""
     along = np.linspace(0, 1, 1001)
-    density = 1 + 0.6 * np.sin(2 * np.pi * (random.uniform(1, 3) * along + random.random()))
+    density = 1 + _DRIFT_SWING * np.sin(
+        2 * np.pi * (random.uniform(1, 3) * along + random.random())
+    )
     passed = np.concatenate(([0], np.cumsum(density[1:])))
     return np.asarray(np.interp(x / length, passed / passed[-1], along) * length)

@@ -18,7 +18,7 @@ from cutline.jobs.clock import started_at
 from cutline.jobs.job import Job, Settings, naming, with_due
 from cutline.jobs.materials import check_materials
 from cutline.jobs.offline import check_mode
-from cutline.jobs.plant import equipped
+from cutline.jobs.plant import with_plant
 from cutline.jobs.quality import with_quality_rules
 from cutline.model import Objective, Problem
 from cutline.planners.base import Planner
@@ -50,14 +50,15 @@ def assemble(
         if objective.scrap_cost < 0:
             raise InputError(f"objective: scrap_cost must be 0 or more, not {objective.scrap_cost}")
         problem = with_any_lengths(adapter.problem(), adapter.spec, adapter.grid)
-        problem = equipped(file, adapter, problem)
+        problem = with_plant(file, adapter, problem)
         check_outline(problem)
-        check_cells("the adapter", 0, reach_back=declared(adapter, "reach_back"))
+        for name in ("defect_overhang", "reach_back"):
+            check_cells("the adapter", 0, **{name: declared(adapter, name)})
         limits.check_problem(problem, adapter.grid)
         check_problem(problem)
         problem = with_quality_rules(file, adapter, problem)
         _warn_of_missing_values(file, adapter, problem)
-        _warn_of_idle_terms(file, problem)
+        _warn_of_terms_without_target(file, problem)
         if objective.targets is None:
             objective = attrs.evolve(objective, targets="caps" if file.format == 1 else "first")
         check_mode(settings, problem, adapter)
@@ -104,13 +105,13 @@ def _warn_of_missing_costs(file: JobFile, adapter: Adapter[Any], blanks: Sequenc
         )
 
 
-def _warn_of_idle_terms(file: JobFile, problem: Problem) -> None:
+def _warn_of_terms_without_target(file: JobFile, problem: Problem) -> None:
     fillers = (product for product in problem.products if product.target is None)
-    if idle := [p.name for p in fillers if p.due or p.due_time or p.priority]:
+    if affected := [p.name for p in fillers if p.due or p.due_time or p.priority]:
         log.warning(
             "%s: %s has no target, so its `due` or `priority` has no effect; it is a filler",
             file.path,
-            show(idle[0]),
+            show(affected[0]),
         )
 
 
@@ -138,13 +139,15 @@ def _with_defaults(
         planner = (
             "exact" if registry().find("planners", "sampled")().refusal(problem) else "sampled"
         )
-    plain = problem.stackers is None and all(each.target is None for each in problem.products)
-    if pricing is None and plain:
+    has_no_orders = problem.stackers is None and all(
+        each.target is None for each in problem.products
+    )
+    if pricing is None and has_no_orders:
         pricing = "value"
     if pricing is None:
         # Both name the order planner. A job that sets it up under one name gets that one.
-        whole = not problem.rules.continuous and not problem.searched
-        is_bill = whole and problem.stackers is None and not problem.any_lengths
+        wholly_visible = not problem.rules.continuous and not problem.searched
+        is_bill = wholly_visible and problem.stackers is None and not problem.any_lengths
         is_bill = is_bill and planner in _EXACT_PLANNERS and "shadow" not in rules
         pricing = "bill" if is_bill else "shadow"
     return attrs.evolve(settings, planner=planner, pricing=pricing)

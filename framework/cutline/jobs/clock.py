@@ -42,9 +42,9 @@ class Clock:
         seconds = round((time.moment(self.now) - self.now).total_seconds())
         if seconds <= 0:
             raise InputError(f"the time {time} is past at {self.now:%Y-%m-%d %H:%M}")
-        reached = exact(self.position) + speed * Fraction(seconds, 60)
+        position_then = exact(self.position) + speed * Fraction(seconds, 60)
         counts_stocks = not self.job.problem.rules.continuous
-        due = math.floor(reached) if counts_stocks else grid.length(grid.down(reached))
+        due = math.floor(position_then) if counts_stocks else grid.length(grid.down(position_then))
         if due <= self.position:
             word = self.job.adapter.stock_word
             raise InputError(f"the time {time} is too soon: no {word} is cut by then")

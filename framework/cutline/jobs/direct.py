@@ -97,8 +97,8 @@ def make_job(
     # Through the reader of job files, which knows what each key may be.
     objective = file.parse_part(_keys(objective), Objective, "objective")
     settings = file.parse_part(_keys(settings), Settings, "run")
-    planner_name, planners = named(planner or settings.planner, Planner)
-    pricing_name, rules = named(pricing or settings.pricing, Pricing)
+    planner_name, planners = name_and_object(planner or settings.planner, Planner)
+    pricing_name, rules = name_and_object(pricing or settings.pricing, Pricing)
     settings = attrs.evolve(settings, planner=planner_name, pricing=pricing_name)
     job = assemble(file, Direct(problem, file.grid, stocks), settings, objective, planners, rules)
     job = attrs.evolve(job, given=stocks)
@@ -121,7 +121,7 @@ def _check_arguments(problem: Problem, stocks: Sequence[Stock]) -> None:
             )
 
 
-def named(method: Any, kind: type) -> tuple[str | None, dict[str, Any]]:
+def name_and_object(method: Any, kind: type) -> tuple[str | None, dict[str, Any]]:
     """A method's name, and the method by that name where it is given as an object."""
     if method is None or isinstance(method, str):
         return method, {}

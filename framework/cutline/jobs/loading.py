@@ -12,7 +12,7 @@ from cutline.errors import InputError, show, suggest
 from cutline.files import Grid, JobFile, TableFile
 from cutline.industry.synthetic import Recipe
 from cutline.jobs.assembly import assemble
-from cutline.jobs.direct import named
+from cutline.jobs.direct import name_and_object
 from cutline.jobs.job import Job, Settings, naming
 from cutline.jobs.plant import plant_sections
 from cutline.model import Objective
@@ -54,8 +54,8 @@ def load_job(
     if isinstance(source, Mapping):
         source = JobFile(Path("job"), dict(source))
     file = source if isinstance(source, JobFile) else JobFile.read(source)
-    planner_name, planners = named(planner, Planner)
-    pricing_name, rules = named(pricing, Pricing)
+    planner_name, planners = name_and_object(planner, Planner)
+    pricing_name, rules = name_and_object(pricing, Pricing)
     chosen = {"run.planner": planner_name, "run.pricing": pricing_name, "run.seed": seed}
     changes = {**(overrides or {}), **{k: v for k, v in chosen.items() if v is not None}}
     job = job_from(file, changes, defects, planners, rules)

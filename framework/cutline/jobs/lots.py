@@ -42,7 +42,7 @@ class Lot:
                 yield attrs.evolve(self.listed[0], name=name)
 
 
-def rows_of(adapter: Adapter[Any], stocks: Sequence[Stock]) -> list[Blank | None]:
+def blanks_of(adapter: Adapter[Any], stocks: Sequence[Stock]) -> list[Blank | None]:
     """For each stock, the row of the job that it is one of, if any."""
     blanks = adapter.blanks()
     by_name = {blank.name: blank for blank in blanks if blank.quantity}
@@ -56,7 +56,7 @@ def rows_of(adapter: Adapter[Any], stocks: Sequence[Stock]) -> list[Blank | None
 def costs_of(adapter: Adapter[Any], stocks: Sequence[Stock]) -> list[float]:
     """Each stock's own cost, or that of its row, or else its length in the job's unit."""
     costs = []
-    for stock, row in zip(stocks, rows_of(adapter, stocks), strict=True):
+    for stock, row in zip(stocks, blanks_of(adapter, stocks), strict=True):
         cost = row.cost if stock.cost is None and row else stock.cost
         costs.append(float(adapter.grid.length(stock.length) if cost is None else cost))
     return costs
@@ -70,7 +70,7 @@ def lots_of(job: Job, stocks: Sequence[Stock] | None = None) -> list[Lot]:
     taken: dict[Blank, set[str]] = defaultdict(set)
     flawless: dict[Blank, Lot] = {}
     costs = costs_of(job.adapter, stocks)
-    rows = rows_of(job.adapter, stocks)
+    rows = blanks_of(job.adapter, stocks)
     for stock, cost, row in zip(stocks, costs, rows, strict=True):
         name = row and row.name
         serves = tuple(n for n, each in enumerate(job.materials) if name not in each.barred)

@@ -85,7 +85,7 @@ def _scanner(file: JobFile, adapter: Adapter[Any]) -> _Scanner | _EvenScanner | 
     return file.parse_part(keys, _EvenScanner, "scanner")
 
 
-def equipped(file: JobFile, adapter: Adapter[Any], problem: Problem) -> Problem:
+def with_plant(file: JobFile, adapter: Adapter[Any], problem: Problem) -> Problem:
     """`problem` with the job's margin and stackers. Both round up, which is the safe side."""
     given = {name: file.data[name] for name in plant_sections(adapter.schema) if name in file.data}
     up = adapter.grid.up

@@ -43,7 +43,7 @@ class _Entry:
 
 def with_quality_rules(file: JobFile, adapter: Adapter[Any], problem: Problem) -> Problem:
     """`problem` with the job's rules before its own, each of them checked."""
-    written = list(_written(file, adapter))
+    written = list(_rules_in_file(file, adapter))
     if not written and not problem.quality_rules:
         return problem
     rules = [*written, *problem.quality_rules]
@@ -52,23 +52,23 @@ def with_quality_rules(file: JobFile, adapter: Adapter[Any], problem: Problem) -
     places = [f"quality[{number + 1}]" for number in range(len(written))]
     places += [f"quality_rules[{index}]" for index in range(len(problem.quality_rules))]
     problem = attrs.evolve(_with_classes(adapter, problem), cell_metres=_cell_metres(adapter.grid))
-    settled = []
+    resolved = []
     for place, rule in zip(places, rules, strict=True):
         try:
-            settled.append(_settled(adapter, problem, rule))
+            resolved.append(_resolved(adapter, problem, rule))
         except InputError as error:
             raise InputError(f"{place}: {error}") from None
-        if _is_idle(problem, settled[-1]):
+        if _has_no_effect(problem, resolved[-1]):
             log.warning(
                 "%s: %s has no effect, because its class allows no defect that it counts; "
                 'give those grades a count in `classes`, or "any"',
                 file.path,
                 place,
             )
-    return attrs.evolve(problem, quality_rules=tuple(settled))
+    return attrs.evolve(problem, quality_rules=tuple(resolved))
 
 
-def _written(file: JobFile, adapter: Adapter[Any]) -> Iterator[QualityRule]:
+def _rules_in_file(file: JobFile, adapter: Adapter[Any]) -> Iterator[QualityRule]:
     """The rules of the job file, in cells."""
     if "quality" not in plant_sections(adapter.schema):
         return
@@ -123,7 +123,7 @@ def _pieces(problem: Problem) -> list[Piece]:
     return [piece for slot in slots.values() for piece in slot]
 
 
-def _settled(adapter: Adapter[Any], problem: Problem, rule: _Rule) -> _Rule:
+def _resolved(adapter: Adapter[Any], problem: Problem, rule: _Rule) -> _Rule:
     """`rule` with its class and grades as the problem names them. Raises `InputError`."""
     if not isinstance(rule, _Rule):
         raise InputError(f"expected a `QualityRule` or a `CustomRule`, not {show(rule)}")
@@ -206,7 +206,7 @@ def _check_any_lengths(problem: Problem, rule: _Rule) -> None:
         )
 
 
-def _is_idle(problem: Problem, rule: _Rule) -> bool:
+def _has_no_effect(problem: Problem, rule: _Rule) -> bool:
     """Whether the rule's class has pieces, and they may hold none of the grades that it counts."""
     if isinstance(rule, CustomRule):
         return False

@@ -25,6 +25,8 @@ _BLOCKS = 20
 """A block is the log's length over this. Longer blocks keep more of a drift, and vary less."""
 _LEAST_DONORS = 5
 """A stock is drawn from the square root of the number of logged stocks, and at least this many."""
+_MOST_ROWS = 10**7
+_SPARSEST_RUN = 20
 
 
 @frozen(eq=False)
@@ -79,7 +81,7 @@ class Resampler:
         (log,) = self._stocks
         cells = math.ceil(log.length / self._cell)
         block = math.ceil(cells / _BLOCKS) * self._cell
-        if length / log.length * len(log.rows) > 10**7:
+        if length / log.length * len(log.rows) > _MOST_ROWS:
             raise InputError(f"{self._log.path}: the log is too short for so long a stock")
         for number in range(math.ceil(length / block)):
             to = number * block
@@ -171,7 +173,7 @@ def _with_gaps(names: Iterable[str]) -> list[str]:
     if not all(name.isdecimal() and name == str(int(name[:9])) for name in names):
         return names
     numbers = range(min(map(int, names)), max(map(int, names)) + 1)
-    is_run = len(numbers) <= 20 * len(names)  # and not serial numbers, far apart
+    is_run = len(numbers) <= _SPARSEST_RUN * len(names)
     return [str(number) for number in numbers] if is_run else names
 
 

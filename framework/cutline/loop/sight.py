@@ -7,7 +7,7 @@ on stock of unknown length it may turn out to be the tail trim.
 from typing import Any
 
 from cutline.industry.adapter import Adapter
-from cutline.industry.reach import reach_back
+from cutline.industry.overhang import overhang_of
 from cutline.loop.track import Track
 from cutline.model import Problem
 
@@ -17,7 +17,7 @@ class Sight:
         self._rules = rules = problem.rules
         self._unsure = problem.margin[0]
         if rules.look_ahead is not None:
-            self._unsure += reach_back(adapter, rules.look_ahead, problem.width)
+            self._unsure += overhang_of(adapter, rules.look_ahead, problem.width)
         lengths = [each.length for each in problem.configurations or ()]
         self._least = max([rules.min_cut, *lengths]) if lengths else rules.look_ahead or 0
         """No window is shorter, even if the line must then wait for more than its look-ahead."""

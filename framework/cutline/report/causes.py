@@ -82,9 +82,9 @@ class ScrapCauses:
         made = Counter[str]()
         for _, period in itertools.groupby(zip(problems, result.cuts, strict=True), _identity):
             own_problems, cuts = zip(*period, strict=True)
-            judge = _Judge(result, own_problems[0], made)
+            finder = _LossFinder(result, own_problems[0], made)
             for name, own in itertools.groupby(cuts, lambda cut: cut.stock):
-                self.losses[name] += judge.losses(stocks[name], list(own))
+                self.losses[name] += finder.losses(stocks[name], list(own))
         self.areas: dict[Cause, float] = defaultdict(float)
         rest = sum(cut.length * result.problem.width - _area(cut.pieces) for cut in result.cuts)
         for loss in itertools.chain(*self.losses.values()):
@@ -113,7 +113,7 @@ class ScrapCauses:
         return sorted(areas.items(), key=lambda entry: -entry[1])
 
 
-class _Judge:
+class _LossFinder:
     """Finds the losses among the cuts of `result` that were made under `problem`.
 
     It keeps `made` up to date: by name, the amount of each product so far.
@@ -125,7 +125,9 @@ class _Judge:
         self._made = made
         self._targets = {product.name: product.target for product in result.problem.products}
         self._by_length = sorted(problem.configurations or (), key=lambda each: each.length)
-        self._reach = problem.margin[0] + max((c.max_length for c in self._by_length), default=0)
+        self._influence = problem.margin[0] + max(
+            (c.max_length for c in self._by_length), default=0
+        )
         self._named: dict[str, list[Configuration]] = defaultdict(list)
         for each in self._by_length:
             self._named[each.name].append(each)
@@ -133,9 +135,11 @@ class _Judge:
     def losses(self, stock: Stock, cuts: Sequence[Cut]) -> Iterator[Loss]:
         """Unscanned stock is judged as an ungraded defect, so it is told apart afterwards."""
         stretches = self._result.unscanned.get(stock.name, ())
-        reach = self._reach
+        influence = self._influence
         for loss in self._judged(stock, cuts):
-            if not any(low < loss.x + reach and loss.x - reach < high for low, high in stretches):
+            if not any(
+                low < loss.x + influence and loss.x - influence < high for low, high in stretches
+            ):
                 yield loss
                 continue
             end = loss.x + loss.length
@@ -167,15 +171,15 @@ class _Judge:
             if self._is_trim(stock, cut, follows_piece=follows_piece):
                 yield Loss(cut.x, 0, cut.length, self._problem.width, None, {_TRIM: 1.0})
             else:
-                rivals = layouts[coming[-1]].filled if coming else []
-                verdict = self._scrap_cut(stock, cut, rivals, defects)
+                next_slots = layouts[coming[-1]].filled if coming else []
+                verdict = self._scrap_cut(stock, cut, next_slots, defects)
                 yield Loss(cut.x, 0, cut.length, self._problem.width, *verdict)
 
     def _near(self, stock: Stock, cuts: Sequence[Cut]) -> Stock:
         """`stock` without the defects that lie too far from `cuts` to bear on them."""
-        reach = self._reach
-        is_near = far_edges(stock.defects) > cuts[0].x - reach
-        is_near &= stock.defects[:, X] < cuts[-1].x + cuts[-1].length + reach
+        influence = self._influence
+        is_near = far_edges(stock.defects) > cuts[0].x - influence
+        is_near &= stock.defects[:, X] < cuts[-1].x + cuts[-1].length + influence
         return Stock(stock.name, stock.length, stock.defects[is_near])
 
     def _layout(self, cut: Cut) -> _Layout:
@@ -204,17 +208,20 @@ class _Judge:
         return follows_piece and cut.length <= rules.kerf
 
     def _scrap_cut(
-        self, stock: Stock, cut: Cut, rivals: Sequence[_Options], defects: DefectIndex
+        self, stock: Stock, cut: Cut, next_slots: Sequence[_Options], defects: DefectIndex
     ) -> tuple[str | None, _Shares]:
-        """The product that failed at the start of `cut`, and why. `rivals` are those cut next."""
-        if not rivals:
-            length, rivals = self._shortest_wanted()
+        """Return the product that failed at the start of `cut`, and why.
+
+        `next_slots` are the filled slots of the next cut that yields pieces.
+        """
+        if not next_slots:
+            length, next_slots = self._shortest_wanted()
             if cut.x + length > stock.length - self._problem.rules.trim:
                 return None, {_OFFCUT: 1.0}
-        verdicts = [self._nearest(slot, cut.x, defects) for slot in rivals]
+        verdicts = [self._nearest(slot, cut.x, defects) for slot in next_slots]
         failed = [(piece, shares) for piece, shares in verdicts if next(iter(shares)).grade]
         if not failed:
-            return None, {_PASSED_OVER if rivals else _UNWANTED: 1.0}
+            return None, {_PASSED_OVER if next_slots else _UNWANTED: 1.0}
         products = dict.fromkeys(self._problem.products[piece.product].name for piece, _ in failed)
         return " and ".join(products), _mean([shares for _, shares in failed])
 

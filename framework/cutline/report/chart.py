@@ -70,10 +70,10 @@ def chart(series: Sequence[Series], x_label: str, y_label: str, x_end: float | N
 
     With `x_end`, x runs from 0 to there and y includes 0. Without, both axes fit the data.
     """
-    reach = [
+    bar_ends = [
         s.y + side * (0 if s.margins is None else s.margins) for s in series for side in (-1, 1)
     ]
-    ys = np.concatenate(reach if x_end is None else [*reach, [0.0]])
+    ys = np.concatenate(bar_ends if x_end is None else [*bar_ends, [0.0]])
     levels = ticks(float(ys.min()), float(ys.max()))
     if x_end is None:
         marks = sorted({x for each in series for x in each.x.tolist()})

@@ -5,7 +5,7 @@ from collections import Counter
 from typing import NamedTuple
 
 from cutline.files import plain
-from cutline.jobs.lots import costs_of, rows_of
+from cutline.jobs.lots import blanks_of, costs_of
 from cutline.model import Cut
 from cutline.report import words
 from cutline.report.measures import counted, plural
@@ -31,7 +31,7 @@ class _Fetched(NamedTuple):
 
 def _rows(result: OfflineResult) -> dict[str, str]:
     """By each stock's name, that of its row; its own where it has defects or the row has none."""
-    pairs = zip(result.stocks, rows_of(result.job.adapter, result.stocks), strict=True)
+    pairs = zip(result.stocks, blanks_of(result.job.adapter, result.stocks), strict=True)
     return {
         s.name: row.name if row and row.name and not len(s.defects) else s.name for s, row in pairs
     }

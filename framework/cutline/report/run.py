@@ -13,12 +13,12 @@ from cutline.model import UNGRADED, Ints, Stock
 from cutline.model.stock import GRADE, LENGTH, WIDTH, X
 from cutline.report import words
 from cutline.report.causes import ScrapCauses
-from cutline.report.course import Course
 from cutline.report.measures import Measures, counted
 from cutline.report.offline import store_page
 from cutline.report.orders import progress
 from cutline.report.page import colour, render_page
-from cutline.report.stackers import cost_of_limit, spells
+from cutline.report.run_charts import RunCharts
+from cutline.report.stackers import assignments, cost_of_limit
 from cutline.runs.offline import OfflineResult
 from cutline.runs.result import Result
 from cutline.runs.runner import crowded_out
@@ -52,17 +52,17 @@ def run_page(result: Result) -> str:
     adapter = result.job.adapter
     grid = result.job.grid
     measures = Measures.of(grid)
-    course = Course(result)
+    charts = RunCharts(result)
     grades = _grades(result)
     width = result.problem.width
     length = sum(stock.length for stock in result.stocks)
     bound = None if summary["scrap_bound"] is None else summary["scrap_bound"] / grid.area(1)
     drawing = adapter.drawing(result)
-    incidents = _incidents(result, course, measures)
+    incidents = _incidents(result, charts, measures)
     causes = ScrapCauses.of(result)
     view = None
     if drawing is None:
-        view = _script(_view(result, course, measures, grades) | _losses(result, causes))
+        view = _script(_view(result, charts, measures, grades) | _losses(result, causes))
     return render_page(
         "cutline.report",
         "run.html",
@@ -85,9 +85,9 @@ def run_page(result: Result) -> str:
         causes=causes and causes.by_area(),
         class_costs=causes and causes.by_class(),
         used=summary["used_area"] / grid.area(1),
-        scrap_chart=course.scrap(bound),
-        time_chart=course.times(),
-        reading_charts=course.readings(),
+        scrap_chart=charts.scrap(bound),
+        time_chart=charts.times(),
+        reading_charts=charts.readings(),
         time_limited=sum(decision.time_limited for decision in result.decisions),
         incidents=incidents[:_INCIDENTS_SHOWN],
         incident_count=len(incidents),
@@ -96,7 +96,7 @@ def run_page(result: Result) -> str:
         orders=progress(result),
         crowded_out=crowded_out(result),
         flush=_flush(result),
-        stackers=result.problem.stackers and spells(result),
+        stackers=result.problem.stackers and assignments(result),
         stacker_cost=result.problem.stackers and cost_of_limit(result),
     )
 
@@ -142,10 +142,10 @@ def _drawn(result: Result, stock: Stock) -> Ints:
     return defects
 
 
-def _incidents(result: Result, course: Course, measures: Measures) -> list[_Incident]:
+def _incidents(result: Result, charts: RunCharts, measures: Measures) -> list[_Incident]:
     incidents = []
     word = result.job.adapter.stock_word
-    for decision, start in zip(result.decisions, course.starts.tolist(), strict=True):
+    for decision, start in zip(result.decisions, charts.starts.tolist(), strict=True):
         fell_back = decision.status == "fall-back"
         if decision.cuts and (decision.fault or fell_back or decision.time_limited):
             cut = decision.cuts[0]
@@ -158,7 +158,7 @@ def _incidents(result: Result, course: Course, measures: Measures) -> list[_Inci
 
 
 def _view(
-    result: Result, course: Course, measures: Measures, grades: list[_Grade]
+    result: Result, charts: RunCharts, measures: Measures, grades: list[_Grade]
 ) -> dict[str, Any]:
     """What `viewer.js` draws. Rows are flattened, and what repeats is listed once."""
     kinds: dict[tuple[Any, ...], int] = {}
@@ -181,7 +181,7 @@ def _view(
         "grades": grades,
         "kinds": list(kinds),
         "stocks": stocks,
-        "scrap": course.scrap_shares(),
+        "scrap": charts.scrap_shares(),
     }
 
 

@@ -6,10 +6,10 @@ from cutline.report.measures import Measures, counted
 from cutline.report.words import stock_needed, stock_used, uses_all
 from cutline.runs.result import Result
 
-_MOST_SPELLS = 2_000
+_MOST_ASSIGNMENTS = 2_000
 
 
-class Spell(NamedTuple):
+class Assignment(NamedTuple):
     """One product on one stacker. Positions are shares of the run."""
 
     product: int
@@ -18,7 +18,7 @@ class Spell(NamedTuple):
     title: str
 
 
-def spells(result: Result) -> list[list[Spell]]:
+def assignments(result: Result) -> list[list[Assignment]]:
     """By stacker. Racks of one product that follow each other are one spell."""
     assert result.problem.stackers is not None
     held: list[list[list[int]]] = [[] for _ in range(result.problem.stackers.count)]
@@ -34,12 +34,14 @@ def spells(result: Result) -> list[list[Spell]]:
         x += cut.length
     length = max((own[-1][2] for own in held if own), default=1)
 
-    def spell(product: int, start: int, end: int, pieces: int) -> Spell:
+    def assignment(product: int, start: int, end: int, pieces: int) -> Assignment:
         stretch = f"from {measures.length(start)} to {measures.length(end)}"
         title = f"{result.problem.products[product].name}: {counted(pieces, 'piece')} {stretch}"
-        return Spell(product, start / length, end / length, title)
+        return Assignment(product, start / length, end / length, title)
 
-    return [[spell(*each) for each in own[: _MOST_SPELLS // len(held) + 1]] for own in held]
+    return [
+        [assignment(*each) for each in own[: _MOST_ASSIGNMENTS // len(held) + 1]] for own in held
+    ]
 
 
 def cost_of_limit(result: Result) -> str:
@@ -47,14 +49,14 @@ def cost_of_limit(result: Result) -> str:
     summary = result.summary
     grid = result.job.grid
     if uses_all(result):
-        reached = summary["scrap_area"]
+        actual = summary["scrap_area"]
         bound = summary["scrap_bound"]
     else:
-        reached = summary["used_area"]
+        actual = summary["used_area"]
         bound = summary["used_bound"]
     if bound is None:
         return "This job has no bound that could show what the limit on stackers cost."
-    cost = Measures.of(grid).area((reached - bound) / grid.area(1))
+    cost = Measures.of(grid).area((actual - bound) / grid.area(1))
     sentence = (
         f"The limit on stackers cost at most {cost} of scrap, which is the gap to the hindsight "
         "bound without that limit"

@@ -136,7 +136,7 @@ def made(result: Result, index: int) -> str:
     )
 
 
-def reached(result: Result, product: Product) -> float:
+def share_made(result: Result, product: Product) -> float:
     """The share of its target that is made and still whole."""
     target = result.job.stated(product, product.target or 1)
     return max(0.0, 1 - float(result.summary["unmet"].get(product.name, 0)) / target)

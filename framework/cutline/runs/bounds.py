@@ -28,7 +28,7 @@ _MOST_TRIED_ALONE = 100
 log = logging.getLogger(__name__)
 
 
-def _within(product: Product, target: int) -> int:
+def _most_within(product: Product, target: int) -> int:
     """The most that pieces of `product` can add up to without passing `target`."""
     return min(target, target // (product.min_length or 1) * (product.max_length or 1))
 
@@ -86,14 +86,14 @@ class Bounds:
         if most is None or not overrides(self._job.adapter, "bound"):
             return most
         caps = [math.inf if each.target is None else each.target for each in problem.products]
-        reached = float(worth @ np.minimum(self._delivery.made, caps))
-        if isinstance(most, Real) and float(most) >= reached * (1 - 1e-9):
+        achieved = float(worth @ np.minimum(self._delivery.made, caps))
+        if isinstance(most, Real) and float(most) >= achieved * (1 - 1e-9):
             return None if math.isinf(most) else float(most)
         log.warning(
             "`bound` of the adapter %s returned %s, but this run reached %g; no bound is shown",
             show(self._job.file.data.get("adapter")),
             show(most),
-            reached,
+            achieved,
         )
         return None
 
@@ -108,13 +108,15 @@ class Bounds:
     def _least_missing(self, targets: Floats, dues: Floats | None) -> int | None:
         """The fewest pieces by which any plan falls short of `targets`."""
         products = zip(self._problem.products, targets.tolist(), strict=True)
-        kept = [attrs.evolve(each, target=_within(each, int(target))) for each, target in products]
+        kept = [
+            attrs.evolve(each, target=_most_within(each, int(target))) for each, target in products
+        ]
         problem = attrs.evolve(self._problem, products=tuple(kept))
         pieces = (targets > 0) / np.array([product.max_length or 1 for product in kept])
         most = self._most(problem, pieces, None, dues, gap=_PIECES_GAP)
         return None if most is None else max(0, math.ceil(targets @ pieces - most - 1e-6))
 
-    def _hopeless(self, orders: Sequence[int], dues: Floats | None) -> list[int]:
+    def _impossible_alone(self, orders: Sequence[int], dues: Floats | None) -> list[int]:
         """Those of `orders` that no plan meets even with the stock to themselves."""
         if self._problem.searched or len(orders) > _MOST_TRIED_ALONE:
             return []
@@ -124,11 +126,13 @@ class Bounds:
         def most(order: int) -> float:
             alone = (np.arange(len(products)) == order).astype(float)
             yielded = sum(stock.best_worth(alone) for stock in known)
-            return min(yielded, _within(products[order], int(self._targets[order])))
+            return min(yielded, _most_within(products[order], int(self._targets[order])))
 
         return [order for order in orders if most(order) < self._targets[order]]
 
-    def _blame(self, failed: Sequence[str], dues: Floats | None) -> tuple[int | None, list[str]]:
+    def _unavoidable(
+        self, failed: Sequence[str], dues: Floats | None
+    ) -> tuple[int | None, list[str]]:
         """The fewest pieces that any plan is missing, and which of `failed` the stock excuses.
 
         It excuses an order if no plan meets all orders of that priority and above. Of one that is
@@ -136,13 +140,13 @@ class Bounds:
         """
         targets = self._targets * (True if dues is None else dues < math.inf)
         if not failed or not (least := self._least_missing(targets, dues)):
-            return least if failed else 0, []
+            return (least if failed else 0), []
         places = {product.name: index for index, product in enumerate(self._problem.products)}
-        hopeless = self._hopeless([places[name] for name in failed], dues)
+        impossible = self._impossible_alone([places[name] for name in failed], dues)
         asked = targets.copy()
-        for order in hopeless:
+        for order in impossible:
             asked[order] = self._delivery.made_by(order, math.inf if dues is None else dues[order])
-        others = [places[name] for name in failed if places[name] not in hopeless]
+        others = [places[name] for name in failed if places[name] not in impossible]
         levels = np.unique(self._priority[others]).tolist()
 
         def can_be_met(level: int) -> bool:
@@ -150,8 +154,8 @@ class Bounds:
             return bool((above != targets).any()) and not self._least_missing(above, dues)
 
         short = levels[: bisect.bisect_left(levels, True, key=can_be_met)]
-        excused = {*hopeless, *(order for order in others if self._priority[order] in short)}
-        return least, [name for name in failed if places[name] in excused]
+        unavoidable = {*impossible, *(order for order in others if self._priority[order] in short)}
+        return least, [name for name in failed if places[name] in unavoidable]
 
     @cached_property
     def shortage(self) -> dict[str, Any]:
@@ -159,11 +163,10 @@ class Bounds:
         products = self._problem.products
         delivery = self._delivery
         unmet = [products[i].name for i in np.flatnonzero(delivery.made < self._targets)]
-        unmet_bound, short = self._blame(unmet, None)
-        late_bound, delayed = self._blame(list(delivery.late), delivery.dues)
-        missed = [n for n in unmet if n not in short] + [
-            n for n in delivery.late if n not in delayed
-        ]
+        unmet_bound, short = self._unavoidable(unmet, None)
+        late_bound, delayed = self._unavoidable(list(delivery.late), delivery.dues)
+        missed = [name for name in unmet if name not in short]
+        missed += [name for name in delivery.late if name not in delayed]
         return {
             "unmet_bound": unmet_bound,
             "late_bound": late_bound,

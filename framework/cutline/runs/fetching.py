@@ -26,11 +26,11 @@ from cutline.model.quality import CustomRule
 from cutline.stopping import Budget
 
 _NODES = 200_000
-_APART = 0.7
+_SEPARATE_SHARE = 0.7
 """The share of the budget for planning materials apart, where shared stock might run out."""
 
 
-class Share(NamedTuple):
+class MaterialPlan(NamedTuple):
     """The plan for some of the materials. `lots` gives the index of the lot of each of `kinds`."""
 
     rows: Rows
@@ -39,7 +39,7 @@ class Share(NamedTuple):
     fetch: Fetch
 
 
-def plan_store(job: Job, scene: Scene, lots: Sequence[Lot], budget: Budget) -> list[Share]:
+def plan_store(job: Job, scene: Scene, lots: Sequence[Lot], budget: Budget) -> list[MaterialPlan]:
     """Plans that together serve all materials, and take no more of any lot than there is."""
     store = _Store(job, scene, lots)
     everything = range(len(job.materials))
@@ -47,29 +47,29 @@ def plan_store(job: Job, scene: Scene, lots: Sequence[Lot], budget: Budget) -> l
         return [store.plan(everything, budget)]
     pieces = [store.pieces(material) for material in everything]
     scarce = any(len(lot.serves) > 1 and lot.count < sum(pieces) for lot in lots)
-    apart: dict[int, Share] = {}
-    with budget.portion(_APART if scarce else 1) as first:
+    apart: dict[int, MaterialPlan] = {}
+    with budget.portion(_SEPARATE_SHARE if scarce else 1) as first:
         # Small materials go first, so that the large ones get the time that they leave.
         for material in sorted(everything, key=pieces.__getitem__):
             to_do = sum(pieces[each] for each in everything if each not in apart)
             with first.portion(pieces[material] / max(1, to_do)) as part:
                 apart[material] = store.plan([material], part)
-    shares = [apart[material] for material in everything]
+    plans = [apart[material] for material in everything]
     taken = Counter[int]()
-    for share in shares:
-        for batch in share.fetch.batches:
-            taken[share.lots[batch.kind]] += batch.times
+    for plan in plans:
+        for batch in plan.fetch.batches:
+            taken[plan.lots[batch.kind]] += batch.times
     if all(times <= lots[lot].count for lot, times in taken.items()):
-        return shares
-    return [_with_bounds_of(shares, store.plan(everything, budget))]
+        return plans
+    return [_with_bounds_of(plans, store.plan(everything, budget))]
 
 
-def _with_bounds_of(apart: Sequence[Share], joint: Share) -> Share:
+def _with_bounds_of(apart: Sequence[MaterialPlan], joint: MaterialPlan) -> MaterialPlan:
     """A joint plan that fills the bill costs no less than the materials would apart."""
     if not joint.fetch.filled:
         return joint
     cost = sum(batch.times * joint.kinds[batch.kind].cost for batch in joint.fetch.batches)
-    bound = max(joint.fetch.bound, sum(share.fetch.bound for share in apart))
+    bound = max(joint.fetch.bound, sum(plan.fetch.bound for plan in apart))
     proven = not below(bound, cost)
     return joint._replace(fetch=joint.fetch._replace(bound=min(bound, cost), proven=proven))
 
@@ -86,16 +86,16 @@ class _Store:
         wanted = self._scene.wanted[list(self._job.materials[material].products)]
         return int(wanted[wanted < UNLIMITED].sum())
 
-    def plan(self, materials: Sequence[int], budget: Budget) -> Share:
+    def plan(self, materials: Sequence[int], budget: Budget) -> MaterialPlan:
         """These materials from all the stock that serves them."""
         lots = [n for n, lot in enumerate(self._lots) if not set(materials).isdisjoint(lot.serves)]
         rows = self._rows(materials, by_rank=False)
         kinds = self._kinds(rows, materials, lots)
         if not kinds:
             ordered = sum(map(self.pieces, materials))
-            return Share(rows, lots, kinds, Fetch([], 0.0, True, ordered, True, not ordered))
+            return MaterialPlan(rows, lots, kinds, Fetch([], 0.0, True, ordered, True, not ordered))
         if not self.has_bill:
-            return Share(rows, lots, kinds, _all_cut(rows.scene, kinds))
+            return MaterialPlan(rows, lots, kinds, _all_cut(rows.scene, kinds))
         # Priority and worth set rows apart only where some must go short.
         ranked = self._rows(materials, by_rank=True)
         if ranked.classes != rows.classes and not is_easy_to_fill(rows.scene, kinds):
@@ -103,7 +103,7 @@ class _Store:
             kinds = self._kinds(rows, materials, lots)
         with budget.portion(1) as part:
             fetch = cheapest(rows.scene, kinds, part, settings=declared(self._job.adapter, "slits"))
-        return Share(rows, lots, kinds, fetch)
+        return MaterialPlan(rows, lots, kinds, fetch)
 
     def _rows(self, materials: Sequence[int], *, by_rank: bool) -> Rows:
         job = self._job

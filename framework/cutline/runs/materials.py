@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from cutline.checks.materials import material_faults
 from cutline.jobs.job import Job
-from cutline.jobs.lots import costs_of, rows_of
+from cutline.jobs.lots import blanks_of, costs_of
 from cutline.model import Cut, Stock
 
 
@@ -35,7 +35,7 @@ def mixing_faults(job: Job, stocks: Sequence[Stock], cuts: Sequence[Cut]) -> lis
     """A sentence for each stock that is cut into several materials, or into a wrong one."""
     served = {
         stock.name: [each.name for each in job.materials if row.name not in each.barred]
-        for stock, row in zip(stocks, rows_of(job.adapter, stocks), strict=True)
+        for stock, row in zip(stocks, blanks_of(job.adapter, stocks), strict=True)
         if row
     }
     return list(material_faults(cuts, job.product_materials, served, job.adapter.stock_word))

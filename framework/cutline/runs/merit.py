@@ -22,7 +22,7 @@ No order is then worth giving up, unless it takes more than ten times its own ar
 """
 
 
-class Terms(NamedTuple):
+class LinearObjective(NamedTuple):
     """A job's objective as a linear function. Arrays are by product, for one piece or cell.
 
     Attributes:
@@ -36,7 +36,7 @@ class Terms(NamedTuple):
     stock_cost: float
 
 
-def terms_of(job: Job) -> Terms:
+def linear_objective(job: Job) -> LinearObjective:
     """Where a job aims at the least scrap, or at a measure of its own, the objective is -scrap."""
     problem = job.problem
     areas = np.array([job.grid.area(product.area) for product in problem.products])
@@ -48,7 +48,7 @@ def terms_of(job: Job) -> Terms:
         worth = areas
     orders = firm_orders(job, problem) & [product.active for product in problem.products]
     charge = CHARGE * (worth / areas).max() * areas * orders
-    return Terms(worth, charge, scrap_cost * job.grid.area(problem.width))
+    return LinearObjective(worth, charge, scrap_cost * job.grid.area(problem.width))
 
 
 def merit(result: Result) -> float:
@@ -56,9 +56,9 @@ def merit(result: Result) -> float:
     job = result.job
     if measure := _own_measure(job):
         return -float(job.adapter.summary(result)[measure[0]])
-    terms = terms_of(job)
-    earned = terms.worth @ result.amounts - terms.charge @ _missing(result)
-    return float(earned - terms.stock_cost * sum(stock.length for stock in result.stocks))
+    objective = linear_objective(job)
+    earned = objective.worth @ result.amounts - objective.charge @ _missing(result)
+    return float(earned - objective.stock_cost * sum(stock.length for stock in result.stocks))
 
 
 def shortfall(result: Result) -> float:
@@ -72,7 +72,7 @@ def shortfall(result: Result) -> float:
     counted = firm_orders(job, result.problem) & active
     if not counted.any() and all(p.target is not None for p in products if p.active):
         counted = active
-    worth = terms_of(job).worth * counted
+    worth = linear_objective(job).worth * counted
     ordered = float(worth @ [product.target or 0 for product in products])
     return float(worth @ _missing(result)) / ordered if ordered else 0.0
 
@@ -89,9 +89,9 @@ def gaps(
     job = result.job
     idle = merit(Result(job, result.stocks, (), result.problem))
     if measure := _own_measure(job):
-        room = earnings = -float(job.adapter.summary(result)[measure[1]]) - idle
+        most_gain = earnings = -float(job.adapter.summary(result)[measure[1]]) - idle
     else:
-        terms = terms_of(job)
+        objective = linear_objective(job)
         known = {} if known is None else known
         stocks = [with_margin(job.problem, stock) for stock in result.stocks]
 
@@ -101,16 +101,16 @@ def gaps(
             return known[name]
 
         # Each piece of an order earns its worth and saves its charge.
-        plain = most(terms.worth)
-        charged = most(terms.worth + terms.charge)
+        plain = most(objective.worth)
+        charged = most(objective.worth + objective.charge)
         if plain is None or charged is None:
             return {"gap": None, "idle_gap": None}
         earnings = plain
-        room = charged
+        most_gain = charged
     if earnings <= 0:
         return {"gap": 0.0, "idle_gap": 0.0}
-    gap = (idle + room - merit(result)) / earnings
-    return {"gap": round(gap, 12) + 0.0, "idle_gap": room / earnings}
+    gap = (idle + most_gain - merit(result)) / earnings
+    return {"gap": round(gap, 12) + 0.0, "idle_gap": most_gain / earnings}
 
 
 def _own_measure(job: Job) -> tuple[str, str] | None:

@@ -9,7 +9,7 @@ from cutline.engine.margin import with_margin
 from cutline.files import csv_text, plain
 from cutline.files.materials import material_of
 from cutline.jobs.job import Job
-from cutline.jobs.lots import costs_of, rows_of
+from cutline.jobs.lots import blanks_of, costs_of
 from cutline.model import Cut, Problem, Stock
 from cutline.model.schema import records_of
 
@@ -41,7 +41,7 @@ def offcuts_of(job: Job, stocks: Sequence[Stock], cuts: Sequence[Sequence[Cut]])
     shortest = grid.up(job.settings.min_offcut)
     named = {getattr(r, "name", ""): material_of(r) for r in records_of(adapter.spec, "stocks")}
     found = []
-    rows = zip(stocks, cuts, rows_of(adapter, stocks), costs_of(adapter, stocks), strict=True)
+    rows = zip(stocks, cuts, blanks_of(adapter, stocks), costs_of(adapter, stocks), strict=True)
     for stock, own, row, cost in rows:
         placed = [cut for cut in own if cut.pieces]
         cut_for = job.product_materials[placed[0].pieces[0].product] if placed else ""

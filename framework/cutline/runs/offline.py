@@ -172,12 +172,12 @@ _Planned = tuple[list[tuple[Stock, tuple[Cut, ...]]], Verdict]
 
 def _from_store(job: Job, lots: Sequence[Lot], budget: Budget) -> _Planned:
     scene = _scene(job, max(lot.listed[0].length for lot in lots))
-    shares = plan_store(job, scene, lots, budget)
-    fetches = [share.fetch for share in shares]
+    plans = plan_store(job, scene, lots, budget)
+    fetches = [plan.fetch for plan in plans]
     limits.check_stock_count(sum(batch.times for fetch in fetches for batch in fetch.batches))
     supplies = [lot.stocks() for lot in lots]
     cut = []
-    for rows, places, kinds, fetch in shares:
+    for rows, places, kinds, fetch in plans:
         for kind, layout, times in sorted(fetch.batches, key=lambda each: (each.kind, -each.times)):
             placed = _placed(job, kinds[kind].cutter.window, layout)
             like = list(_tiled(job, lots[places[kind]].listed[0], placed))
@@ -217,6 +217,7 @@ def _scene(job: Job, cells: int) -> Scene:
     problem = job.problem
     caps = [UNLIMITED if p.target is None else min(p.target, UNLIMITED) for p in problem.products]
     wanted = np.array(caps) * [product.active for product in problem.products]
+    worth = job.worth(problem, cells)
     return Scene(
         problem=problem,
         catalogue=Catalogue.of(problem),
@@ -228,7 +229,7 @@ def _scene(job: Job, cells: int) -> Scene:
         used=0,
         made=0 * wanted,
         wanted=wanted,
-        worth=np.maximum(worth := job.worth(problem, cells), 1e-9 * (worth.max() or 1.0)),
+        worth=np.maximum(worth, 1e-9 * (worth.max() or 1.0)),
         pace=np.zeros(len(wanted)),
         history=(),
         seed=job.settings.seed,

@@ -21,7 +21,7 @@ from cutline.model.problem import amounts_of
 from cutline.runs.bounds import Bounds
 from cutline.runs.costs import least_cost, stock_cost
 from cutline.runs.delivery import Delivery
-from cutline.runs.records import fields_of
+from cutline.runs.method_settings import fields_of
 from cutline.runs.tables import Tables, tables_of
 
 FILES = ("cuts.csv", "pieces.csv", "report.html")
@@ -118,9 +118,8 @@ class Result:
         job = self.job
         products = self.problem.products
         grid = self.job.grid
-        short = (
-            (p, (p.target or 0) - made) for p, made in zip(products, self.amounts, strict=True)
-        )
+        amounts = zip(products, self.amounts, strict=True)
+        short = ((product, (product.target or 0) - made) for product, made in amounts)
         return {
             "adapter": job.file.data["adapter"],
             "unit": grid.unit,
@@ -205,13 +204,14 @@ class Result:
         values = self.job.values(self.problem)
         bounds: dict[str, float | None] = {}
         if any(product.value is not None for product in self.problem.products):
-            bounds["value_bound"] = _above(self._bound(values), totals["value"])
+            bounds["value_bound"] = _snapped_to(self._bound(values), totals["value"])
         if cost := job.objective.scrap_cost:
             areas = np.array([job.grid.area(product.area) for product in self.problem.products])
             most = self._bound(values + cost * areas)
-            bounds["net_value"] = net = totals["value"] - cost * totals["scrap_area"]
+            net = totals["value"] - cost * totals["scrap_area"]
+            bounds["net_value"] = net
             most = None if most is None else most - cost * totals["stock_area"]
-            bounds["net_value_bound"] = _above(most, net)
+            bounds["net_value_bound"] = _snapped_to(most, net)
         return bounds
 
     def _decision_record(self) -> dict[str, Any]:
@@ -292,6 +292,6 @@ class Result:
         return {}
 
 
-def _above(bound: float | None, reached: float) -> float | None:
+def _snapped_to(bound: float | None, achieved: float) -> float | None:
     """The bound, or the value reached where the two differ only by rounding."""
-    return reached if bound is not None and math.isclose(bound, reached, rel_tol=1e-12) else bound
+    return achieved if bound is not None and math.isclose(bound, achieved, rel_tol=1e-12) else bound

@@ -99,7 +99,7 @@ class Method(Record):
 
 
 @frozen(kw_only=True)
-class Case(Record):
+class SpecialCase(Record):
     """One of `[[cases]]`: keys to set in some of the runs, for all methods alike."""
 
     only: dict[str, Any] = field(converter=_choices)
@@ -118,7 +118,7 @@ class Design:
     methods: tuple[Method, ...] = ()
     set: dict[str, Any] = field(factory=dict, converter=_overrides)
     vary: dict[str, Any] = field(factory=dict, converter=_choices)
-    cases: tuple[Case, ...] = ()
+    cases: tuple[SpecialCase, ...] = ()
     strict: bool = True
 
     def conditions(self, source: Source) -> list[dict[str, Any]]:
@@ -201,13 +201,13 @@ def _check_choices(design: Design) -> None:
     for job in design.jobs:
         for name, values in (design.vary | job.vary).items():
             known.setdefault(name, []).extend(values)
-    entries: tuple[Method | Case, ...] = (*design.methods, *design.cases)
+    entries: tuple[Method | SpecialCase, ...] = (*design.methods, *design.cases)
     for entry in entries:
         for name, values in entry.only.items():
             if name not in known:
                 raise entry.error(f"only: {show(name)} is not varied; {suggest(name, known)}")
             # A study that extends another may take fewer seeds than its cases provide for.
-            for value in () if name == "seed" and isinstance(entry, Case) else values:
+            for value in () if name == "seed" and isinstance(entry, SpecialCase) else values:
                 if value not in known[name]:
                     hint = suggest(str(value), map(str, known[name]))
                     raise entry.error(f"only: {name} is never {show(value)}; {hint}")

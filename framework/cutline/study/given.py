@@ -8,7 +8,7 @@ import attrs
 import numpy as np
 
 from cutline.errors import InputError, show
-from cutline.jobs.direct import named
+from cutline.jobs.direct import name_and_object
 from cutline.planners.base import Planner
 from cutline.pricing.base import Pricing
 
@@ -32,7 +32,7 @@ def as_keys(study: Mapping[str, Any]) -> tuple[dict[str, Any], Objects]:
     for role, plural, kind in _ROLES:
         if isinstance(given := keys.get(plural), dict):
             for label, method in given.items():
-                named(method, kind)
+                name_and_object(method, kind)
                 objects[role, label] = method
             keys[plural] = list(given)
         own = keys[plural] if isinstance(keys.get(plural), list) else []
@@ -50,7 +50,7 @@ def as_keys(study: Mapping[str, Any]) -> tuple[dict[str, Any], Objects]:
 def _labels(methods: list[Any], kind: type) -> list[str]:
     """An object goes by its class; by its settings or a number too, where that is not enough."""
     distinct = {each if isinstance(each, str) else id(each): each for each in methods}
-    names = [str(named(each, kind)[0]) for each in distinct.values()]
+    names = [str(name_and_object(each, kind)[0]) for each in distinct.values()]
     labels: dict[object, str] = {}
     for (key, method), name in zip(distinct.items(), names, strict=True):
         if not isinstance(method, str) and names.count(name) > 1:

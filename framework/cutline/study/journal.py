@@ -11,7 +11,7 @@ NAME = ".cutline-runs.jsonl"
 _FORMAT = 1
 
 
-class Journal:
+class RunLog:
     """A line that is torn, altered or of another format is passed over, and its run repeated."""
 
     def __init__(self, folder: Path) -> None:

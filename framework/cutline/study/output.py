@@ -7,11 +7,12 @@ from typing import Any
 
 from cutline.errors import InputError, show
 from cutline.files import csv_text, write_results
-from cutline.study.comparison import Comparison, Row, Score, groups_of
+from cutline.study.comparison import Comparison, groups_of
 from cutline.study.design import Design
 from cutline.study.identity import file_digest
 from cutline.study.page import study_page
 from cutline.study.runs import Loaded, Run
+from cutline.study.scores import Row, Score
 from cutline.study.worker import Outcome
 
 FILES = ("runs.csv", "means.csv", "report.html")

@@ -10,7 +10,8 @@ import numpy as np
 from cutline.files import Rounding
 from cutline.report import render_page
 from cutline.report.chart import MAX_LINES, Chart, Series, chart
-from cutline.study.comparison import Comparison, Group, groups_of
+from cutline.study.comparison import Comparison, groups_of
+from cutline.study.scores import Group
 
 _MAX_PLOTS = 60
 _MAX_TABLES = 200

@@ -14,7 +14,7 @@ from cutline.study.comparison import Comparison
 from cutline.study.design import read_design
 from cutline.study.given import as_keys
 from cutline.study.identity import code_digest
-from cutline.study.journal import Journal
+from cutline.study.journal import RunLog
 from cutline.study.output import FILES, check_parameters, rows_of, write_study
 from cutline.study.pools import Pool, open_pool
 from cutline.study.runs import Loaded, Run, plan_runs, with_seed
@@ -67,10 +67,10 @@ def compare(
     check_parameters(study, design.parameters)
     check_folder(out, FILES)
     runs = plan_runs(design, objects, here=workers == 0)
-    journal = Journal(out)
+    run_log = RunLog(out)
     _note_unreusable(runs)
     keys = [run.key for run in runs]
-    outcomes = {} if fresh else journal.read()
+    outcomes = {} if fresh else run_log.read()
     distinct = dict(zip(keys, runs, strict=True))
     reused = sum(key in outcomes for key in keys)
     outcomes |= {k: {"error": r.loaded} for k, r in distinct.items() if isinstance(r.loaded, str)}
@@ -88,7 +88,7 @@ def compare(
             for done, (run, outcome) in enumerate(_finish(pool, waiting, known), start=1):
                 outcomes[run.key] = outcome
                 if "error" not in outcome and run.reusable:
-                    journal.add(run.key, outcome)
+                    run_log.add(run.key, outcome)
                 if "traceback" in outcome and debugging() and run.method.label not in shown:
                     shown.add(run.method.label)
                     log.warning("%s failed:\n%s", show(run.method.label), outcome["traceback"])

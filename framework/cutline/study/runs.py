@@ -16,7 +16,7 @@ from attrs import frozen
 from cutline.errors import InputError, show
 from cutline.files import JobFile
 from cutline.jobs.assembly import RefusalError
-from cutline.jobs.direct import named
+from cutline.jobs.direct import name_and_object
 from cutline.jobs.job import Job
 from cutline.jobs.loading import job_from
 from cutline.model import Stock
@@ -152,12 +152,12 @@ class _Loader:
         job = loaded.job
         if job.recipe is None and any(name.startswith("generate.") for name in shared | own):
             raise InputError("`generate` has no effect on a table in `defects`; remove one")
-        if reaching := [name for name in own if not name.startswith(_METHOD_KEYS)]:
-            plain = {name: value for name, value in own.items() if name not in reaching}
+        if job_keys := [name for name in own if not name.startswith(_METHOD_KEYS)]:
+            plain = {name: value for name, value in own.items() if name not in job_keys}
             other = self._load(path, table, shared | plain)
             if isinstance(other, str) or _stock_of(job, seed) != _stock_of(other.job, seed):
                 raise InputError(
-                    f"setting {', '.join(reaching)} changes the stock, and all methods must meet "
+                    f"setting {', '.join(job_keys)} changes the stock, and all methods must meet "
                     "the same; list it under `vary` instead"
                 )
         if job.recipe is None and job.defects is None:
@@ -220,7 +220,7 @@ class _Loader:
         """The object that `keys` choose for a role, by its name, which replaces its label there."""
         if (label := keys.get(f"run.{role}")) is None or (role, label) not in self._objects:
             return {}
-        name, own = named(self._objects[role, label], kind)
+        name, own = name_and_object(self._objects[role, label], kind)
         clash = next((key for key in keys if key.startswith(f"{role}.{name}.")), None)
         if own and clash:
             raise InputError(f"{show(clash)} cannot change an object, which has its own settings")

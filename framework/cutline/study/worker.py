@@ -36,7 +36,7 @@ class Task:
 
 
 @frozen(eq=False)
-class _Remembering(Result):
+class _CachedBoundsResult(Result):
     bounds: dict[str, float | None] = field(factory=dict)
 
     def _bound(self, worth: Floats) -> float | None:
@@ -71,7 +71,7 @@ def _measure(task: Task) -> Outcome:
     if task.job.settings.strict and planned and all(each.fell_back for each in planned):
         raise MethodError(f"every decision fell back: {planned[0].fault}")
     fields = {each.name: getattr(done, each.name) for each in attrs.fields(Result)}
-    result = _Remembering(**fields, bounds=dict(task.bounds))
+    result = _CachedBoundsResult(**fields, bounds=dict(task.bounds))
     figures = _figures(result) | {"seconds": round(time.perf_counter() - started, 4)}
     if task.scored:
         figures |= gaps(result, result.bounds)
@@ -93,7 +93,7 @@ def _figures(result: Result) -> dict[str, Any]:
     summary = result.summary
     statuses = result.summary["statuses"]
     area, scrap, bound = (summary[name] for name in ("stock_area", "scrap_area", "scrap_bound"))
-    reached = area - scrap
+    achieved = area - scrap
     best = None if bound is None else area - bound
     if result.job.objective.order == "value":
         # With a scrap cost, what counts is value plus the cost avoided, which is never negative.
@@ -101,7 +101,7 @@ def _figures(result: Result) -> dict[str, Any]:
         if cost or "value_bound" in summary:
             name = "net_value" if cost else "value"
             most = summary[f"{name}_bound"]
-            reached = summary[name] + cost
+            achieved = summary[name] + cost
             best = None if most is None else most + cost
     return {
         "stock": stock_digest(result.stocks, result.problem.width),
@@ -112,7 +112,7 @@ def _figures(result: Result) -> dict[str, Any]:
         "scrap_gap": scrap / bound - 1 if bound else None,
         "value": summary["value"],
         "value_bound": summary.get("value_bound"),
-        "objective_gap": 1 - reached / best if best else None,
+        "objective_gap": 1 - achieved / best if best else None,
         "pieces": sum(summary["made"].values()),
         "unmet": sum(n for name, n in summary["unmet"].items() if name in summary["targets"]),
         "decisions": summary["decisions"],

@@ -12,7 +12,7 @@ from cutline.checks.structure import check_configurations
 from cutline.engine.scene import Scene
 from cutline.engine.scoring import Fits
 from cutline.errors import InputError, show
-from cutline.industry.reach import reach_back
+from cutline.industry.overhang import overhang_of
 from cutline.jobs.job import Job
 from cutline.jobs.rows import job_rows, row_start
 from cutline.jobs.stocks import named
@@ -147,7 +147,7 @@ def check_reach(trial: Trial) -> None:
     look_ahead = trial.job.problem.rules.look_ahead
     if look_ahead is None:
         return
-    allowed = reach_back(job.adapter, look_ahead, job.problem.width)
+    allowed = overhang_of(job.adapter, look_ahead, job.problem.width)
     blank = attrs.evolve(named(job.adapter.blanks())[0], length=None)
     for row in job_rows(job, trial.stocks)[trial.stocks[0].name]:
         defects = list(job.adapter.defects(row, blank))
@@ -156,8 +156,8 @@ def check_reach(trial: Trial) -> None:
         require(
             back <= allowed,
             f"`defects` moves a defect {job.grid.text(back)} back from its row's x, so on a live "
-            f"line it could reach a piece that is already cut; set `reach_back` to the most cells "
-            "that it may, or leave the growing to `scanner.margin`",
+            f"line it could fall in a piece that is already cut; set `defect_overhang` to the most "
+            "cells that it may, or leave the growing to `scanner.margin`",
         )
 
 

@@ -29,10 +29,10 @@ def check_summary(trial: Trial) -> None:
     areas = np.array([product.area for product in result.problem.products], dtype=float)
     for worth in (areas, result.job.values(result.problem)):
         bound = adapter.bound(result.problem, result.stocks, worth)
-        reached = float(worth @ made)
+        achieved = float(worth @ made)
         require(
-            bound is None or bound >= reached * (1 - 1e-9),
-            f"`bound` says that no plan is worth more than {bound}, but one is worth {reached}; "
+            bound is None or bound >= achieved * (1 - 1e-9),
+            f"`bound` says that no plan is worth more than {bound}, but one is worth {achieved}; "
             "relax the problem further, or return None",
         )
 

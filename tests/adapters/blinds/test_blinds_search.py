@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from cutline_adapters.blinds.book import open_book
+from cutline_adapters.blinds.candidates import candidates_of
 from cutline_adapters.blinds.costs import fabric_costs
 from cutline_adapters.blinds.placement import arrange
 from cutline_adapters.blinds.shelves import ShelfSearch
@@ -26,7 +26,7 @@ flaw_lists = st.lists(
     ),
     max_size=7,
 ).map(sorted)
-books = st.lists(st.tuples(sizes, st.integers(1, 2), st.booleans()), min_size=1, max_size=3)
+order_lists = st.lists(st.tuples(sizes, st.integers(1, 2), st.booleans()), min_size=1, max_size=3)
 
 
 def array(rows, columns):
@@ -91,7 +91,7 @@ def test_a_shelf_that_needs_reordering_and_sliding_both_ways():
 
 
 @settings(max_examples=150)
-@given(flaw_lists, books, st.integers(1, 4), st.sampled_from([4, WIDTH]), st.randoms())
+@given(flaw_lists, order_lists, st.integers(1, 4), st.sampled_from([4, WIDTH]), st.randoms())
 def test_the_best_shelves_equal_brute_force(flaws, orders, most_blinds, steps, random):
     room, rate = 8, random.uniform(1, 9)
     prices = np.array([size[0] * size[1] * random.uniform(0.5, 1.5) for size, _, _ in orders])
@@ -102,8 +102,8 @@ def test_the_best_shelves_equal_brute_force(flaws, orders, most_blinds, steps, r
         if shelf := next((s for s in range(1, room + 1) if placeable(flaws, blinds, s)), None):
             merits.append(prices @ taken - rate * shelf)
 
-    book = open_book(array(ways_of(orders), 3), wanted, WIDTH, most_blinds, steps)
-    shelves = ShelfSearch(book, prices, rate, array(flaws, 4), room).best(0, wanted, 3)
+    candidates = candidates_of(array(ways_of(orders), 3), wanted, WIDTH, most_blinds, steps)
+    shelves = ShelfSearch(candidates, prices, rate, array(flaws, 4), room).best(0, wanted, 3)
 
     found = [sum(prices[b.product] for b in s.blinds) - rate * (s.x + s.length) for s in shelves]
     assert found == pytest.approx(sorted(merits, reverse=True)[:3])
@@ -112,7 +112,7 @@ def test_the_best_shelves_equal_brute_force(flaws, orders, most_blinds, steps, r
         assert_placed(flaws, boxes, shelf.x + shelf.length)
 
 
-@given(books, st.integers(1, 14), st.sampled_from([4, WIDTH]), st.randoms())
+@given(order_lists, st.integers(1, 14), st.sampled_from([4, WIDTH]), st.randoms())
 def test_no_plan_beats_the_bounds(orders, supply, steps, random):
     shelves = [(max(way[1] for way in ways), taken) for ways, taken in every_shelf(orders, 6)]
 
@@ -126,14 +126,14 @@ def test_no_plan_beats_the_bounds(orders, supply, steps, random):
     subsets = itertools.product(*(range(count + 1) for count in wanted))
     most = max(worth @ counts for counts in subsets if shortest(counts) <= supply)
 
-    book = open_book(array(ways_of(orders), 3), wanted, WIDTH, 6, steps)
-    costs = fabric_costs(book, wanted, worth, supply, 60)
+    candidates = candidates_of(array(ways_of(orders), 3), wanted, WIDTH, 6, steps)
+    costs = fabric_costs(candidates, wanted, worth, supply, 60)
     assert costs.most_worth >= most - 1e-9
     assert costs.least_length <= shortest(tuple(wanted)) + 1e-9
 
 
 def test_a_blind_with_no_partner_costs_its_whole_shelf():
     ways, wanted = array([(0, 100, 80), (1, 100, 45)], 3), np.array([1, 2])
-    costs = fabric_costs(open_book(ways, wanted, 90, 6, 90), wanted, np.ones(2), math.inf, 100)
+    costs = fabric_costs(candidates_of(ways, wanted, 90, 6, 90), wanted, np.ones(2), math.inf, 100)
     assert costs.lengths == pytest.approx([100, 50], abs=1)
     assert costs.least_length == pytest.approx(200, abs=1)

@@ -262,6 +262,7 @@ IMPOSSIBLE = {
     "no defect at y = 8 would count": lane((3, 5)),
     "no defect at y = 7 would count": lane((8, 2), (5, 2)),
     "its seams must be whole cells that rise": changed(seams=(6, 3)),
+    "defect_overhang must be a whole number": {"defect_overhang": -1},
     "reach_back must be a whole number": {"reach_back": -1},
 }
 

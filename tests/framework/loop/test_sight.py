@@ -151,11 +151,19 @@ def test_an_adapter_that_grows_defects_cuts_live_as_in_a_batch(tmp_path):
     check_adapter(data, adapter=Growing)
 
 
+@pytest.mark.parametrize("name", ["defect_overhang", "reach_back"])
+def test_a_declared_overhang_is_allowed_for_under_either_name(name, tmp_path):
+    data, _ = growing(tmp_path, "x,y,size,grade\n2900,500,1200,stone\n")
+    with pytest.raises(AssertionError, match="back from its row"):
+        check_adapter(data, adapter=Growing)
+    check_adapter(data, adapter=type("Declared", (Growing,), {"__doc__": "Grows.", name: 1200}))
+
+
 def test_a_defect_that_reaches_into_a_cut_piece_is_refused_and_the_kit_says_why(tmp_path):
     data, job = growing(tmp_path, "x,y,size,grade\n2900,500,1600,stone\n")
     assert "reaches back to 1300 mm" in served(job, tmp_path / "line.db")[0]["message"]
     assert live.export(job, tmp_path / "line.db").verify() == []
-    with pytest.raises(AssertionError, match="set `reach_back`"):
+    with pytest.raises(AssertionError, match="set `defect_overhang`"):
         check_adapter(data, adapter=Growing)
 
 

@@ -10,8 +10,8 @@ import cutline
 from cutline.loop.decision import Decision
 from cutline.model import Cut, Piece, Product, Stock, defect_array
 from cutline.report.chart import ticks
-from cutline.report.course import Course
 from cutline.report.run import run_page
+from cutline.report.run_charts import RunCharts
 from cutline.runs.result import Result
 from tests.support import glass_job
 
@@ -151,16 +151,16 @@ def test_charts_end_at_the_total_and_keep_the_slowest_decision():
     result = regular([2_000_000], readings={"alpha": 0.5, "cycle": 400, "bad": float("nan")})
     decisions = list(result.decisions)
     decisions[617] = attrs.evolve(decisions[617], milliseconds=50.0)
-    course = Course(attrs.evolve(result, decisions=tuple(decisions)))
+    charts = RunCharts(attrs.evolve(result, decisions=tuple(decisions)))
 
     def highest(chart, stroke):
         (bottom, _), (top, label) = chart.y_ticks[0], chart.y_ticks[-1]
         y = min(float(point.split(",")[1]) for point in chart.strokes[stroke].points.split())
         return float(label.replace(",", "")) * (bottom - y) / (bottom - top)
 
-    assert highest(course.scrap(None), 0) == pytest.approx(1000 * (6 - 2.25), rel=1e-3)
-    assert highest(course.times(), 1) == pytest.approx(50, rel=1e-3)
-    assert [title.split()[0] for title, _ in course.readings()] == ["alpha", "cycle"]
+    assert highest(charts.scrap(None), 0) == pytest.approx(1000 * (6 - 2.25), rel=1e-3)
+    assert highest(charts.times(), 1) == pytest.approx(50, rel=1e-3)
+    assert [title.split()[0] for title, _ in charts.readings()] == ["alpha", "cycle"]
 
 
 @given(st.floats(-1e15, 0), st.floats(0, 1e15))

@@ -20,7 +20,7 @@ const fine = measure(view.fine, 4), coarse = measure(view.coarse, 2);
 
 let total = 0, longest = 1, cutCount = 0;
 const stocks = view.stocks.map(([name, length, flatCuts, flatDefects], index) => {
-  const stock = { name, length, start: total, cuts: [], defects: [], losses: view.losses[index], reach: 0 };
+  const stock = { name, length, start: total, cuts: [], defects: [], losses: view.losses[index], longestDefect: 0 };
   for (let i = 0, x = 0; i < flatCuts.length; x += flatCuts[i], i += 2) {
     const [configuration, pieces] = view.kinds[flatCuts[i + 1]];
     stock.cuts.push({ x, length: flatCuts[i], configuration, pieces });
@@ -28,7 +28,7 @@ const stocks = view.stocks.map(([name, length, flatCuts, flatDefects], index) =>
   for (let i = 0, x = 0; i < flatDefects.length; i += 5) {
     const [step, y, length, width, grade] = flatDefects.slice(i, i + 5);
     stock.defects.push({ x: (x += step), y, length, width, grade: view.grades.at(grade) });
-    stock.reach = Math.max(stock.reach, length);
+    stock.longestDefect = Math.max(stock.longestDefect, length);
   }
   total += length;
   longest = Math.max(longest, length);
@@ -84,8 +84,8 @@ function layOut(from) {
 const startOf = (laid) => laid[0].stock.start + laid[0].from;
 const endOf = (laid) => laid.at(-1).stock.start + laid.at(-1).to;
 
-// The first position from which the view reaches `end`.
-function reaching(end) {
+// The first position of the view at which it shows `end`.
+function startShowing(end) {
   let low = -1, high = Math.ceil(Math.min(end, total - 1));
   while (high - low > 1) {
     const middle = Math.floor((low + high) / 2);
@@ -157,7 +157,7 @@ function drawStrip(pen, { stock, from, to, left, top }) {
   for (const cut of cuts) drawCut(pen, cut, px, py);
   pen.fillStyle = "#1c273399";
   for (const cut of cuts) if (cut.length * scale > 3) pen.fillRect(Math.round(px(cut.x)), top, 1, thickness);
-  for (const defect of between(stock.defects, from - stock.reach, to)) drawDefect(pen, defect, px, py);
+  for (const defect of between(stock.defects, from - stock.longestDefect, to)) drawDefect(pen, defect, px, py);
   pen.restore();
   pen.strokeStyle = "#7c8794";
   pen.strokeRect(left + 0.5, top + 0.5, length - 1, thickness - 1);
@@ -187,7 +187,7 @@ function draw() {
 
 function moveTo(wanted) {
   chooseScale();
-  position = clamp(Math.round(wanted), 0, reaching(total));
+  position = clamp(Math.round(wanted), 0, startShowing(total));
   strips = layOut(position);
   const [first, last] = [strips[0].stock, strips.at(-1).stock];
   const place = stocks.length === 1
@@ -227,7 +227,7 @@ function describe(left, top) {
   const { stock } = strip, cellsAcross = view.width / thickness, near = 5 / scale;
   const x = strip.from + (left - strip.left) / scale, y = (top - strip.top) * cellsAcross;
   const within = (at, start, size, slack = 0) => at >= start - slack && at < start + size + slack;
-  const defect = [...between(stock.defects, x - near - stock.reach, x + near)]
+  const defect = [...between(stock.defects, x - near - stock.longestDefect, x + near)]
     .find((d) => within(x, d.x, d.length, near) && within(y, d.y, d.width, 5 * cellsAcross));
   const cut = stock.cuts[locate(stock.cuts, "x", x)];
   const piece = cut.pieces.find((p) => within(x - cut.x, p[0], p[2]) && within(y, p[1], p[3]));
@@ -257,7 +257,7 @@ function goTo(text) {
 }
 
 function start() {
-  const on = () => moveTo(endOf(strips)), back = () => moveTo(reaching(startOf(strips)));
+  const on = () => moveTo(endOf(strips)), back = () => moveTo(startShowing(startOf(strips)));
   const keys = {
     ArrowRight: () => nudge(1), ArrowLeft: () => nudge(-1), PageDown: on, PageUp: back,
     Home: () => moveTo(0), End: () => moveTo(total), "+": () => zoomBy(1), "-": () => zoomBy(-1),

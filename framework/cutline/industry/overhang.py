@@ -11,7 +11,7 @@ from cutline.industry.synthetic import Recipe
 _SAMPLE_ROWS = 50
 
 
-def reach_back(adapter: Adapter[Any], look_ahead: int, width: int) -> int:
+def overhang_of(adapter: Adapter[Any], look_ahead: int, width: int) -> int:
     """In cells. An adapter that grows its defects may not say so, so some rows are tried on it."""
     cell = adapter.grid.resolution
     x = 2 * look_ahead * cell
@@ -21,7 +21,7 @@ def reach_back(adapter: Adapter[Any], look_ahead: int, width: int) -> int:
         rows += adapter.generate(Recipe(), blank, np.random.default_rng(0))[:_SAMPLE_ROWS]
     except Exception:  # an adapter need not be able to draw such a stock
         rows = rows[:1]
-    most: int = declared(adapter, "reach_back")
+    most: int = max(declared(adapter, "defect_overhang"), declared(adapter, "reach_back"))
     columns = dict.fromkeys(column.name for column in adapter.defect_columns())
     for row in rows:
         try:

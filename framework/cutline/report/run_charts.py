@@ -16,7 +16,7 @@ _ALIKE = 20
 _MAX_CHARTS = 4
 
 
-class Course:
+class RunCharts:
     """Positions count cells from the start of the first stock, with all stocks end to end."""
 
     def __init__(self, result: Result) -> None:

@@ -8,7 +8,7 @@ from cutline import Floats, Ints
 from cutline.jit import kernel
 
 
-class Book(NamedTuple):
+class Candidates(NamedTuple):
     """One entry for each blind that could lie in a shelf, each way round, shortest first.
 
     An order has as many entries as could lie side by side.
@@ -27,22 +27,29 @@ class Book(NamedTuple):
     most_blinds: int
 
 
-def open_book(ways: Ints, wanted: Ints, fabric_width: int, most_blinds: int, steps: int) -> Book:
-    """The book of `wanted` orders. `ways` has a row (order, length, width) per way to lie."""
-    ways = ways[np.lexsort((ways[:, 2], ways[:, 1]))]
-    copies = np.minimum(wanted[ways[:, 0]], np.minimum(fabric_width // ways[:, 2], most_blinds))
-    way = np.repeat(np.arange(len(ways)), copies)
-    order, length, width = (ways[way, column] for column in range(3))
-    repeated = (way == np.append(way[1:], -1)).astype(np.int64)
+def candidates_of(
+    orientations: Ints, wanted: Ints, fabric_width: int, most_blinds: int, steps: int
+) -> Candidates:
+    """List the candidates for the orders that are `wanted`.
+
+    `orientations` has a row (order, length, width) for each way in which a blind can lie.
+    """
+    orientations = orientations[np.lexsort((orientations[:, 2], orientations[:, 1]))]
+    copies = np.minimum(
+        wanted[orientations[:, 0]], np.minimum(fabric_width // orientations[:, 2], most_blinds)
+    )
+    orientation = np.repeat(np.arange(len(orientations)), copies)
+    order, length, width = (orientations[orientation, column] for column in range(3))
+    repeated = (orientation == np.append(orientation[1:], -1)).astype(np.int64)
     steps = min(steps, fabric_width)
     coarse = width * steps // fabric_width
-    return Book(order, length, width, repeated, coarse, steps, fabric_width, most_blinds)
+    return Candidates(order, length, width, repeated, coarse, steps, fabric_width, most_blinds)
 
 
-def fillings(book: Book, prices: Floats) -> Floats:
+def knapsack_table(candidates: Candidates, prices: Floats) -> Floats:
     """[n, s]: the most that the first n entries can be worth within s steps of width."""
-    table = np.zeros((len(book.order) + 1, book.fabric_steps + 1))
-    fill_table(book.steps, prices[book.order], table)
+    table = np.zeros((len(candidates.order) + 1, candidates.fabric_steps + 1))
+    fill_table(candidates.steps, prices[candidates.order], table)
     return table
 
 

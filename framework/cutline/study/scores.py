@@ -1,0 +1,130 @@
+"""The figures by which a study reports each method, and their wording in the terminal."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from attrs import frozen
+
+from cutline.study.estimates import Estimate
+
+Row = Mapping[str, Any]
+
+
+TITLES = {
+    "scrap_share": "Scrap",
+    "used_scrap_share": "Scrap of the stock used",
+    "value": "Value",
+    "net_value": "Value less scrap cost",
+}
+MORE_IS_BETTER = ("value", "net_value")
+
+
+@frozen
+class Measure:
+    """A job's own objective: the columns of `runs.csv` that hold it and its bound."""
+
+    column: str
+    bound: str
+
+    @classmethod
+    def of(cls, rows: Iterable[Row]) -> "Measure":
+        """Where orders end only some of the runs, the measure that tells all of them apart."""
+        found = {row["measure"]: row["measure_bound"] for row in rows if not row["error"]}
+        # An adapter's own measure holds only if no run stopped short of its orders.
+        order = {"scrap_share": 0, "used_scrap_share": 2, "value": 3, "net_value": 3}
+        column = max(found, key=lambda name: order.get(name, 1), default="scrap_share")
+        return cls(column, found.get(column, "used_scrap_bound"))
+
+    @property
+    def title(self) -> str:
+        plain = self.column.removeprefix("adapter.").replace("_", " ").capitalize()
+        return TITLES.get(self.column, plain)
+
+    @property
+    def is_share(self) -> bool:
+        return self.column in ("scrap_share", "used_scrap_share")
+
+    @property
+    def more_is_better(self) -> bool:
+        return self.column in MORE_IS_BETTER
+
+
+@frozen
+class Score:
+    """One method over some runs. Shares are of the stock's area; failed runs are only counted."""
+
+    method: str
+    baseline: str
+    runs: int
+    failed: int
+    time_limited: int
+    fall_backs: int
+    pairs: int
+    scrap_share: Estimate | None
+    difference: Estimate | None
+    """In scrap share, from the baseline on the same stock."""
+    change: Estimate | None
+    """That difference as a part of the baseline's scrap."""
+    scrap_gap: Estimate | None
+    objective_gap: Estimate | None
+    median_ms: float | None
+    max_ms: float | None
+    partial: bool
+    """It did not cut the same stocks as the others, so only its paired figures compare."""
+    missed_orders: int
+    """Runs in which an order that comes first was short or late."""
+    own: Estimate | None
+    """The job's own objective."""
+    own_change: Estimate | None
+    own_gap: Estimate | None
+    """Its distance from the bound, as a part of the bound."""
+    shortfall: float | None
+    """The mean share of the orders that was missing or late."""
+    left_out: int
+    """Runs that do not count for `own`, because falling short made them look better."""
+    unfair: str | None
+    """The keys by which it changes the rules of the job."""
+    idle: bool
+    """It made no piece at all."""
+
+    @property
+    def warnings(self) -> list[str]:
+        """Why its figures are not to be taken at face value."""
+        found = []
+        if self.unfair:
+            found.append(f"no fair comparison: it changes {self.unfair}")
+        if self.idle:
+            found.append("cut nothing")
+        if self.missed_orders:
+            found.append(f"orders missed in {self.missed_orders:,}")
+        if self.shortfall:
+            found.append(f"short of its orders by {100 * self.shortfall:.3g}%")
+        if self.left_out:
+            found.append(f"{self.left_out:,} left out, as falling short flatters them")
+        return found
+
+
+@frozen
+class Group:
+    """The methods on one job at some parameter values. None stands for all of them."""
+
+    job: str | None
+    condition: dict[str, Any] | None
+    scores: tuple[Score, ...]
+    measure: Measure | None
+    """None for all jobs together, since each has its own."""
+
+
+def describe(score: Score, measure: Measure) -> str:
+    if score.failed == score.runs:
+        return "failed"
+    style = ".1%" if measure.is_share else ",.1f"
+    parts = [f"{measure.title.lower()} {score.own.value:{style}}"] if score.own else []
+    side = "below" if measure.more_is_better else "above"
+    parts += [f"{score.own_gap.value:.1%} {side} the bound"] if score.own_gap else []
+    if score.partial:
+        parts = [f"cut only {score.runs - score.failed:,} of the stocks"]
+    parts += [f"{score.own_change:+.1%} against {score.baseline}"] if score.own_change else []
+    parts += score.warnings
+    parts += [f"{score.fall_backs:,} fall-backs"] if score.fall_backs else []
+    return ", ".join(parts)
