@@ -51,31 +51,37 @@ from cutline_adapters.blinds.window import score_window, single_blinds
 _LOOK_AHEADS = 3
 """The usual look-ahead, in lengths of the longest blind."""
 _LONGEST_BLIND = 500_000
-"""In cells."""
+"""The longest side that a blind may have, in cells."""
 _USUAL_YIELD = 0.97
 """The share of the roll that later shelves are expected to turn into blinds at their costs."""
 _FLAW_PREMIUM = 0.3
 """Added to a blind's cost, as a share of it, for each flaw that its area holds on average."""
 _WIDTH_STEPS = 512
+"""The knapsack for one decision's costs divides the fabric's width into this many steps."""
 _ROUNDS = 100
+"""The most rounds of the subgradient method for one decision's costs."""
 _WORK = 30_000_000
+"""The limit on candidates times steps times rounds. A long order list gets fewer rounds."""
 _BOUND_EFFORT = 4
 """A bound takes this many times the steps, and this many times the rounds."""
 _STARTER_ROLL = 30_000
+"""The length of each roll in a starter job, in millimetres."""
 _STARTER_LENGTH = 120_000
+"""The default length of all those rolls together."""
 _ROLL_PER_ORDER = 900
+"""A starter job has one order for each so many millimetres of roll."""
 
 log = logging.getLogger(__name__)
 
 
 class State(TypedDict):
-    """In cells, over all rolls so far."""
+    """What the adapter keeps between cuts. Lengths are in cells, over all rolls so far."""
 
     shelves: int
     used: int
-    """Up to the end of the last shelf."""
+    """The length up to the end of the last shelf."""
     passed: int
-    """Since then. It is waste if another shelf follows, and else still on the roll."""
+    """The length since then. It is waste if another shelf follows, and else still on the roll."""
 
 
 class Blinds(SearchingAdapter[BlindsJob]):
@@ -108,7 +114,7 @@ class Blinds(SearchingAdapter[BlindsJob]):
 
     @classmethod
     def sizes_on_grid(cls, spec: BlindsJob) -> Sequence[Size]:
-        """An order is rounded with its allowance."""
+        """Return the sizes as they are cut, which for an order includes its allowance."""
         return sizes_of({"fabric": spec.fabric, "rolls": spec.rolls}) + [
             Size(f"cut {side} of {show(order.name)}", length, "up")
             for order in spec.orders
@@ -158,7 +164,7 @@ class Blinds(SearchingAdapter[BlindsJob]):
 
     @classmethod
     def starter(cls, amount: float | None, random: np.random.Generator) -> Mapping[str, str]:
-        """`amount` is the length of all rolls together. The orders need about that much."""
+        """Write a job whose orders need about `amount`, the length of all rolls together."""
         total = math.ceil(amount or _STARTER_LENGTH)
         most = MAX_ORDERS * _ROLL_PER_ORDER
         if total > most:
@@ -185,7 +191,10 @@ class Blinds(SearchingAdapter[BlindsJob]):
         return {"shelves": state["shelves"] + 1, "used": state["used"] + passed, "passed": 0}
 
     def reprice(self, scene: Scene, prices: Floats) -> Floats:
-        """Each order at the length of roll it costs, so that awkward ones are not left to last."""
+        """Price each order at the length of roll that it costs.
+
+        That makes awkward blinds dear, so that they are not left until last.
+        """
         share = np.divide(prices, scene.worth, out=np.ones(len(prices)), where=scene.worth > 0)
         top = share[scene.wanted > 0].max(initial=0)
         supply = math.inf if scene.supply is None else _USUAL_YIELD * scene.supply
@@ -207,7 +216,7 @@ class Blinds(SearchingAdapter[BlindsJob]):
         return single_blinds(scene, self._candidates(scene.wanted, _WIDTH_STEPS), self._selvedge)
 
     def _cell_worth(self, scene: Scene) -> float:
-        """Turns lengths of roll into prices on the scale of the job's values."""
+        """Return the worth of one cell of roll, on the scale of the job's values."""
         return float(scene.worth.max() or 1.0) * _LOOK_AHEADS / self._look_ahead
 
     def _candidates(self, wanted: Ints, steps: int) -> Candidates:
@@ -227,7 +236,7 @@ class Blinds(SearchingAdapter[BlindsJob]):
         return faults(self.spec, self.grid, stocks, cuts, summary)
 
     def bound(self, problem: Problem, stocks: Sequence[Stock], worth: Floats) -> float:
-        """The relaxation of `costs`: shelves on one clean roll as long as all of `stocks`."""
+        """Return the Lagrangian bound of `costs`, for one clean roll as long as all of `stocks`."""
         supply = sum(stock.length for stock in stocks)
         most = [supply * problem.width // product.area for product in problem.products]
         targets = [product.target for product in problem.products]
@@ -258,7 +267,10 @@ class Blinds(SearchingAdapter[BlindsJob]):
         }
 
     def _least_length(self, made: tuple[int, ...]) -> float:
-        """Kept for the last run, whose summary is asked for more than once."""
+        """Return a lower bound on the roll that the blinds `made` need.
+
+        The last answer is kept, because a run's summary is asked for more than once.
+        """
         if self._last_bound[0] != made:
             costs = self._costs(np.array(made), np.zeros(len(made)), math.inf, _BOUND_EFFORT)
             self._last_bound = made, costs.least_length

@@ -1,4 +1,7 @@
-"""The open orders as arrays, and the most that a shelf of them could be worth on clean fabric."""
+"""The blinds that could lie in a shelf, and the 0-1 knapsack table that bounds their worth.
+
+The knapsack's capacity is the fabric's width. It ignores flaws, so it gives an upper bound.
+"""
 
 from typing import NamedTuple
 
@@ -9,20 +12,22 @@ from cutline.jit import kernel
 
 
 class Candidates(NamedTuple):
-    """One entry for each blind that could lie in a shelf, each way round, shortest first.
+    """One entry for each blind that could lie in a shelf, in each orientation, shortest first.
 
     An order has as many entries as could lie side by side.
     """
 
     order: Ints
+    """The index of each entry's order."""
     length: Ints
-    """Along the roll."""
+    """Each entry's size along the roll."""
     width: Ints
     repeated: Ints
-    """1 where the next entry is a copy of this one."""
+    """This is 1 where the next entry is a copy of this one, and else 0."""
     steps: Ints
     """The width in coarse steps, rounded down so that no shelf is ruled out by rounding."""
     fabric_steps: int
+    """The fabric's width in those steps."""
     fabric_width: int
     most_blinds: int
 
@@ -47,7 +52,7 @@ def candidates_of(
 
 
 def knapsack_table(candidates: Candidates, prices: Floats) -> Floats:
-    """[n, s]: the most that the first n entries can be worth within s steps of width."""
+    """Return F, where F[n, s] is the most that the first n entries are worth within s steps."""
     table = np.zeros((len(candidates.order) + 1, candidates.fabric_steps + 1))
     fill_table(candidates.steps, prices[candidates.order], table)
     return table

@@ -1,12 +1,14 @@
-"""The length of roll that each order really costs, given what could lie beside it.
+"""Lagrangian relaxation: the length of roll that a blind costs, given what could lie beside it.
 
-These are the multipliers of a Lagrangian relaxation on clean fabric. Each shelf is led by its
-longest blind. At costs c, a leader's `excess` is what its best shelf's blinds cost above the
-shelf's length, or 0. So for any c >= 0 and any blinds that can be cut,
+The costs are the multipliers of the demands, on clean fabric. The *leader* of a shelf is its
+longest blind. At costs c, a leader's *excess* is the cost of the blinds in its best shelf less the
+shelf's length, or 0 if that is negative. So for any c >= 0 and any blinds that can be cut,
 
-    length of roll >= their cost - the excess of all leaders,
+    length of roll >= their cost - the excess of all leaders.
 
-and subgradient steps move c to tighten that.
+The subgradient method, with momentum, moves c to tighten that bound. The costs that are returned
+are averaged over the last quarter of its rounds. A blind's *area cost*, where they start, is its
+area over the fabric's width.
 """
 
 from typing import NamedTuple
@@ -18,11 +20,15 @@ from cutline.jit import kernel
 from cutline_adapters.blinds.candidates import Candidates, fill_table
 
 _FIRST_STEP = 0.03
+"""The size of the first subgradient step, as a share of a blind's area cost."""
 _LAST_STEP = 0.001
-"""As shares of a blind's plain cost: its area over the fabric's width."""
+"""The size of the last step. The sizes in between fall geometrically."""
 _MOMENTUM = 0.85
+"""The share of the previous direction that each step keeps."""
 _LEAST_COST = 0.1
+"""The lowest cost that a blind is given, as a share of its area cost."""
 _STEEPEST = 6.0
+"""The subgradient of an order, per blind that is wanted, is clipped at minus this."""
 _WEIGHT_OF_VALUE = 0.2
 """The exponent in `precedence`. At 0 a blind's value has no say, and at 1 its partners have none.
 
@@ -32,17 +38,20 @@ _WEIGHT_OF_VALUE = 0.2
 
 class Costs(NamedTuple):
     lengths: Floats
-    """By order: the length of roll that one blind costs."""
+    """For each order, the length of roll that one blind costs."""
     least_length: float
-    """No plan cuts every order from less."""
+    """A lower bound on the length of roll that all the orders need."""
     most_worth: float
-    """No plan cuts more from the supply."""
+    """An upper bound on the worth that can be cut from the supply."""
 
 
 def fabric_costs(
     candidates: Candidates, wanted: Ints, worth: Floats, supply: float, rounds: int
 ) -> Costs:
-    """Costs for cutting all that is `wanted` or, if `supply` is too short, the most `worth`."""
+    """Find the costs of cutting all that is `wanted`.
+
+    If `supply` is too short for that, they are the costs of cutting the most `worth`.
+    """
     area_costs = np.zeros(len(wanted))
     quantity = np.zeros(len(wanted))
     area_costs[candidates.order] = candidates.length * candidates.width / candidates.fabric_width
@@ -74,11 +83,11 @@ def fabric_costs(
 
 
 def precedence(costs: Costs, wanted: Ints, worth: Floats, supply: float) -> Floats:
-    """By order, a factor on its price that puts dear blinds first where the fabric is too short.
+    """Return a factor on each order's price, which puts dear blinds first if fabric is short.
 
     At their costs alone, all orders that the supply can hold are equally good to cut next. But the
     supply is an estimate, and the blinds left for last are lost if it falls short. So a price grows
-    with the order's worth per length, relative to that of the last order which the supply reaches.
+    with the order's worth per length, relative to that of the last order that the supply covers.
     """
     factors = np.ones(len(wanted))
     orders = np.flatnonzero((wanted > 0) & (costs.lengths > 0) & (worth > 0))
@@ -92,7 +101,7 @@ def precedence(costs: Costs, wanted: Ints, worth: Floats, supply: float) -> Floa
 
 
 def _affordable(costs: Floats, quantity: Floats, worth: Floats, budget: float) -> Floats:
-    """The blinds, in fractions, that are worth most within `budget`."""
+    """Solve the fractional knapsack: the amounts of blinds that are worth most within `budget`."""
     if costs @ quantity <= budget:
         return quantity
     per_blind = np.maximum(costs, 1e-12)  # never 0, as it divides

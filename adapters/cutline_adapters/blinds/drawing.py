@@ -10,6 +10,7 @@ from cutline_adapters.blinds.schema import BlindsJob
 _ROW_WIDTHS = 5
 """A roll is drawn in rows of this many times its width, and up to one shelf more."""
 _MOST_ROWS = 40
+"""The most rows that are drawn."""
 
 
 class _Row(NamedTuple):

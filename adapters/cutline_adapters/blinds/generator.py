@@ -11,7 +11,7 @@ from cutline import Blank, InputError, Recipe
 from cutline.files import Grid, conversion, unit_symbol
 
 _USUAL_DENSITY = 0.1
-"""Flaws per square metre."""
+"""The default number of flaws per square metre."""
 _FLAWS = {
     "spot": (0.6, (3, 25), (3, 25)),
     "stain": (0.2, (30, 150), (30, 150)),
@@ -24,7 +24,7 @@ _FLAWS = {
 def flaws(
     recipe: Recipe, blank: Blank, grid: Grid, random: np.random.Generator
 ) -> list[Mapping[str, Any]]:
-    """Flaws for one roll, as rows of a defect table. The recipe's mix is of `_FLAWS`' kinds."""
+    """Draw flaws for one roll, as rows of a defect table. A mix names the kinds in `_FLAWS`."""
     if not unit_symbol(grid.unit):
         raise InputError("synthetic flaws have real sizes, so `unit` must be a unit of length")
     length = float(blank.length or 0)
@@ -46,7 +46,7 @@ def flaws(
 
 
 def orders(count: int, random: np.random.Generator) -> list[dict[str, Any]]:
-    """An order book for homes and offices, in millimetres: mostly single blinds, some doors."""
+    """Draw orders for homes and offices, in millimetres. Most are single blinds, some for doors."""
     entries = []
     for number in range(count):
         width = np.clip(random.lognormal(math.log(1100), 0.38), 400, 2600)

@@ -1,4 +1,6 @@
-"""Where blinds can lie in one shelf: in any order across it, and each anywhere along it.
+"""Place a set of blinds in one shelf between the flaws, by dynamic programming over subsets.
+
+The blinds may lie in any order across the shelf, and each anywhere along it.
 
 A blind pushed as low as it will go leaves the most room for the rest. So only the order matters,
 and a recursion over subsets finds a placement whenever there is one.
@@ -13,6 +15,7 @@ from cutline import Ints
 from cutline.jit import kernel
 
 NOWHERE = 1 << 60
+"""The y of a blind that cannot be placed."""
 NEAR, FAR, LOW, HIGH = range(4)
 """The columns of a flaw."""
 LENGTH, WIDTH = range(2)
@@ -21,7 +24,7 @@ LENGTH, WIDTH = range(2)
 
 @kernel
 def subsets(blinds: int) -> int:
-    """How many sets so many blinds make. A set is a bit mask, so the last one holds them all."""
+    """Return the number of subsets of so many blinds. Each is a bit mask, and the last is full."""
     return 1 << blinds
 
 
@@ -38,7 +41,7 @@ def _without(subset: int, blind: int) -> int:
 def arrange(
     flaws: Ints, sizes: Ints, shelf: int, fabric_width: int
 ) -> list[tuple[int, int]] | None:
-    """The corner (x, y) for each row (length, width) of `sizes`, or None if they cannot all lie."""
+    """Return the corner (x, y) for each row (length, width) of `sizes`. None if they do not fit."""
     least_width = np.zeros(subsets(len(sizes)), np.int64)
     for blind in range(len(sizes)):
         add_blind(flaws, sizes, blind, shelf, fabric_width, least_width)
@@ -62,7 +65,7 @@ def arrange(
 def lowest(
     flaws: Ints, length: int, width: int, shelf: int, y: int, fabric_width: int
 ) -> tuple[int, int]:
-    """The lowest clean corner from `y` up, and there the earliest; its y is NOWHERE if none is."""
+    """Return the lowest clean corner from `y` up, at its least x. Its y is NOWHERE if none is."""
     while y + width <= fabric_width:
         x = 0
         freed = NOWHERE
@@ -100,9 +103,11 @@ def shortest_shelves(
 def add_blind(
     flaws: Ints, sizes: Ints, blind: int, shelf: int, fabric_width: int, least_width: Ints
 ) -> None:
-    """reach(S) = min over i in S of width_i + lowest_i(reach(S - i)), for each S that adds `blind`.
+    """Extend `least_width` to the subsets that hold `blind`. It is known for those before it.
 
-    `least_width` is known for the subsets of the blinds before this one.
+    W(S) = least_width[S] is the least width of fabric in which the blinds of S can lie:
+
+        W(S) = min over i in S of width_i + (the lowest clean y for i from W(S - i) up)
     """
     for subset in range(subsets(blind), subsets(blind + 1)):
         best = NOWHERE

@@ -9,8 +9,11 @@ from cutline.errors import show
 from cutline.files import Record, TableFile, key, non_negative, not_empty, positive
 
 MAX_ORDERS = 2_000
+"""The most orders in a job."""
 MAX_QUANTITY = 10_000
+"""The most blinds in one order."""
 MAX_BLINDS = 12
+"""The most blinds in one shelf. Placing them takes time that doubles with each."""
 
 
 @frozen
@@ -19,7 +22,7 @@ class FabricSection:
     selvedge: Fraction = field(
         default=Fraction(0), validator=non_negative, metadata=key(rounds="up")
     )
-    """Lost along each edge."""
+    """The width that is lost along each edge."""
     flaws: TableFile | None = None
 
 
@@ -35,14 +38,14 @@ class Roll(Record):
 @frozen
 class CutterSection:
     look_ahead: Fraction | None = field(default=None, validator=positive)
-    """By default three of the longest blind."""
+    """The length that the cutter sees. By default it is three of the longest blind."""
     max_blinds: int = field(default=10, validator=positive)
-    """Side by side in one shelf."""
+    """The most blinds that may lie side by side in one shelf."""
 
 
 @frozen
 class AllowanceSection:
-    """Added to each order to give the size that is cut."""
+    """What is added to each order's size to give the size that is cut."""
 
     width: Fraction = Fraction(0)
     drop: Fraction = Fraction(0)
@@ -60,8 +63,9 @@ class Order(Terms):
     """The drop may run across the roll."""
     value: float | None = field(default=None, validator=non_negative)
     cut_width: Fraction | None = field(default=None, validator=positive, metadata=key(added=True))
-    """In place of the width with its allowance."""
+    """The width to cut, in place of the width with its allowance."""
     cut_drop: Fraction | None = field(default=None, validator=positive, metadata=key(added=True))
+    """The drop to cut, in place of the drop with its allowance."""
 
     def cut_size(self, allowance: AllowanceSection) -> tuple[Fraction, Fraction]:
         """The drop and the width of the fabric for one blind."""

@@ -1,4 +1,8 @@
-"""The best shelves that can start at one place: branch and bound over sets of open orders."""
+"""Branch and bound over sets of blinds, for the best shelves that can start at one place.
+
+The bound is the knapsack table of `candidates`. An *entry* is an index into the candidates, and the
+*leader* of a shelf is the blind that decides its length.
+"""
 
 from typing import NamedTuple
 
@@ -19,10 +23,11 @@ from cutline_adapters.blinds.placement import (
 )
 
 _STEPS = 300_000
-"""Entries looked at and subsets placed, in the search from one start."""
+"""The work allowed for the search from one start, in entries looked at and subsets placed."""
 _ENTRY = WIDTH + 1
-"""In a row of the stack, a chosen blind's entry in the book follows its size."""
+"""The column of the stack that holds a chosen blind's entry. Its size comes before it."""
 _END = -1
+"""The mark that ends a list of entries."""
 
 
 class Shelf(NamedTuple):
@@ -34,13 +39,15 @@ class Shelf(NamedTuple):
 
 
 class _Inputs(NamedTuple):
+    """The tables that the search kernel reads."""
+
     prices: Floats
-    """By entry."""
+    """The price of each entry."""
     table: Floats
     leaders: Ints
-    """Entries, the most promising first."""
+    """The entries that may lead a shelf, the most promising first."""
     marks: Ints
-    """A random number by entry, equal for copies. A set's fingerprint is their sum."""
+    """A random number for each entry, equal for copies. A set's fingerprint is their sum."""
     shorter: Ints
     """For each length, the number of entries that are no longer."""
     charges: Floats
@@ -56,11 +63,14 @@ class _Found(NamedTuple):
     fingerprint: Ints
     length: Ints
     entries: Ints
-    """Each row ends at `_END`."""
+    """The entries of each set, in a row that ends at `_END`."""
 
 
 class ShelfSearch:
-    """One window's orders and flaws. A shelf's merit is its prices less `rate` times its length."""
+    """The search for shelves in one window.
+
+    A shelf's *gain* is the sum of its blinds' prices, less `rate` times its length.
+    """
 
     def __init__(
         self, candidates: Candidates, prices: Floats, rate: float, flaws: Ints, length: int
@@ -87,7 +97,7 @@ class ShelfSearch:
         )
 
     def best(self, x: int, left: Ints, most: int, useless_end: int = 0) -> list[Shelf]:
-        """Up to `most` shelves of the orders `left`, from x or past a flaw, best first.
+        """Return up to `most` shelves of the orders `left`, from x or past a flaw, best first.
 
         A shelf that leaves less than `useless_end` of the window pays for that too.
         """
@@ -155,10 +165,10 @@ def _search(
     least_width: Ints,
     found: _Found,
 ) -> int:
-    """Depth first over the sets with a leader that ends the shelf, `slide` after its start.
+    """Search depth first through the sets whose leader starts `slide` cells into the shelf.
 
     Entries are added from the longest down. A set that cannot be placed is not extended, nor one
-    whose merit + F(entries to come, width left) is no better than the shelves found. `stack` has
+    whose gain + F(entries to come, width left) is no better than the shelves found. `stack` has
     a row for each chosen blind. Returns the steps taken.
     """
     order = candidates.order
@@ -243,7 +253,10 @@ def _weakest(gains: Floats) -> int:
 def _keep(
     found: _Found, gain: float, fingerprint: int, shelf: int, stack: Ints, depth: int
 ) -> float:
-    """Put a set in place of its own worse shelf, else of the weakest. Returns the merit to beat."""
+    """Store a set, and return the gain that the next one must beat.
+
+    It replaces a worse shelf of the same set if there is one, and else the weakest shelf.
+    """
     row = _weakest(found.gain)
     for other in range(len(found.fingerprint)):
         if found.fingerprint[other] == fingerprint:

@@ -84,7 +84,7 @@ def _holds(piece: Piece, x: int, y: int, length: int, width: int) -> bool:
 
 
 def _left(job: BlindsJob, cuts: Sequence[Cut], summary: Mapping[str, Any]) -> dict[str, int]:
-    """The blinds still owed: by the summary's targets, since a live run may have changed them."""
+    """Return the blinds still owed, by the summary's targets, which a live run may have changed."""
     made = Counter(piece.product for cut in cuts for piece in cut.pieces)
     targets = summary.get("targets")
     if not isinstance(targets, Mapping) or any(type(t) is not int for t in targets.values()):

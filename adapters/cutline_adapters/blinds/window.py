@@ -1,4 +1,8 @@
-"""One window's configurations: the shelves of the most promising ways through it."""
+"""Beam search for paths of shelves through one window.
+
+A *path* is a sequence of shelves from the window's start. The shelves of the best few paths are the
+configurations that the planner may choose from.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -11,14 +15,19 @@ from cutline_adapters.blinds.candidates import Candidates
 from cutline_adapters.blinds.shelves import Shelf, ShelfSearch
 
 _BEAM = 4
+"""The beam width: the number of paths that are kept after each of the first shelves."""
 _BRANCHES = 6
+"""The number of shelves that are tried as the next of each path."""
 _OFFERED = 4
+"""The number of finished paths whose shelves are offered to the planner."""
 _USUAL_BEAMS = (_BEAM,) * 4 + (1,) * 36
-"""The ways kept after each shelf."""
+"""The beam width after each shelf. From the fifth shelf on, the search is greedy."""
 _SINGLES = 50
+"""The most blinds that the fall-back is offered."""
 _CLOSING_BLINDS = 10
-"""From this many open blinds down, ways are followed past the window to the last order."""
+"""With this many blinds left or fewer, paths are followed past the window to the last blind."""
 _CLOSING_BEAMS = (10,) * _CLOSING_BLINDS
+"""The beam width after each shelf of that closing search."""
 
 
 class _Path(NamedTuple):
@@ -33,7 +42,7 @@ class _Path(NamedTuple):
 def score_window(
     scene: Scene, candidates: Candidates, prices: Floats, rate: float, selvedge: int
 ) -> Fits:
-    """Shelves of `candidates` for the planner. `rate` is the worth of a cell of roll."""
+    """Find the shelves to offer the planner. `rate` is the worth of one cell of roll."""
     x, y, length, width, _ = scene.defects.T
     flaws = np.column_stack((x, x + length, y - selvedge, y + width - selvedge))
     longest = int(candidates.length[-1])
@@ -60,7 +69,7 @@ def score_window(
 
 
 def single_blinds(scene: Scene, candidates: Candidates, selvedge: int) -> Fits:
-    """Without a search: each of the longest open orders alone in a shelf."""
+    """Offer each of the longest open orders alone in a shelf, without a search."""
     sizes = zip(
         candidates.order.tolist(),
         candidates.length.tolist(),
@@ -85,10 +94,11 @@ def _placed(
 def _closing_shelves(
     scene: Scene, candidates: Candidates, prices: Floats, rate: float, flaws: Ints
 ) -> list[Shelf]:
-    """The visible part of the shortest way to cut the last few orders, if this roll has one.
+    """Return the visible shelves of the shortest path that cuts the last few blinds.
 
-    Their costs say little once there are few partners to choose from. The fabric out of sight is
-    taken to be clean.
+    The list is empty if many blinds are left, or if this roll has no such path. Lagrangian costs
+    say little once a blind has few partners to choose from, so the search runs to the end instead.
+    The fabric out of sight is taken to be clean.
     """
     blinds = int(scene.wanted[np.unique(candidates.order)].sum())
     if blinds > _CLOSING_BLINDS:
@@ -104,7 +114,7 @@ def _closing_shelves(
 def _beam_search(
     search: ShelfSearch, wanted: Ints, stop: int, closed: bool, beams: Sequence[int]
 ) -> list[_Path]:
-    """Beam search, shelf by shelf, until a way reaches `stop` or nothing more fits. Best first."""
+    """Extend paths shelf by shelf, up to `stop` or until nothing fits. Return them best first."""
     candidates = search.candidates
     beam = [_Path((), 0, 0.0, wanted)]
     finished = []
@@ -113,7 +123,7 @@ def _beam_search(
         return path.worth - search.rate * path.end
 
     def outcome(path: _Path) -> float:
-        """A way that leaves orders open loses the fabric from its end to `stop`."""
+        """Return the gain, less the fabric that is lost up to `stop` if orders are still open."""
         lost = max(0, stop - path.end) if path.left[candidates.order].any() else 0
         return gain(path) - search.rate * lost
 

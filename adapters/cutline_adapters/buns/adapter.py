@@ -51,8 +51,9 @@ from cutline_adapters.buns.tray import NO_SHAPE, best_patterns
 from cutline_adapters.buns.verification import faults
 
 _SHORTLIST = 16
-"""The patterns of a tray that are tried against the inventory."""
+"""The number of a tray's best patterns that are tried against the inventory."""
 _STARTER_TRAYS = 200
+"""The default number of trays in a starter job."""
 
 
 class Buns(SearchingAdapter[BunJob]):
@@ -69,7 +70,10 @@ class Buns(SearchingAdapter[BunJob]):
         self.inventory = Inventory(spec)
         self.ledger = Ledger(self.inventory, spec.trays.length)
         self._longest = min(MAX_TRAY_SIDE, MAX_TRAY_BUNS // spec.trays.width)
-        """A live line may announce a longer tray than this, which is then cut in sections."""
+        """The longest tray that is searched whole.
+
+        A live line may announce a longer one, which is then cut in sections.
+        """
 
     def problem(self) -> Problem:
         if unit_symbol(self.grid.unit) or self.grid.resolution != 1:
@@ -117,13 +121,13 @@ class Buns(SearchingAdapter[BunJob]):
         return self.ledger.after(state, cut)
 
     def reprice(self, scene: Scene, prices: Floats) -> Floats:
-        """A part is worth less the more of its shape are waiting already."""
+        """Lower the price of a part by how many of its shape are waiting already."""
         share = np.divide(prices, scene.worth, out=np.zeros(len(prices)), where=scene.worth > 0)
         worth = share * self.inventory.next_worth(self.ledger.held(scene.state))
         return np.maximum(worth, sys.float_info.min)  # even a surplus part may be cut
 
     def score(self, scene: Scene, prices: Floats) -> Fits:
-        """The strips of the pattern that does most for the packs and the inventory."""
+        """Offer the strips of the pattern that does most for the packs and the inventory."""
         if not scene.wanted[0]:
             return Fits.from_plan([])
         held = self.ledger.held(scene.state)
@@ -145,7 +149,7 @@ class Buns(SearchingAdapter[BunJob]):
         return self._strips(sorted(parts, key=lambda part: (part.x, part.y)))
 
     def quick_score(self, scene: Scene, prices: Floats) -> Fits:
-        """Whole packs in plain rows, wherever they hold no bad bun."""
+        """Offer whole packs in plain rows, wherever they hold no bad bun."""
         bad = self._bad(scene.length, scene.defects)
         pack = self.spec.pack
         corners = itertools.product(
@@ -156,13 +160,14 @@ class Buns(SearchingAdapter[BunJob]):
         return self._strips([Piece(0, x, y, pack.length, pack.width) for x, y in sound])
 
     def _bad(self, length: int, defects: Ints) -> Ints:
+        """Return the tray as an array with 1 for each bad bun."""
         bad = np.zeros((length, self.spec.trays.width), np.int64)
         for x, y, along, across, _ in defects.tolist():
             bad[x : x + along, y : y + across] = 1
         return bad
 
     def _shapes(self, prices: Floats) -> Ints:
-        """For each size of rectangle on the tray, the shape it makes if that has a price."""
+        """Map each size of rectangle to the shape that it makes, if that shape has a price."""
         shapes = np.full((MAX_TRAY_SIDE + 1, MAX_TRAY_SIDE + 1), NO_SHAPE, np.int64)
         for index, shape in enumerate(self.inventory.shapes):
             for size in (shape, shape[::-1]):
@@ -171,7 +176,7 @@ class Buns(SearchingAdapter[BunJob]):
         return shapes
 
     def _strips(self, parts: Sequence[Piece]) -> Fits:
-        """Parts, sorted by x, as the strips between the cuts that cross the whole tray."""
+        """Group parts, sorted by x, into strips between the cuts that cross the whole tray."""
         groups: list[list[Piece]] = []
         ends: list[int] = []
         for part in parts:
@@ -195,7 +200,7 @@ class Buns(SearchingAdapter[BunJob]):
         return faults(self.spec, names, stocks, cuts, summary)
 
     def bound(self, problem: Problem, stocks: Sequence[Stock], worth: Floats) -> float:
-        """Each tray's best pattern, as if every part found a pack and nothing had a cap."""
+        """Add up each tray's best pattern, as if every part found a pack and nothing had a cap."""
         shapes = self._shapes(worth)
         buns = [shape.buns for shape in self.inventory.shapes]
         known = dict[bytes, float]()

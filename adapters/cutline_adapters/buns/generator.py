@@ -7,16 +7,19 @@ import numpy as np
 from cutline import InputError, Recipe
 
 _USUAL_DENSITY = 1.5
+"""The default mean number of bad buns on a tray."""
 _FOLLOWS = 0.6
 """With clusters or streaks, the chance that a bad bun lies by the one before."""
 _DRIFT_TRAYS = 60
+"""With drift, the density goes through one wave in this many trays."""
 _DRIFT_SWING = 0.6
+"""With drift, the density swings by this share above and below its mean."""
 
 
 def bad_buns(
     recipe: Recipe, length: int, width: int, tray: int, random: np.random.Generator
 ) -> list[tuple[int, int]]:
-    """The places (x, y) of the bad buns on tray number `tray`. Density is per tray."""
+    """Draw the places (x, y) of the bad buns on tray number `tray`. The density is per tray."""
     if recipe.mix:
         raise InputError("bad buns have no grades, so there can be no mix")
     density = _USUAL_DENSITY if recipe.density is None else recipe.density

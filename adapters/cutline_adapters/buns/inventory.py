@@ -1,6 +1,8 @@
 """The packing bench: which packs to assemble, which parts to keep, and what that is worth.
 
-Worth is counted in the job's costs, as what is saved beside throwing the buns away.
+A *bench* is the number of parts at hand of each shape. Choosing its packs is a small
+multidimensional knapsack problem, which is solved by depth-first enumeration. Worth is counted in
+the job's costs, as what is saved compared with throwing the buns away.
 """
 
 from typing import NamedTuple
@@ -13,11 +15,13 @@ from cutline_adapters.buns.packs import Shape, assemblies, by_size
 from cutline_adapters.buns.schema import BunJob
 
 _FIRST_WAITING = 0.99
+"""The first waiting part of a shape counts for this share of its worth in a pack."""
 _EACH_FURTHER = 0.98
-"""A waiting part counts for this share of its packed worth; each more of its shape for less."""
+"""Each further waiting part of that shape counts for this share of the one before."""
 _LEAST_WORTH = 1e-3
+"""The least worth of a waiting part, as a share of the cost of one wasted bun."""
 _STEPS = 2_000
-"""Sets of packs tried for one bench. A 3 x 2 pack needs a few dozen."""
+"""The most sets of packs that are tried for one bench. A 3 x 2 pack needs a few dozen."""
 
 
 class Packing(NamedTuple):
@@ -25,9 +29,9 @@ class Packing(NamedTuple):
 
     worth: Floats
     packs: Ints
-    """By assembly."""
+    """The number of packs of each assembly."""
     kept: Ints
-    """By shape. Parts neither packed nor kept are thrown away."""
+    """The number of parts kept of each shape. Parts neither packed nor kept are thrown away."""
 
 
 class Inventory:
@@ -45,7 +49,7 @@ class Inventory:
         """Each part's share of its pack's cost. They add up alike for every assembly."""
         self.charges[1:] += costs.single * (buns[1:] == 1)
         self.worth: Floats = costs.waste * buns - self.charges
-        """Of a part that ends in a pack."""
+        """The worth of a part of each shape, if it ends in a pack."""
         needs = [[each.parts.count(shape) for shape in self.shapes] for each in self.assemblies]
         self.needs: Ints = np.array(needs, dtype=np.int64).reshape(-1, len(self.shapes))
         shares = _FIRST_WAITING * _EACH_FURTHER ** np.arange(self.capacity + 1)

@@ -14,16 +14,16 @@ class Packed(TypedDict):
     """What the packers do once a tray is cut."""
 
     packs: dict[str, int]
-    """By assembly."""
+    """The number of packs that are assembled, by the name of their assembly."""
     discarded: dict[str, int]
-    """By shape."""
+    """The number of parts that are thrown away, by shape."""
 
 
 class State(TypedDict):
     inventory: dict[str, int]
     """The parts that wait, by shape."""
     bench: dict[str, int]
-    """Parts of the tray that is being cut."""
+    """The parts of the tray that is being cut, by shape."""
     last: Packed
 
 
@@ -51,7 +51,7 @@ class Ledger:
         return np.array([waiting.get(name, 0) + bench.get(name, 0) for name in self._shapes])
 
     def after(self, state: State, cut: Cut) -> State:
-        """Parts gather on the bench, which is packed when the tray's last strip is off."""
+        """Put a cut's parts on the bench, and pack the bench if this was the tray's last strip."""
         if cut.x == 0 and state["bench"]:  # the tray before ended early
             state = self.packed(state)
         bench = Counter(state["bench"])
@@ -70,7 +70,7 @@ class Ledger:
         return {"inventory": counts_by_name(self._shapes, kept), "bench": {}, "last": last}
 
     def account(self, cuts: Sequence[Cut]) -> tuple[dict[str, Packed], dict[str, int]]:
-        """What was packed after each tray that left the packers work, and what waits at the end."""
+        """Return what was packed or discarded after each tray, and what waits at the end."""
         parts: dict[str, Counter[str]] = {}
         for cut in cuts:
             names = (self._shapes[piece.product] for piece in cut.pieces if piece.product)

@@ -40,7 +40,7 @@ class Assembly(NamedTuple):
 
 
 def shape_of(pack: PackSection, length: int, width: int) -> Shape:
-    """The one name for a rectangle and, where parts may turn, its quarter turn."""
+    """Return the shape of a rectangle. Where parts may turn, both orientations have one shape."""
     if pack.turn and (length - width) * (pack.length - pack.width or 1) < 0:
         return Shape(width, length)
     return Shape(length, width)
@@ -52,7 +52,10 @@ def assemblies(pack: PackSection) -> list[Assembly]:
 
     @functools.cache
     def tilings(filled: int, parts: int) -> dict[tuple[Shape, ...], tuple[Tile, ...]]:
-        """Ways to complete the bit mask `filled`: some part has its corner at the first gap."""
+        """Return the ways to complete the bit mask `filled` with at most `parts` parts.
+
+        Some part must have its corner at the first gap, so only that corner is tried.
+        """
         gap = next((cell for cell in range(buns) if not filled >> cell & 1), None)
         if gap is None:
             return {(): ()}

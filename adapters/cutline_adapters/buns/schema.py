@@ -6,10 +6,15 @@ from cutline import InputError
 from cutline.files import TableFile, non_negative, positive
 
 MAX_TRAYS = 100_000
+"""The most trays in a job."""
 MAX_TRAY_BUNS = 400
+"""The most buns on a tray."""
 MAX_TRAY_SIDE = 40
+"""The most buns along one side of a tray."""
 MAX_PACK_BUNS = 16
+"""The most buns in a pack."""
 MAX_CAPACITY = 1_000
+"""The most parts that the inventory may hold."""
 
 
 @frozen
@@ -32,17 +37,17 @@ class PackSection:
 @frozen
 class InventorySection:
     capacity: int = field(default=12, validator=non_negative)
-    """The part-packs that may wait from one tray to the next."""
+    """The most part-packs that may wait from one tray to the next."""
 
 
 @frozen
 class CostSection:
     waste: float = field(default=1.0, validator=positive)
-    """Per good bun thrown away."""
+    """The cost of each good bun that is thrown away."""
     extra_part: float = field(default=0.5, validator=non_negative)
-    """Per part of a pack beyond its first."""
+    """The cost of each part of a pack beyond its first."""
     single: float = field(default=0.25, validator=non_negative)
-    """Per single bun in an assembled pack, on top of `extra_part`."""
+    """The cost of each single bun in an assembled pack, on top of `extra_part`."""
 
 
 @frozen

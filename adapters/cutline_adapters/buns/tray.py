@@ -1,4 +1,8 @@
-"""The best guillotine patterns of one tray: a shortlist, each with another set of parts."""
+"""The k best guillotine patterns of one tray, by dynamic programming over its rectangles.
+
+This is the recursion of Gilmore and Gomory, with a position for each rectangle because of the bad
+buns. Each rectangle keeps its k best patterns that differ in their set of parts.
+"""
 
 from typing import NamedTuple
 
@@ -8,23 +12,26 @@ from cutline import Floats, Ints
 from cutline.jit import kernel
 
 NO_SHAPE = -1
+"""The shape of a rectangle that is waste."""
 _CHOICE_COLUMNS = 6
 FINGERPRINT, SHAPE, CUT_X, CUT_Y, NEAR, FAR = range(_CHOICE_COLUMNS)
-"""Of a pattern. It is one part, or waste, of `SHAPE`; or its first cut lies at `CUT_X` or `CUT_Y`,
-with the patterns of rank `NEAR` and `FAR` on the two sides. A cut at 0 is none.
+"""The columns that record how a pattern is made.
 
-Its fingerprint is the sum of its parts' random marks, and so tells sets of parts apart.
+It is either one part of `SHAPE`, which may be waste, or it has a first cut at `CUT_X` or `CUT_Y`,
+with the patterns of rank `NEAR` and `FAR` on the two sides. A cut at 0 means no cut. `FINGERPRINT`
+is the sum of its parts' marks, which tells sets of parts apart.
 """
 _MARKS = np.random.default_rng(0).integers(1, 2**52, 64)
+"""A random number for each shape."""
 
 
 class Patterns(NamedTuple):
-    """Best first."""
+    """The patterns of a tray, best first."""
 
     counts: Ints
-    """By pattern and shape."""
+    """The number of parts, by pattern and shape."""
     parts: Ints
-    """By pattern, rows (shape, x, y, length, width), as many as its counts add up to."""
+    """For each pattern, a row (shape, x, y, length, width) for each of its parts."""
 
 
 def best_patterns(bad: Ints, shapes: Ints, prices: Floats, most: int) -> Patterns:
@@ -63,7 +70,8 @@ def _shortlist(
 ) -> None:
     """S(R) = the best distinct of {R itself} and {a + b: R cut into A, B; a in S(A), b in S(B)}.
 
-    `home[length, width, x, y]` is where S(R) is kept. Clean rectangles of one size share theirs.
+    `list_of[length, width, x, y]` is the row of `sizes`, `worth` and `choices` that holds S(R).
+    Clean rectangles of one size share a row. `bad_sums` is the summed-area table of the bad buns.
     """
     tray_length = bad_sums.shape[0] - 1
     tray_width = bad_sums.shape[1] - 1

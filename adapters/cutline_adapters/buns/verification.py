@@ -18,7 +18,10 @@ def faults(
     cuts: Sequence[Cut],
     summary: Mapping[str, Any],
 ) -> list[str]:
-    """Every fault in the cuts, and in the summary's account of the buns. `names` are products'."""
+    """Return every fault in the cuts, and in the summary's account of the buns.
+
+    `names` holds the name of each product.
+    """
     pieces: dict[str, list[Piece]] = defaultdict(list)
     for cut in cuts:
         pieces[cut.stock] += cut.pieces
@@ -69,7 +72,10 @@ def _tray_faults(
 
 
 def _separable(boxes: Sequence[tuple[tuple[int, int], ...]]) -> bool:
-    """Any cut that crosses no box will do, since what it leaves is no harder than the whole."""
+    """Whether guillotine cuts can part all the boxes.
+
+    Any cut that crosses no box will do, since what it leaves is no harder than the whole.
+    """
     if len(boxes) < 2:
         return True
     for axis in (0, 1):

@@ -14,9 +14,13 @@ from cutline_adapters.float_glass.schema import GlassJob, GlassProduct
 from cutline_adapters.float_glass.verification import wheel_faults
 
 _MAX_WHEELS = 40
+"""The most wheels on one bridge."""
 _MAX_BRIDGES = 20
+"""The most bridges on a line."""
 _MAX_PRODUCTS = 500
+"""The most products in a job."""
 _STARTER_LENGTH = 300_000
+"""The default length of a starter job's ribbon, in millimetres."""
 
 
 class FloatGlass(PlainAdapter[GlassJob]):
@@ -60,6 +64,7 @@ class FloatGlass(PlainAdapter[GlassJob]):
         return product
 
     def _bridges(self) -> list[list[int]]:
+        """Check the bridges, and return the sorted positions of each one's wheels, in cells."""
         grid = self.grid
         bridges = self.spec.line.bridges
         if len(bridges) > _MAX_BRIDGES:
@@ -82,7 +87,7 @@ class FloatGlass(PlainAdapter[GlassJob]):
     def _sizes(
         self, index: int, entry: GlassProduct, product: Product, rules: Rules, spans: Sequence[int]
     ) -> list[OrientedProduct]:
-        """The ways in which a product can lie on this line; an error if there is none."""
+        """Return the orientations in which the line can cut a product. Raise if there is none."""
         length = self.grid.up(entry.length)
         width = self.grid.up(entry.width)
         rotate = self.spec.line.rotate if entry.rotate is None else entry.rotate
@@ -104,6 +109,7 @@ class FloatGlass(PlainAdapter[GlassJob]):
         ]
 
     def _obstacle(self, length: int, width: int, rules: Rules, spans: Sequence[int]) -> str | None:
+        """Say why the line cannot cut this size, or return None. `spans` are the lanes' widths."""
         text = self.grid.text
         trim = self.spec.line.trim_off_line
         if length < rules.min_cut and not trim:

@@ -9,7 +9,9 @@ from cutline import Configuration, InputError, Piece
 from cutline.files import Grid
 
 _MAX_CONFIGURATIONS = 20_000
+"""The most configurations that are listed before the job is refused."""
 _MAX_SLOT_ENTRIES = 300_000
+"""The most ways to fill a lane, and sets of lanes, that are looked at before it is refused."""
 
 Lane = tuple[int, int]
 """The positions of two wheels that are down, with all between them lifted."""
@@ -25,7 +27,7 @@ class OrientedProduct:
     width: int
     limits: tuple[int, ...]
     longest: int | None = None
-    """For a product of any length, which is at least `length` long."""
+    """The longest piece of a product of any length. `length` is then the shortest."""
 
     def piece(self, y: int) -> Piece:
         return Piece.plain(
@@ -40,10 +42,10 @@ def configurations(
     trim: bool,
     grid: Grid,
 ) -> tuple[Configuration, ...]:
-    """Every full set of lanes, for each length.
+    """List a configuration for each cut length and each maximal set of lanes of one bridge.
 
-    A set with a waste lane that could have held a product is left out: the full set yields at
-    least as much, since any lane may go to waste.
+    A set is maximal if no further lane fits beside it. Smaller sets are left out: the maximal set
+    yields at least as much, since any of its lanes may go to waste.
     """
     # Of equally dear products a lane becomes the first, so the strictest class must lead.
     sizes = sorted(sizes, key=lambda size: (sum(size.limits), size.limits[::-1], size.name))
@@ -86,7 +88,7 @@ def configurations(
 def _cuts(
     sizes: Sequence[OrientedProduct], min_cut: int, trim: bool
 ) -> Iterator[tuple[int, int, list[OrientedProduct]]]:
-    """The lengths to cut, each with how far it may grow (0 if it is fixed) and the sizes in it."""
+    """Yield each cut length, how far it may grow (0 if fixed), and the products that fit it."""
 
     def held_to(size: OrientedProduct, length: int, longest: int) -> OrientedProduct:
         return evolve(size, length=length, longest=longest) if size.longest else size

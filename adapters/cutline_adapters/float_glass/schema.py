@@ -19,7 +19,7 @@ class LineSection:
     trim_off_line: bool = False
     """Products may be cut oversize, and trimmed to size off the line."""
     max_cut: Fraction | None = field(default=None, validator=positive, metadata=key(rounds="down"))
-    """The longest cut, of scrap too."""
+    """The longest cut that the line can make. It limits scrap cuts too."""
 
 
 @frozen(kw_only=True)
@@ -27,7 +27,7 @@ class GlassProduct(ProductEntry):
     length: Fraction = field(validator=positive)
     width: Fraction = field(validator=positive)
     rotate: bool | None = None
-    """In place of the line's setting."""
+    """Whether this product may rotate, in place of the line's setting."""
 
 
 @frozen(kw_only=True)

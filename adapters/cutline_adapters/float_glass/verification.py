@@ -1,4 +1,4 @@
-"""Check the wheels of each cut against the line, apart from the code that chose them."""
+"""Check the wheels of each cut against the line, sharing no code with `bridges`."""
 
 import itertools
 from collections.abc import Iterator, Sequence

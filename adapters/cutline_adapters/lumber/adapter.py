@@ -32,6 +32,7 @@ from cutline_adapters.lumber.grading import Grading
 from cutline_adapters.lumber.schema import FACES, MAX_BOARDS, LumberJob, Part
 
 _MAX_PARTS = 1_000
+"""The most parts in a cutting bill."""
 _FACE_NAMES: dict[str, Sequence[int]] = {
     **{name: [face] for face, word in enumerate(FACES) for name in (word, str(face + 1))},
     "all": range(4),
@@ -104,7 +105,10 @@ class Lumber(Adapter[LumberJob]):
         )
 
     def _check_lengths(self, trim: int) -> None:
-        """A bill outlives a batch of boards, so a part that is too long for this one may stay."""
+        """Warn of parts that are too long for every board, and refuse the job if all are.
+
+        One such part is no error, since the same bill may serve later batches of longer boards.
+        """
         grid = self.grid
         bill = self.spec.cutting_bill
         boards = self.spec.timber.boards
@@ -118,7 +122,7 @@ class Lumber(Adapter[LumberJob]):
             log.warning("%s cannot be made: %s", show([part.name for part in too_long]), cause)
 
     def _orientations(self, index: int, part: Part) -> Iterator[Configuration]:
-        """One configuration for each way to lie that makes a difference."""
+        """Yield a configuration for each turn of the part that gives the faces other classes."""
         limits = [self._limits(part, name) for name in part.classes]
         length = self.grid.up(part.length)
         seen = set()

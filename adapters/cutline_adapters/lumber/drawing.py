@@ -9,10 +9,13 @@ from cutline.report import render_page
 from cutline_adapters.lumber.schema import FACES
 
 _BOARDS_SHOWN = 200
+"""The most boards that are drawn."""
 _DEFECTS_SHOWN = 100
+"""The most defects that are drawn on one board."""
 _LENGTH = 1030
+"""The length of the longest board, in pixels."""
 _HEIGHT = 64
-"""Of the longest board, in pixels."""
+"""The height of a board's four faces together, in pixels."""
 _INKS = ("#1c1410", "#a8500f", "#c2181b", "#6b2fa0", "#0b6b45", "#14467d", "#a3125f", "#5b6876")
 _UNTYPED_INK = "#ff2d95"
 
@@ -29,7 +32,7 @@ class _Mark(NamedTuple):
 def draw_boards(
     result: FinishedRun, edges: Sequence[int], types: Sequence[str], kinds: Sequence[int]
 ) -> str:
-    """`edges` bound the faces, and `kinds` gives the number of each grade's type."""
+    """Return the HTML. `edges` bound the faces, and `kinds` gives each grade's index in `types`."""
     stocks = result.stocks[:_BOARDS_SHOWN]
     grid = result.grid
     along = _LENGTH / max([1, *(s.length for s in stocks)])

@@ -15,16 +15,21 @@ from cutline.errors import show, suggest
 from cutline_adapters.lumber.schema import QualityClass
 
 _MAX_TYPES = 100
+"""The most types of defect in a job."""
 _MAX_CLASSES = 100
+"""The most classes in a job."""
 _MAX_GRADES = 300
+"""The most size bands, over all types."""
 
 
 def fold(name: str) -> str:
-    """`Black knot`, `black-knot` and `black_knot` are one type."""
+    """Return the form in which types are compared: `Black knot` equals `black_knot`."""
     return " ".join(name.casefold().replace("_", " ").replace("-", " ").split())
 
 
 class Grading:
+    """A job's grades, and the limits that each class sets on them."""
+
     def __init__(self, types: Sequence[str], classes: Mapping[str, QualityClass]) -> None:
         if len(types) > _MAX_TYPES or len(classes) > _MAX_CLASSES:
             raise InputError(
@@ -54,7 +59,7 @@ class Grading:
             name: tuple(UNLIMITED * (top <= own.get(kind, 0)) for kind, top in self.bands)
             for name, own in ceilings.items()
         }
-        """By class, for a `Zone`."""
+        """For each class, its limit on each grade, as a `Zone` takes them."""
 
     def _ceilings(self, name: str, quality: QualityClass) -> dict[int, Fraction | float]:
         """The size below which a class allows each type that it names."""
@@ -77,7 +82,7 @@ class Grading:
 
     @property
     def names(self) -> tuple[str, ...]:
-        """Of the grades, such as `black_knot 10 to 20`."""
+        """The names of the grades, such as `black_knot 10 to 20`."""
         names = []
         for name, tops in zip(self._types, self._tops, strict=True):
             sizes = [f"{float(top):g}" for top in tops[:-1]]
@@ -89,7 +94,7 @@ class Grading:
         return tuple(names)
 
     def grade(self, name: str | None, size: Fraction | None) -> int:
-        """A defect without a size counts as the largest of its type."""
+        """Return a defect's grade. One without a size counts as the largest of its type."""
         if size is not None and size < 0:
             raise ValueError(f"size must be 0 or more, not {float(size):g}")
         if name is None:

@@ -8,9 +8,10 @@ from cutline import Blank, InputError, Lengths
 from cutline.files import OfMaterial, TableFile, key, non_negative, not_empty, positive
 
 FACES = ("top", "right", "bottom", "left")
-"""In the order in which they are unrolled."""
+"""The faces of a board, in the order in which they are unrolled."""
 
 MAX_BOARDS = 100_000
+"""The most boards that a job may list."""
 
 
 @frozen
@@ -23,13 +24,13 @@ class Board(OfMaterial):
     width: Fraction | None = field(
         default=None, validator=positive, metadata=key(rounds="never", added=True)
     )
-    """In place of the usual width."""
+    """This board's width, in place of `Timber.width`."""
 
 
 @frozen(kw_only=True)
 class Timber:
     width: Fraction | None = field(default=None, validator=positive)
-    """Of the top and bottom faces, where a board has none of its own."""
+    """The width of the top and bottom faces, where a board has none of its own."""
     thickness: Fraction = field(validator=positive)
     boards: tuple[Board, ...] = field(validator=not_empty)
     defects: TableFile | None = None
@@ -43,7 +44,7 @@ class Timber:
 
     @property
     def widths(self) -> list[Fraction]:
-        """Of each board."""
+        """The width of each board."""
         return [board.width or self.width or Fraction() for board in self.boards]
 
     @property
@@ -64,12 +65,12 @@ class Saw:
 
 @frozen
 class QualityClass:
-    """A type of defect that is not named is not allowed."""
+    """The defects that a face may have. A type that is not named is not allowed."""
 
     allow: tuple[str, ...] = ()
-    """At any size."""
+    """The types that are allowed at any size."""
     below: dict[str, Fraction] = field(factory=dict, validator=positive)
-    """Only when smaller than this."""
+    """The types that are allowed only below a size, each with that size."""
 
 
 @frozen(kw_only=True)
@@ -81,7 +82,7 @@ class Part(Lengths):
     quantity: int | None = field(default=None, validator=non_negative)
     value: float | None = field(default=None, validator=non_negative)
     quality: str | None = field(default=None, metadata=key("class"))
-    """Of each face that has no class of its own."""
+    """The class of each face that has none of its own."""
     top: str | None = None
     right: str | None = None
     bottom: str | None = None
@@ -90,7 +91,7 @@ class Part(Lengths):
 
     @property
     def classes(self) -> tuple[str | None, ...]:
-        """By face."""
+        """The class of each face, in the order of `FACES`."""
         return tuple(own or self.quality for own in (self.top, self.right, self.bottom, self.left))
 
 

@@ -14,10 +14,11 @@ from cutline_adapters.lumber.grading import fold
 from cutline_adapters.lumber.schema import FACES, MAX_BOARDS, LumberJob
 
 _DENSITY = 8.0
-"""Per square metre of all four faces."""
+"""The default number of defects per square metre of all four faces."""
 _SPREAD = 0.5
 """Sizes and lengths are log-normal, with this standard deviation of their logarithm."""
 _STARTER_BOARDS = 60
+"""The default number of boards in a starter job."""
 _STARTER_BILL = (
     # Name, length, pieces per board, value, the class of the top, and that of the other faces.
     ("Bed rail", 1950, 0.25, 9.0, "select", "standard"),
@@ -30,12 +31,12 @@ _STARTER_BILL = (
 
 
 class _DefectModel(NamedTuple):
-    """How a type of defect tends to look. Medians are in millimetres."""
+    """How common a type of defect is, and its median size and length in millimetres."""
 
     share: float
     size: float
     length: float | None = None
-    """None where it is round."""
+    """The median length, or None for a round defect."""
     on_edge: bool = False
 
 
@@ -53,7 +54,7 @@ _OTHER = _DefectModel(10, 15)
 def defects(
     spec: LumberJob, grid: Grid, recipe: Recipe, blank: Blank, random: np.random.Generator
 ) -> list[Row]:
-    """The rows of one board. A type that has no habit of its own looks like a knot."""
+    """Draw the rows of one board. A type that has no model of its own looks like a knot."""
     length = float(blank.length or 0)
     girth = float(blank.width)
     types = spec.defect_types

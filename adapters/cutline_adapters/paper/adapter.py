@@ -38,6 +38,7 @@ from cutline_adapters.paper.pattern_check import pattern_faults
 from cutline_adapters.paper.schema import PaperJob
 
 _MAX_ORDERS = 1_000
+"""The most orders in a job."""
 
 
 class Paper(PlainAdapter[PaperJob]):
@@ -49,7 +50,7 @@ class Paper(PlainAdapter[PaperJob]):
     count_key = "rolls.count"
 
     def __new__(cls, spec: PaperJob | None = None, grid: Grid | None = None) -> "Paper":
-        """A job with a pattern gets the adapter that searches for its order."""
+        """Give a job with a `[pattern]` the subclass that searches for the order of its reels."""
         return super().__new__(PatternedPaper if cls is Paper and spec and spec.pattern else cls)
 
     def __init__(self, spec: PaperJob, grid: Grid) -> None:
@@ -58,7 +59,7 @@ class Paper(PlainAdapter[PaperJob]):
 
     @cached_property
     def _reels(self) -> list[Piece]:
-        """One for each order. A reel takes the whole length of the roll."""
+        """A piece for each order. A reel takes the whole length of the roll."""
         run = self.grid.down(self.spec.rolls.length)
         return [
             Piece(index, 0, 0, self.grid.up(order.width), run, (Zone(0, run, self.limits(order)),))

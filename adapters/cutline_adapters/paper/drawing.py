@@ -7,14 +7,17 @@ from cutline.report import render_page
 from cutline_adapters.paper.setting import read_setting
 
 _ROLLS_SHOWN = 200
+"""The most rolls that are drawn."""
 _DEFECTS_SHOWN = 100
+"""The most defects that are drawn on one roll."""
 _WIDTH = 1080
+"""The width of the widest roll, in pixels."""
 _HEIGHT = 62
-"""Of the widest roll, in pixels."""
+"""The height of a roll's picture, in pixels."""
 
 
 def draw_rolls(result: FinishedRun, *, given: bool) -> str:
-    """With `given`, each roll's configuration is the setting of a given pattern."""
+    """Return the HTML. `given` says that each roll is slit by the job's `[pattern]`."""
     rolls = result.stocks[:_ROLLS_SHOWN]
     grid = result.grid
     cuts: dict[str, list[Cut]] = {roll.name: [] for roll in rolls}

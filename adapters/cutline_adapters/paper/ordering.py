@@ -1,4 +1,8 @@
-"""The order of abutting reels that keeps the most worth sound, by a recursion over subsets."""
+"""Dynamic programming over subsets, for the order of reels that keeps the most worth sound.
+
+The reels lie side by side, so the set of those already placed fixes where the next one starts.
+`_solve` has the recursion.
+"""
 
 from typing import NamedTuple
 
@@ -15,7 +19,7 @@ _ROUNDING = 1e-13
 
 
 class Kinds(NamedTuple):
-    """Reels that are alike are one kind."""
+    """The reels of a pattern. Those of one order and price are one kind, with several copies."""
 
     copies: Ints
     width: Ints

@@ -32,9 +32,11 @@ from cutline_adapters.paper.schema import PaperJob
 from cutline_adapters.paper.setting import setting_name
 
 _MAX_REELS = 1_000
+"""The most reels in a pattern."""
 _MAX_STATES = 2**22
+"""The most subsets of the pattern's reels that the search may hold."""
 _MAX_WORK = 2**24
-"""Subsets of the pattern, and those times the positions that it may shift to."""
+"""The limit on those subsets times the positions to which the pattern may shift."""
 
 
 class _Layout(NamedTuple):
@@ -44,6 +46,8 @@ class _Layout(NamedTuple):
 
 
 class GivenPattern:
+    """A job's `[pattern]`, with the search for its best order on each roll."""
+
     def __init__(
         self, spec: PaperJob, grid: Grid, reels: Sequence[Piece], usable: Sequence[int]
     ) -> None:
@@ -96,7 +100,10 @@ class GivenPattern:
             )
 
     def fits(self, scene: Scene, prices: Floats, *, search: bool) -> Fits:
-        """One configuration that spans the roll: the best order of the reels, or the given one."""
+        """Offer one configuration that spans the roll.
+
+        It has the reels in their best order or, without `search`, in the given one.
+        """
         if scene.length < self.width:
             return Fits.from_starts([Configuration("too narrow", scene.length, ())], {})
         sound = self._sound(scene.problem, scene.defects, 0, scene.length)
@@ -116,7 +123,10 @@ class GivenPattern:
         return Fits.from_starts([Configuration(name, scene.length, slots)], starts)
 
     def bound(self, problem: Problem, stocks: Sequence[Stock], worth: Floats) -> float:
-        """Each roll at its best, or every order filled. Without quantities it is the optimum."""
+        """Return the lesser of two worths: each roll at its best, and every order filled.
+
+        Where no order has a quantity, this is the optimum.
+        """
         trim = problem.rules.trim
         total = 0.0
         caps = np.array([UNLIMITED if p.target is None else p.target for p in problem.products])
@@ -156,7 +166,7 @@ class GivenPattern:
         return places
 
     def _best(self, sound: dict[int, Flags], usable: int, prices: Floats, wanted: Ints) -> _Layout:
-        """The given order, unless another is better: knives that stay cost no time."""
+        """Return the best layout. The given order wins a tie, since moving knives takes time."""
         # The reels of an order that are no longer wanted are a kind of their own, worth nothing.
         rows = [
             (order, copies, self._reels[order].length, price)

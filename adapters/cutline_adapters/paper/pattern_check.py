@@ -1,4 +1,4 @@
-"""Recheck the cuts of a given pattern, with code apart from its search."""
+"""Recheck the cuts of a given pattern, sharing no code with its search."""
 
 import itertools
 from collections import Counter

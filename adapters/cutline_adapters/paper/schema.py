@@ -9,6 +9,7 @@ from cutline import InputError, PlainJob, ProductEntry
 from cutline.files import OfMaterial, TableFile, key, non_negative, not_empty, positive
 
 MAX_ROLLS = 100_000
+"""The most rolls that a job may list."""
 
 
 @frozen
@@ -16,7 +17,7 @@ class Roll(OfMaterial):
     table_of = "stocks"
     name: str = field(validator=not_empty, metadata=key(unique=True, synonyms=("roll", "stock")))
     width: Fraction | None = field(default=None, validator=positive)
-    """In place of the usual width."""
+    """This roll's width, in place of `Rolls.width`."""
     quantity: int = field(default=1, validator=non_negative)
     cost: float | None = field(default=None, validator=non_negative, metadata=key(added=True))
 
@@ -24,7 +25,7 @@ class Roll(OfMaterial):
 @frozen(kw_only=True)
 class Rolls:
     length: Fraction = field(validator=positive)
-    """Of the paper wound on a roll, and so on each reel."""
+    """The length of the paper wound on a roll, and so on each reel."""
     width: Fraction | None = field(default=None, validator=positive)
     count: int | None = field(default=None, validator=positive)
     series: tuple[Roll, ...] = ()
@@ -78,4 +79,4 @@ class PaperJob(PlainJob):
     slitter: Slitter = Slitter()
     pattern: PatternSection | None = None
     stock: Any = field(init=False, default=None)
-    """No key of a paper job: `rolls` takes its place."""
+    """A paper job has no key `stock`, because `rolls` takes its place."""

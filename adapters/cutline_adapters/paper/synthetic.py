@@ -12,15 +12,19 @@ from cutline.files import Grid, csv_text
 from cutline_adapters.paper.schema import MAX_ROLLS
 
 _DEFECTS_PER_ROLL = 1.5
+"""The default mean number of defects on a roll."""
 _STREAKS = 0.35
 """The share of defects that run along the paper. The rest are holes and spots."""
 _HOLE_WIDTH = (0.001, 0.006)
+"""The least and the most width of a hole, as shares of the roll's width."""
 _STREAK_WIDTH = (0.003, 0.02)
+"""The least and the most width of a streak, as shares of the roll's width."""
 _STREAK_LENGTH = (0.03, 0.4)
-"""Least and most, as shares of the roll's width and length."""
+"""The least and the most length of a streak, as shares of the paper's length."""
 _STARTER_ROLLS = 30
+"""The default number of rolls in a starter job."""
 _STARTER_ORDERS = {1450: 0.6, 1260: 0.7, 1020: 0.8, 880: 1.0, 700: 0.9, 630: 0.8, 445: 0.7}
-"""Reels per roll, by width."""
+"""For each width, the number of reels that a starter job orders per roll."""
 
 
 def defects(

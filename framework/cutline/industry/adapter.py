@@ -28,20 +28,24 @@ if TYPE_CHECKING:
 
 Spec = TypeVar("Spec")
 Row = Mapping[str, Any]
-"""One defect by column name, from a table, a generator or a live scan. Absent means blank."""
+"""One defect, as its values by column name.
+
+It comes from a table, a generator or a live scan, and a missing key is a blank cell.
+"""
 
 
 @frozen
 class Blank:
-    """A stock before it is scanned, measured in the job's unit.
+    """The description of a stock before it is scanned, measured in the job's unit.
 
     Attributes:
-        name: None takes its name, or the names of several like it, from the defect table.
-        length: Along x. None where it is not known in advance.
-        width: Along y. It is `Problem.width`, unless the adapter sets `scales_widths`.
-        quantity: So many like stocks, which follow each other. Those of a `name` are called
-            `name#1`, `name#2` and so on.
-        cost: Of one. None stands for its length.
+        name: The stock's name. With None, the names come from the defect table, which may name
+            several stocks of this size.
+        length: Its size along x, or None where that is not known in advance.
+        width: Its size along y. It equals `Problem.width`, unless the adapter sets `scales_widths`.
+        quantity: The number of identical stocks, which follow each other. They are called `name#1`,
+            `name#2` and so on.
+        cost: The cost of one stock. With None, a stock costs its length.
     """
 
     name: str | None
@@ -68,26 +72,31 @@ class _Search:
 
 
 class Adapter(_Search, ABC, Generic[Spec]):
-    """An industry whose machine has a list of cross-patterns; else see `SearchingAdapter`.
+    """The base class for an industry whose machine has a list of cross-patterns.
 
-    Raise `InputError` for a fault in the job; the file's name is added.
+    A subclass sets `schema` and defines `problem`, `blanks` and `defect_file`. All else has a
+    default. If the cross-patterns are too many to list, subclass `SearchingAdapter` instead.
+
+    Raise `InputError` for a fault in the job. The framework adds the file's name to the message.
 
     Attributes:
         schema: An attrs class for the job file's keys.
         stock_word: What this trade calls one stock, in reports and messages.
-        measure: Where scrap is not the trade's measure, the keys of its `summary` that hold that
-            measure, of which less is better, and its bound. Studies then lead with it.
-        slits: Its knives are set for a whole stock, so an offline plan prefers few settings.
-        default_pricing: In place of the usual choice: `bill` or `shadow` for a job with targets,
-            else `value`.
+        measure: For a trade that is not judged by scrap, two keys of its `summary`: that of the
+            figure to minimise, and that of the figure's bound. Studies then lead with that figure.
+        slits: True if the knives are set once for a whole stock. An offline plan then prefers few
+            different settings.
+        default_pricing: The pricing rule for a job that names none. Without it, a job with targets
+            gets `bill` or `shadow`, and any other job gets `value`.
         defect_overhang: The most cells by which `defects` makes a defect start before its row's
             `x`. The line finds a constant overhang by itself; set this if it depends on the defect.
         reach_back: The former name of `defect_overhang`. The larger of the two holds.
-        refuses: `scanner`, with the reason, if a margin makes no sense in this trade.
-        scales_widths: Its blanks may differ in width, because `defects` maps each onto
-            `Problem.width` and a piece takes the width of its own stock, as with boards.
-        follows_quality_rules: Only for a `SearchingAdapter`. Its search keeps to the problem's
-            quality rules, as by `Fits.from_defects`. Otherwise a job with rules is refused.
+        refuses: The sections of a job that make no sense in this trade, each with the reason. The
+            only one so far is `scanner`, which refuses a margin.
+        scales_widths: True if the blanks may differ in width, as boards do. `defects` then maps
+            each onto `Problem.width`, and a piece takes the width of its own stock.
+        follows_quality_rules: True for a `SearchingAdapter` whose search keeps to the problem's
+            quality rules, as `Fits.from_defects` does. Otherwise a job with such rules is refused.
         grade_groups: Further names that a quality rule may use, each for several grades.
         count_key: The job's key for the number of stocks, if one unnamed blank stands for any
             number. From job format 3 on, a run needs it unless the defect table names the stocks.
@@ -114,25 +123,32 @@ class Adapter(_Search, ABC, Generic[Spec]):
 
     @classmethod
     def sizes_on_grid(cls, spec: Spec) -> Sequence[Size]:
-        """The lengths that the default grid makes exact, and whose rounding is announced."""
+        """Return the lengths that the default grid must make exact.
+
+        If the job sets a grid on which one of them is not exact, the user is told how it is
+        rounded.
+        """
         return sizes_of(spec)
 
     @abstractmethod
     def problem(self) -> Problem:
-        """The products, rules and configurations, on the grid."""
+        """Return the products, rules and configurations, measured in cells."""
 
     @abstractmethod
     def blanks(self) -> Sequence[Blank]:
-        """The stocks, in the order they arrive."""
+        """Return the stocks, in the order in which they arrive."""
 
     # Defects
 
     @abstractmethod
     def defect_file(self) -> TableFile | None:
-        """The table that the job names, if any."""
+        """Return the defect table that the job names, or None if it names none."""
 
     def defect_columns(self) -> Sequence[Column]:
-        """The table's columns, which are also a live defect's keys. `stock` names the stock."""
+        """Return the columns of the defect table, which are also the keys of a live defect.
+
+        The column `stock` says which stock a defect is on.
+        """
         return (
             Column("stock", synonyms=(self.stock_word,)),
             Column("x", "length", required=True),
@@ -142,13 +158,20 @@ class Adapter(_Search, ABC, Generic[Spec]):
         )
 
     def defects(self, row: Row, blank: Blank) -> Iterable[Defect]:
-        """What one row means on the grid. Raise `ValueError` for a bad one; its place is added."""
+        """Turn one row into its defects, measured in cells.
+
+        Raise `ValueError` for a bad row. The framework adds the file and the row to the message.
+        """
         x, length = self.span(row, "x", "length", blank.length)
         y, width = self.span(row, "y", "width", blank.width)
         return (Defect(x, y, length, width, self.grade(row)),)
 
     def span(self, row: Row, start: str, extent: str, end: Fraction | None) -> tuple[int, int]:
-        """The cells that the columns `start` and `extent` cover, which must begin before `end`."""
+        """Return the first cell and the number of cells that a defect covers along one axis.
+
+        `start` and `extent` name two columns of `row`. Raises `ValueError` if the defect does not
+        begin between 0 and `end`, or if its extent is negative.
+        """
         near = row[start]
         size = row.get(extent)
         if near < 0 or (end is not None and near >= end):
@@ -162,13 +185,13 @@ class Adapter(_Search, ABC, Generic[Spec]):
         return self.grid.span(near, size)
 
     def grade(self, row: Row) -> int:
-        """The index of a row's grade in `Problem.grades`."""
+        """Return the index of a row's grade in `Problem.grades`."""
         return UNGRADED
 
     # Synthetic stock
 
     def generate(self, recipe: Recipe, blank: Blank, random: np.random.Generator) -> list[Row]:
-        """Synthetic defects for one stock of known length, as rows without `stock`."""
+        """Draw synthetic defects for one stock of known length, as rows without `stock`."""
         length = float(blank.length or 0)
         width = float(blank.width)
         points = recipe.points(random, recipe.count(0.55, length, width, self.grid), length, width)
@@ -178,7 +201,9 @@ class Adapter(_Search, ABC, Generic[Spec]):
 
     @classmethod
     def starter(cls, amount: float | None, random: np.random.Generator) -> Mapping[str, str]:
-        """The files of a starter job by name: `job.toml` and its tables, less `defects.csv`.
+        """Return the text of a starter job's files, by name.
+
+        These are `job.toml` and its tables. The framework adds `defects.csv`.
 
         `amount` is the stock's length where it is continuous, else the number of stocks.
         """
@@ -187,15 +212,18 @@ class Adapter(_Search, ABC, Generic[Spec]):
     # Memory between cuts
 
     def initial_state(self) -> Any:
-        """What is kept between cuts, as plain JSON data."""
+        """Return the state before the first cut.
+
+        The state is what the adapter remembers between cuts. It must be plain JSON data.
+        """
         return None
 
     def after(self, state: Any, cut: Cut) -> Any:
-        """The state after `cut`. Return a new one, and leave `state` as it is."""
+        """Return the state after `cut`. Build a new one, and leave `state` as it is."""
         return state
 
     def reprice(self, scene: Scene, prices: Floats) -> Floats:
-        """The pricing rule's `prices`, adjusted to `scene.state`.
+        """Return the pricing rule's `prices`, adjusted to `scene.state`.
 
         A price only ranks a product. Even at 0 a sound piece beats scrap, so use
         `forbidden_products` to keep one from being cut.
@@ -203,7 +231,7 @@ class Adapter(_Search, ABC, Generic[Spec]):
         return prices
 
     def forbidden_products(self, scene: Scene) -> Iterable[int]:
-        """The indices of the products that must not be cut from this window.
+        """Return the indices of the products that must not be cut from this window.
 
         Every planner obeys, and so does the fall-back. If nothing is left to cut, the line cuts
         the shortest scrap and asks again; a wholly visible stock is one window, and goes to scrap.
@@ -215,32 +243,36 @@ class Adapter(_Search, ABC, Generic[Spec]):
     def verify(
         self, stocks: Sequence[Stock], cuts: Sequence[Cut], summary: Mapping[str, Any]
     ) -> Iterable[str]:
-        """A sentence for each way in which `cuts` of `stocks`, or `summary`, break a trade's rule.
+        """Return a sentence for each rule of the trade that `cuts` or `summary` breaks.
 
-        Tiling, bounds, overlap, classes, caps and totals are checked for every adapter.
+        The framework itself checks that the cuts cover the stock, that pieces lie inside their cuts
+        and do not overlap, that they meet their classes and caps, and that the totals are right.
         """
         return ()
 
     def bound(self, problem: Problem, stocks: Sequence[Stock], worth: Floats) -> float | None:
-        """The most `worth` that any plan for `problem` could cut from `stocks`; None if unknown."""
+        """Return an upper bound on the total `worth` of any plan, or None if none is known.
+
+        `worth` holds the worth of one piece of each product.
+        """
         return None if problem.searched else most_worth(problem, stocks, worth)
 
     # Results
 
     def summary(self, result: FinishedRun) -> Mapping[str, Any]:
-        """Further keys for `summary.json`."""
+        """Return further keys for `summary.json`."""
         return {}
 
     def stock_sizes(self, blank: Blank | None, length: Fraction) -> Mapping[str, Fraction]:
-        """By their keys in a table of stock, the sizes of an offcut of `length` from `blank`."""
+        """Describe an offcut of `length` from `blank`, by the columns of a stock table."""
         return {"length": length}
 
     def headline(self, result: FinishedRun) -> str | None:
-        """The run and its bound in one sentence, where scrap is not the trade's measure."""
+        """Return one sentence on the run and its bound, or None for the usual one on scrap."""
         return None
 
     def drawing(self, result: FinishedRun) -> str | None:
-        """HTML for the report in place of the plain view of the stock. Escape users' text."""
+        """Return HTML for the report, or None for the plain view. Escape users' text."""
         return None
 
 
@@ -255,6 +287,7 @@ _LATER_ATTRIBUTES: Mapping[str, type] = {
     "grade_groups": Mapping,
     "count_key": str,
 }
+"""The type of each attribute that the first version of `Adapter` lacked. See `declared`."""
 
 
 def overrides(adapter: Adapter[Any], method: str) -> bool:
@@ -265,9 +298,10 @@ def overrides(adapter: Adapter[Any], method: str) -> bool:
 
 
 def declared(adapter: Adapter[Any], name: str) -> Any:
-    """An attribute that `Adapter` gained after its release, or its default.
+    """Return an attribute from `_LATER_ATTRIBUTES`, or its default.
 
-    An older subclass may use that name for something else, which its type gives away.
+    A subclass that was written before the attribute existed may use its name for something else. A
+    value of the wrong type is therefore passed over.
     """
     own = getattr(adapter, name)
     return own if isinstance(own, _LATER_ATTRIBUTES[name]) else getattr(Adapter, name)

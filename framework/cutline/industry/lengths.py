@@ -13,6 +13,7 @@ from cutline.industry.terms import Terms
 from cutline.model import Configuration, Piece, Problem, Product, Rules
 
 _ANY_LENGTH = {"any_length": True}
+"""The metadata that marks a field as the framework's, and not one that a subclass redefined."""
 _KEYS = ("min_length", "max_length", "value_per_length", "target_length")
 
 
@@ -24,10 +25,11 @@ class Lengths(Terms):
     framework lets the configurations of that length grow.
 
     Attributes:
-        min_length: The shortest piece.
-        max_length: The longest. The look-ahead and the longest cut limit it too.
-        value_per_length: Per unit of the job; by default its area.
-        target_length: Of all its pieces together.
+        min_length: The length of the shortest piece.
+        max_length: The length of the longest piece. The look-ahead and the longest cut limit it
+            too.
+        value_per_length: The value of one unit of length. By default a piece is worth its area.
+        target_length: The total length that is wanted.
     """
 
     min_length: Fraction | None = field(
@@ -46,12 +48,14 @@ class Lengths(Terms):
     )
 
     def of_any_length(self, product: Product, grid: Grid, rules: Rules) -> Product:
-        """The product counted by length, for an adapter that builds such configurations itself.
+        """Turn `product` into one that is counted by length.
+
+        Only an adapter that builds the growing configurations itself needs to call this.
 
         Args:
-            product: As made from this entry, with the area of its shortest piece.
-            grid: The job's.
-            rules: They may limit its longest piece.
+            product: The product that was made from this entry, with the area of its shortest piece.
+            grid: The job's grid.
+            rules: The machine's rules, which may limit the longest piece.
 
         Returns:
             The new product, or `product` itself if the entry has none of these keys.
@@ -81,6 +85,7 @@ class Lengths(Terms):
         )
 
     def _fault(self, product: Product, grid: Grid) -> str | None:
+        """Say what is wrong with the keys, as the rest of a sentence. None means nothing."""
         low = self.min_length
         high = self.max_length
         length = getattr(self, "length", None)
@@ -103,7 +108,7 @@ class Lengths(Terms):
 
 
 def with_any_lengths(problem: Problem, spec: object, grid: Grid) -> Problem:
-    """`problem`, with the ranges of the entries in `spec` that its adapter has not dealt with."""
+    """Let the products with a range of lengths grow, where the adapter has not done so itself."""
     entries = {getattr(entry, "name", None): entry for entry in entries_in(spec)}
     grown: dict[int, Product] = {}
     for index, product in enumerate(problem.products):
@@ -138,7 +143,7 @@ def _longest(piece: Piece, grown: Mapping[int, Product]) -> int | None:
 
 
 def entries_in(value: Any) -> Iterator[Lengths]:
-    """The entries of products, wherever they stand among a job's keys."""
+    """Yield the entries of products, wherever they stand among a job's keys."""
     if isinstance(value, Lengths):
         yield value
     elif isinstance(value, tuple | list):
@@ -151,9 +156,14 @@ def entries_in(value: Any) -> Iterator[Lengths]:
 def _growing_configurations(
     old: Configuration, grown: Mapping[int, Product]
 ) -> Iterator[Configuration]:
-    """`old` as it is, if any of its pieces cannot grow; and for each longest length, the others."""
+    """Yield the configurations that replace `old`.
+
+    There is one for each maximum length among its pieces, with the pieces that can grow that far.
+    If some piece cannot grow, the configuration also stays at its fixed length.
+    """
 
     def longest_length(piece: Piece) -> int:
+        """Return the length to which `piece` can grow here, or 0 if it cannot grow."""
         fills_cut = (
             piece.product in grown and piece.length == old.length == grown[piece.product].min_length
         )

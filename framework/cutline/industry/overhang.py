@@ -1,4 +1,8 @@
-"""How far an adapter's defects reach back from where the scanner reports them."""
+"""The overhang of an adapter: how far its defects may start before the x of their rows.
+
+An adapter may grow each defect, as for a safety zone. A defect that is not scanned yet can then
+spoil stock that is. The line leaves that much of the scanned stock out of its windows.
+"""
 
 from fractions import Fraction
 from typing import Any
@@ -9,10 +13,14 @@ from cutline.industry.adapter import Adapter, Blank, Row, declared
 from cutline.industry.synthetic import Recipe
 
 _SAMPLE_ROWS = 50
+"""The number of synthetic rows on which an adapter's overhang is measured."""
 
 
 def overhang_of(adapter: Adapter[Any], look_ahead: int, width: int) -> int:
-    """In cells. An adapter that grows its defects may not say so, so some rows are tried on it."""
+    """Return the overhang in cells.
+
+    An adapter need not declare it, so it is also measured on some sample rows.
+    """
     cell = adapter.grid.resolution
     x = 2 * look_ahead * cell
     blank = Blank("1", 4 * look_ahead * cell, width * cell)

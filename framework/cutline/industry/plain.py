@@ -1,4 +1,4 @@
-"""A head start for a plain industry: one stock, graded defects and quality classes."""
+"""Base classes for a plain industry, which has one stock, graded defects and quality classes."""
 
 import math
 from collections.abc import Sequence
@@ -18,7 +18,9 @@ from cutline.model import UNGRADED, Product
 from cutline.model.quality import Count
 
 _USUAL_MIX = (55, 33, 6, 4, 2)
+"""The default shares of synthetic grades, in the job's order. Further grades get the last."""
 _MAX_GRADES = 100
+"""A job with more grades than this is refused."""
 
 
 @frozen
@@ -32,13 +34,13 @@ class StockSection:
 
 @frozen(kw_only=True)
 class ProductEntry(Lengths):
-    """What any product has. Subclass it to add the sizes of your trade.
+    """The keys that every product has. Subclass it to add the sizes of your trade.
 
     Attributes:
-        name: Unique within a job.
-        quality: Its class: the key `class`.
-        value: Per piece; by default its area.
-        target: The pieces wanted.
+        name: The product's name, which is unique within a job.
+        quality: The name of its quality class. In a job file this is the key `class`.
+        value: The value of one piece. By default a piece is worth its area.
+        target: The number of pieces that are wanted.
     """
 
     name: str = field(validator=not_empty, metadata=key(unique=True))
@@ -47,7 +49,7 @@ class ProductEntry(Lengths):
     target: int | None = field(default=None, validator=non_negative)
 
     def product(self, area: int) -> Product:
-        """The model's product, of `area` square cells."""
+        """Return this entry as a `Product` whose pieces cover `area` square cells."""
         return self.on_terms(
             Product(self.name, area, self.value, self.target, quality=self.quality)
         )
@@ -58,8 +60,8 @@ class PlainJob:
     """The keys that `PlainAdapter` reads. Subclass it to add your products and machine.
 
     Attributes:
-        stock: Its size, and its table of defects.
-        grades: Their names.
+        stock: The size of the stock, and its table of defects.
+        grades: The names of the grades of defects.
         size_bands: The largest defect size of each grade.
         classes: For each class, the most defects of each grade in one piece. A job file's
             `"any"` is read as `UNLIMITED`.
@@ -93,10 +95,16 @@ Spec = TypeVar("Spec", bound=PlainJob)
 
 
 class PlainAdapter(Adapter[Spec]):
-    """Reads stock, defects, grades and classes from a `PlainJob`; you write `problem`."""
+    """An adapter that reads stock, defects, grades and classes from a `PlainJob`.
+
+    A subclass only has to set `schema` and define `problem`.
+    """
 
     def limits(self, entry: ProductEntry) -> tuple[int, ...]:
-        """The limits of a product's class, for a `Zone`. Without a class it may hold no defect."""
+        """Return the most defects of each grade that a product may hold, for a `Zone`.
+
+        A product without a class may hold no defect.
+        """
         if entry.quality is None:
             return ()
         classes = self.spec.classes
@@ -128,7 +136,7 @@ class PlainAdapter(Adapter[Spec]):
         return sorted((largest, self.spec.grades.index(grade)) for grade, largest in bands.items())
 
     def grade(self, row: Row) -> int:
-        """The grade that is named, else that of the size's band, else none."""
+        """Return the grade that the row names or, failing that, the one of its size band."""
         name = row.get("grade")
         size = row.get("size")
         if size is not None and size < 0:

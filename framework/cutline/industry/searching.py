@@ -25,18 +25,20 @@ class SearchingAdapter(Adapter[Spec]):
 
     @abstractmethod
     def score(self, scene: Scene, prices: Floats) -> Fits:
-        """Search one window. Budget the work by counts, so that runs can be repeated.
+        """Search one window for configurations.
+
+        Limit the work by counting steps and not by the clock, so that runs can be repeated.
 
         Args:
             scene: The window's defects, and what is wanted.
-            prices: By product: above zero if it is wanted, else zero.
+            prices: The price of each product. It is above zero if the product is wanted, else zero.
 
         Returns:
             What `Fits.from_starts` or `Fits.from_plan` makes of the configurations found.
         """
 
     def quick_score(self, scene: Scene, prices: Floats) -> Fits:
-        """What can be cut without a search, for the fall-back. It must take next to no time.
+        """Return what can be cut without a search. The fall-back uses it, so it must be fast.
 
         Args:
             scene: As for `score`.
@@ -51,7 +53,7 @@ class SearchingAdapter(Adapter[Spec]):
         """Settle where the pieces lie, once a step is committed.
 
         Args:
-            window: The one that was planned.
+            window: The window that was planned.
             step: A step with a configuration.
 
         Returns:
@@ -63,11 +65,11 @@ class SearchingAdapter(Adapter[Spec]):
     def verify(
         self, stocks: Sequence[Stock], cuts: Sequence[Cut], summary: Mapping[str, Any]
     ) -> Iterable[str]:
-        """Check that each piece is sound and of the right size, with code apart from the search.
+        """Check that each piece is sound and of the right size. Share no code with the search.
 
         Args:
-            stocks: Those of the run.
-            cuts: Those of the run, in order.
+            stocks: The stocks of the run.
+            cuts: The cuts of the run, in order.
             summary: The run's totals, with the keys from `summary`.
 
         Returns:
@@ -75,12 +77,12 @@ class SearchingAdapter(Adapter[Spec]):
         """
 
     def bound(self, problem: Problem, stocks: Sequence[Stock], worth: Floats) -> float | None:
-        """The hindsight bound, which the framework cannot find without a list of configurations.
+        """Return the hindsight bound. The framework needs listed configurations to find one.
 
         Args:
-            problem: With the targets that cap production.
-            stocks: All that may be cut.
-            worth: Of one piece of each product.
+            problem: The problem, whose targets cap production.
+            stocks: All the stocks that may be cut.
+            worth: The worth of one piece of each product.
 
         Returns:
             No less than the total worth of any plan. By default None, for unknown.

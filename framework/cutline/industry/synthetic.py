@@ -1,4 +1,8 @@
-"""Seeded synthetic defects: where they fall, and of which grade."""
+"""Seeded synthetic defects: where they fall, and of which grade.
+
+Uniform defects are a Poisson process. Clusters and streaks are a Poisson cluster process with
+normal offsets (a Thomas process), and drift makes the density a sine wave along the stock.
+"""
 
 from collections.abc import Sequence
 from typing import Literal
@@ -14,10 +18,13 @@ from cutline.model import Floats
 Pattern = Literal["clusters", "streaks", "drift"]
 
 _PATTERN_SHARE = 0.4
-"""Of all defects, the share that clusters or streaks each take."""
+"""The share of all defects that lie in clusters. The same share lies in streaks."""
 _CLUSTER_SIZE = 6
+"""The mean number of defects in a cluster."""
 _STREAK_SIZE = 40
+"""The mean number of defects in a streak."""
 _DRIFT_SWING = 0.6
+"""With drift, the density swings by this share above and below its mean."""
 
 
 @frozen
@@ -28,8 +35,8 @@ class Recipe:
         density: Defects per square metre, or what the adapter documents. None for its usual
             density.
         mix: Each grade's share, in any scale. Empty for the adapter's usual mix.
-        patterns: Any of them; none means uniform.
-        seed: None for the run's seed.
+        patterns: Any of `clusters`, `streaks` and `drift`. Without one, defects fall uniformly.
+        seed: The seed of the draws, or None for the run's seed.
         like: A real defect table to resample, in place of `density`, `mix` and `patterns`.
     """
 
@@ -44,14 +51,20 @@ class Recipe:
             raise InputError("`like` takes the density, mix and patterns from its log; remove them")
 
     def count(self, usual: float, length: float, width: float, grid: Grid) -> float:
-        """How many defects to expect on `length` by `width` at this density, else at `usual`."""
+        """Return the expected number of defects on `length` by `width`.
+
+        `usual` is the density to take if the recipe gives none.
+        """
         metres = float(conversion(grid.unit, "m")) if unit_symbol(grid.unit) else 1.0
         return (usual if self.density is None else self.density) * length * width * metres**2
 
     def points(
         self, random: np.random.Generator, expected: float, length: float, width: float
     ) -> Floats:
-        """Rows (x, y) in [0, length) by [0, width), sorted by x; `expected` of them on average."""
+        """Draw `expected` points on average, as rows (x, y) that are sorted by x.
+
+        They lie in [0, length) by [0, width).
+        """
         if expected > MAX_ROWS:
             raise InputError(
                 f"that would make about {expected:,.0f} defects, and the limit is {MAX_ROWS:,}; "
@@ -75,7 +88,7 @@ class Recipe:
     def grades(
         self, random: np.random.Generator, count: int, names: Sequence[str], usual: Sequence[float]
     ) -> list[str]:
-        """`count` of `names`, drawn by this mix, else by the shares `usual`."""
+        """Draw `count` grades from `names`, by the recipe's mix or else by the shares `usual`."""
         for name in self.mix:
             if name not in names:
                 raise InputError(f"the mix names the grade {show(name)}; {suggest(name, names)}")
@@ -95,7 +108,7 @@ def _groups(
 
 
 def _drift(random: np.random.Generator, x: Floats, length: float) -> Floats:
-    """Squeeze and stretch x, so that the density swings by 60% about its mean, 1 to 3 times."""
+    """Squeeze and stretch x, so that the density goes through one to three waves."""
     along = np.linspace(0, 1, 1001)
     density = 1 + _DRIFT_SWING * np.sin(
         2 * np.pi * (random.uniform(1, 3) * along + random.random())

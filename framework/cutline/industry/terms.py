@@ -11,6 +11,7 @@ from cutline.model import Product
 from cutline.model.times import Time
 
 _TERM = {"term": True, **key(rounds="never", added=True)}
+"""The metadata that marks a field as the framework's, and not one that a subclass redefined."""
 
 
 def _time_or_positive(entry: object, attribute: "attrs.Attribute[Any]", due: object) -> None:
@@ -20,14 +21,18 @@ def _time_or_positive(entry: object, attribute: "attrs.Attribute[Any]", due: obj
 
 @frozen(kw_only=True)
 class Terms(OfMaterial):
-    """Subclass it for the products of an adapter, and pass each through `on_terms`.
+    """The terms of an order: its priority, its due point and its packing.
+
+    Subclass it for the entries of an adapter's products, and pass each `Product` through
+    `on_terms`.
 
     Attributes:
-        priority: Where not all targets can be met, the lowest go short first.
+        priority: Where not all targets can be met, the orders of the lowest priority go short
+            first.
         due: The length of stock used, or the number of stocks, by which its target is to be met;
             or a time, if the job has `run.speed`.
-        active: False pauses it.
-        pack: Pieces to a rack.
+        active: False pauses the order.
+        pack: The number of pieces that fill a rack.
     """
 
     table_of = "parts"
@@ -37,7 +42,10 @@ class Terms(OfMaterial):
     pack: int | None = field(default=None, validator=positive, metadata=_TERM)
 
     def on_terms(self, product: Product) -> Product:
-        """`product` with these terms. A field that a subclass defines anew is left to it."""
+        """Return `product` with these terms.
+
+        A field that a subclass redefines is not copied, since it may mean something else there.
+        """
         terms = {
             "priority": self.priority,
             "due": float(self.due) if isinstance(self.due, int | float | Fraction) else None,

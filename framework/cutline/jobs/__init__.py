@@ -1,1 +1,5 @@
-"""From a job file to a loaded job and its stocks."""
+"""Everything between a job file and a checked `Job` with its stocks.
+
+`loading` reads a file and `direct` takes Python objects. Both hand the parts to `assembly`, which
+checks them and builds the `Job`.
+"""

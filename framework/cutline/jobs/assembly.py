@@ -26,7 +26,7 @@ from cutline.plugins import KINDS, Kind, registry
 from cutline.pricing.base import Pricing, cannot_pace
 
 _EXACT_PLANNERS = ("exact", "sampled")
-"""Only these are sure to find a whole pattern that the order planner asks for."""
+"""The planners that are sure to find the whole pattern that the rule `bill` asks for."""
 
 log = logging.getLogger(__name__)
 
@@ -45,7 +45,10 @@ def assemble(
     defects: TableFile | None = None,
     recipe: Recipe | None = None,
 ) -> Job:
-    """`planners` and `rules` are the methods that have settings of their own, by name."""
+    """Build a job from its parts and check it, or raise `InputError`.
+
+    `planners` and `rules` hold, by name, the methods that have settings of their own.
+    """
     with naming(file.path):
         if objective.scrap_cost < 0:
             raise InputError(f"objective: scrap_cost must be 0 or more, not {objective.scrap_cost}")
@@ -116,7 +119,7 @@ def _warn_of_terms_without_target(file: JobFile, problem: Problem) -> None:
 
 
 def _check_horizon(settings: Settings, problem: Problem, pricing: Pricing) -> None:
-    """It stands for a `due`, and is refused wherever that would be."""
+    """Refuse `run.horizon` wherever a `due` would be refused, since it is the default `due`."""
     if settings.horizon is None:
         return
     due = float(settings.horizon)
@@ -131,6 +134,7 @@ def _check_horizon(settings: Settings, problem: Problem, pricing: Pricing) -> No
 def _with_defaults(
     settings: Settings, adapter: Adapter[Any], problem: Problem, rules: Mapping[str, Pricing]
 ) -> Settings:
+    """Fill in the planner and the pricing rule, where the job names none."""
     planner = settings.planner
     pricing = settings.pricing
     if pricing is None and not cannot_pace(problem) and settings.horizon is None:

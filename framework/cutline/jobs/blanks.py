@@ -1,4 +1,4 @@
-"""What must hold of the blanks that an adapter announces."""
+"""Checks on the blanks that an adapter announces."""
 
 import logging
 import math

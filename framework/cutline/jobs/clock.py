@@ -1,4 +1,4 @@
-"""Times turned into positions along the stock, and back, at the line's speed."""
+"""Convert between times and positions along the stock, at the line's speed."""
 
 import math
 from datetime import datetime, timedelta
@@ -16,15 +16,16 @@ from cutline.model.times import Time
 _ANY_DAY = datetime(2001, 1, 10).astimezone()
 """The day of a run that starts at an hour without a date. No clocks change near it."""
 _FARTHEST = timedelta(days=3650)
+"""A position that is further away than this is given no time."""
 _MINUTE = timedelta(minutes=1)
 
 
 @frozen
 class Clock:
-    """A line at one moment. Positions are measured like `Product.due`.
+    """Where a line is at one moment. Positions are measured like `Product.due`.
 
     Attributes:
-        job: The line's. Its `run.speed` is the stock that passes in a minute.
+        job: The line's job. Its `run.speed` is the stock that passes in a minute.
         now: The moment, with its time zone.
         position: The length of stock, or the number of stocks, that is cut by then.
     """
@@ -34,7 +35,10 @@ class Clock:
     position: float = 0
 
     def due_at(self, time: Time) -> float:
-        """The last position that the line reaches by `time`. Raises `InputError` if it has none."""
+        """Return the last position that the line cuts by `time`.
+
+        Raises `InputError` if the job has no speed, or if nothing more is cut by then.
+        """
         speed = self.job.settings.speed
         grid = self.job.grid
         if speed is None:
@@ -51,7 +55,10 @@ class Clock:
         return float(due)
 
     def time_at(self, position: float) -> datetime | None:
-        """When the line is at `position`, to the minute. None without a speed, or if years away."""
+        """Return when the line is at `position`, to the minute.
+
+        The answer is None if the job has no speed, or if that time is years away.
+        """
         if (speed := self.job.settings.speed) is None:
             return None
         minutes = (position - self.position) / float(speed)
@@ -67,12 +74,15 @@ class Clock:
 
 
 def is_unplaced(product: Product) -> bool:
-    """Whether its due point is a time that has not been turned into a position yet."""
+    """Whether a product is due at a time that has not been turned into a position yet."""
     return product.due_time is not None and product.due is None
 
 
 def started_at(job: Job, start: Time | None) -> Job:
-    """`job` with its times placed for a run that begins at `start`. None leaves them unplaced."""
+    """Return `job` with its due times turned into positions, for a run that begins at `start`.
+
+    With a `start` of None, they stay times.
+    """
     timed = any(product.due_time is not None for product in job.problem.products)
     if not timed and start == job.settings.start:
         return job

@@ -21,7 +21,7 @@ from cutline.pricing.base import Pricing
 
 
 class Direct(Adapter[Problem]):
-    """A problem that was built in Python."""
+    """The adapter for a problem that was built in Python."""
 
     schema = Problem
 
@@ -69,16 +69,17 @@ def make_job(
     resolution: float | Fraction = 1,
     name: str = "Python job",
 ) -> Job:
-    """A checked job from Python objects, for any call that takes a job.
+    """Build and check a job from Python objects, for any call that takes a job.
 
     Args:
         problem: The products, rules and configurations, in cells.
-        stocks: In the order in which they arrive, in cells.
-        planner: An object, which need not be registered, or a name. By default as in a job file.
-        pricing: A pricing rule, likewise.
+        stocks: The stocks in the order in which they arrive, measured in cells.
+        planner: A name, or an object, which need not be registered. The default is as in a job
+            file.
+        pricing: A pricing rule, as a name or an object.
         objective: By default, the targets first and then the most value.
         settings: The seed, the deadline and the like.
-        unit: Of the lengths in results.
+        unit: The unit of the lengths in results.
         resolution: The length of one cell in `unit`.
         name: The title of the report.
 
@@ -122,7 +123,7 @@ def _check_arguments(problem: Problem, stocks: Sequence[Stock]) -> None:
 
 
 def name_and_object(method: Any, kind: type) -> tuple[str | None, dict[str, Any]]:
-    """A method's name, and the method by that name where it is given as an object."""
+    """Return a method's name and, if the method is an object, a mapping from that name to it."""
     if method is None or isinstance(method, str):
         return method, {}
     if not isinstance(method, kind):

@@ -1,4 +1,4 @@
-"""A job, loaded: the adapter's problem and stocks, and the methods chosen to cut them."""
+"""A loaded job: the adapter's problem and stocks, and the methods chosen to cut them."""
 
 import contextlib
 from collections.abc import Collection, Iterator, Sequence
@@ -31,21 +31,24 @@ class Settings:
     """How a job is run: its `[run]` section.
 
     Attributes:
-        planner: Its name. In a loaded job it is filled in.
-        pricing: The name of the pricing rule, likewise.
-        seed: For every random choice.
-        commit: Cuts committed per decision, where the stock is not wholly visible.
-        deadline: Seconds per decision.
-        horizon: The `due` of orders that have none, for stock of unknown length.
+        planner: The name of the planner. In a loaded job it is never None.
+        pricing: The name of the pricing rule. In a loaded job it is never None.
+        seed: The seed of every random choice.
+        commit: The number of cuts that each decision commits, where the stock is not wholly
+            visible.
+        deadline: The most seconds that one decision may take.
+        horizon: The default `due` of orders, for stock of unknown length. It is not the look-ahead.
         mode: `offline` plans with all stock on hand and scanned, and may leave any of it.
-        time_limit: Seconds for an offline search, which else ends after a fixed amount of work.
-        strict: A planner, pricing rule or adapter that raises, dies or answers wrongly ends the
-            run, where otherwise the fall-back would cut.
+        time_limit: The most seconds for an offline search. Without it, the search ends after a
+            fixed amount of work.
+        strict: True ends the run if a planner, pricing rule or adapter raises, dies or answers
+            wrongly. Otherwise the fall-back cuts.
         speed: The length of stock, or the number of stocks, that is cut in a minute.
         start: When a run begins, for due points that are times. A live line goes by its clock.
         isolate: A planner from a module of yours runs in a child process, where it can be stopped
             if it hangs. False keeps it in this process, so that what it records is kept.
-        min_offcut: Offline, flawless rests of at least this length are written as a stock table.
+        min_offcut: In offline mode, flawless remnants of at least this length are written as a
+            stock table.
     """
 
     planner: str | None = None
@@ -68,16 +71,16 @@ class Job:
     """Everything needed to cut. Make one with `load_job` or `make_job`.
 
     Attributes:
-        file: The keys that it was read from.
-        adapter: Its industry.
+        file: The job file that it was read from.
+        adapter: The adapter of its industry.
         problem: What the adapter made of the keys.
         settings: How it is run.
         objective: What a good plan is.
-        planner: The one that is chosen.
-        pricing: The rule that is chosen.
+        planner: The planner that cuts it.
+        pricing: The pricing rule that sets its prices.
         defects: The table of defects, if it names one.
-        recipe: Set where the defects are synthetic, from `[generate]`.
-        given: Set where the stocks were built in Python.
+        recipe: The `[generate]` section, if the defects are synthetic.
+        given: The stocks, if they were built in Python.
         labels: Leave it out. It lets `attrs.evolve` tell that a method was replaced.
     """
 
@@ -95,7 +98,7 @@ class Job:
     """The name and class of the planner and of the pricing rule, when the job was last made."""
 
     def __attrs_post_init__(self) -> None:
-        """Where `attrs.evolve` puts in a method of another class, its name follows it."""
+        """Update a method's name in `settings` if `attrs.evolve` replaced it by another class."""
         settings = self.settings
         labels = []
         for index, role in enumerate(("planner", "pricing")):
@@ -115,7 +118,7 @@ class Job:
 
     @property
     def name(self) -> str:
-        """That of its file or, for a file called `job.toml`, of its folder."""
+        """The name of the job's file or, for a file called `job.toml`, of its folder."""
         path = self.file.path
         if path.suffix.lower() != ".toml":
             return str(path)
@@ -133,12 +136,12 @@ class Job:
 
     @property
     def from_store(self) -> bool:
-        """Whether its stocks are all on hand, and any of them may be left."""
+        """Whether the plan chooses among whole stocks on hand, and may leave any of them."""
         return self.settings.mode == "offline" and not self.problem.rules.continuous
 
     @cached_property
     def materials(self) -> tuple[Material, ...]:
-        """Its products by material. Only a job that is cut from a store may have several."""
+        """The products, grouped by material. Only a job `from_store` may have several groups."""
         return materials_of(self.file, self.adapter, self.problem)
 
     @cached_property
@@ -149,7 +152,7 @@ class Job:
 
     @cached_property
     def notices(self) -> list[str]:
-        """What was left unread or taken for granted, to stand beside the headline."""
+        """Sentences on what was left unread or was assumed. They are shown beside the headline."""
         notices = notices_of(self.adapter.spec)
         if not self.from_store:
             return notices
@@ -166,7 +169,7 @@ class Job:
         return notices + [f"No {word} on hand is of {show(name)}." for name in lacking]
 
     def lengths(self) -> list[int | None]:
-        """The length in cells of each stock that the job announces."""
+        """Return the length in cells of each stock, with None for one that is not known."""
         with naming(self.file.path):
             blanks = singly(self.adapter.blanks())
         return [None if each.length is None else self.grid.down(each.length) for each in blanks]
@@ -175,7 +178,8 @@ class Job:
         """Read or generate the stocks and their defects.
 
         Args:
-            among: Of a row's like stocks, those without defects may be left out unless named here.
+            among: The names of the stocks that are needed. If it is given, other flawless copies of
+                a blank with a quantity may be left out.
 
         Returns:
             The stocks, in the order of the job.
@@ -217,18 +221,21 @@ class Job:
             limits.check_lengths(self.problem, [stock.length for stock in stocks])
 
     def values(self, problem: Problem) -> Floats:
-        """The value of each product of `problem`: its own, else its area in the unit squared."""
+        """Return the value of each product.
+
+        One without a value is worth its area in the job's unit.
+        """
         area = self.grid.area
         return np.array(
             [area(p.area) if p.value is None else p.value for p in problem.products], float
         )
 
     def stated(self, product: Product, amount: int) -> float:
-        """An amount of `product` as users state it: in pieces, or as a length in the job's unit."""
+        """Convert an amount of `product` to what users state: pieces, or a length in their unit."""
         return self.grid.length(amount) if product.any_length else int(amount)
 
     def worth(self, problem: Problem, cells: int) -> Floats:
-        """What each product of `problem` adds to the objective, in a window of up to `cells`."""
+        """Return what each product adds to the objective, in a window of up to `cells`."""
         values = self.values(problem)
         areas = np.array([p.area for p in problem.products], float)
         if self.objective.order == "value":
@@ -239,13 +246,13 @@ class Job:
 
 
 def name_of(method: object) -> str:
-    """The name of a planner or pricing rule that is given as an object."""
+    """Return the name of a planner or pricing rule that is given as an object."""
     name = type(method).__name__
     return name.lower() if type(method).__module__.startswith("cutline.") else name
 
 
 def synthetic_rows(job: Job, recipe: Recipe) -> list[Row]:
-    """Defects for all of the job's stocks, as the rows of a defect table."""
+    """Draw defects for all of the job's stocks, as the rows of a defect table."""
     draw = None
     if recipe.like is not None:
         log = read_defects(job.adapter, recipe.like, job.file.format)
@@ -255,7 +262,7 @@ def synthetic_rows(job: Job, recipe: Recipe) -> list[Row]:
 
 
 def with_due(problem: Problem, due: float) -> Problem:
-    """`problem`, with `due` for each product that has no due point of its own."""
+    """Return `problem`, with `due` for each product that has no due point of its own."""
     products = [evolve(product, due=product.due or due) for product in problem.products]
     return evolve(problem, products=products)
 

@@ -8,20 +8,25 @@ from cutline.files import Grid
 from cutline.model import Problem
 
 PRODUCTS = 10_000
+"""The most products in a job."""
 STOCKS = 100_000
-"""That rows with a quantity may stand for, where each is cut in turn."""
+"""The most stocks that blanks with a quantity may stand for, where each is cut in turn."""
 CONFIGURATIONS = 20_000
+"""The most configurations that an adapter may list."""
 WINDOW_CELLS = 2_000_000
+"""The most cells along a window, and along any one cut."""
 WINDOW_WORK = 200_000_000
-"""Cells per window times distinct configuration lengths."""
+"""The limit on the cells per window times the number of distinct configuration lengths."""
 LAYERED_CELLS = 5_000_000
-"""Cells per window times the limit on cuts."""
+"""The limit on the cells per window times the number of cuts that are allowed."""
 SLIDING_CELLS = 40_000_000
-"""Cells per window times the distinct pieces of any length."""
+"""The limit on the cells per window times the number of distinct pieces of any length."""
 WIDTH_CELLS = 500_000_000
+"""The most cells across the stock."""
 STOCK_CELLS = 10_000_000_000
-"""Over all stocks of a run."""
+"""The most cells along all the stocks of a run together."""
 HINDSIGHT_CELLS = 20_000_000
+"""The most cells of continuous stock for an offline plan with targets."""
 
 _COARSER = "set a coarser `resolution`"
 
@@ -80,6 +85,7 @@ def _check_longest_cut(problem: Problem, grid: Grid) -> None:
 
 
 def check_window(problem: Problem, cells: int) -> None:
+    """Refuse a window of `cells` that would take too much memory or time to plan."""
     advice = _COARSER + (" or a shorter look-ahead" if problem.rules.continuous else "")
     lengths = {each.length for each in problem.configurations or ()}
     _within(cells, WINDOW_CELLS, "grid cells per window", advice)
@@ -104,7 +110,7 @@ def check_stock_count(count: int) -> None:
 
 
 def check_lengths(problem: Problem, lengths: Sequence[int], quantities: Sequence[int] = ()) -> None:
-    """Refuse stocks, given by their lengths in cells and one of each by default, as too long."""
+    """Refuse stocks that are too long. `lengths` are in cells, and a quantity is 1 by default."""
     total = sum(map(operator.mul, lengths, quantities) if quantities else lengths)
     _within(total, STOCK_CELLS, "cells of stock", f"{_COARSER} or split the run")
     if not problem.rules.continuous:

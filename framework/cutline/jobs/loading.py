@@ -21,6 +21,7 @@ from cutline.plugins import KINDS, Kind, registry
 from cutline.pricing.base import Pricing
 
 _SECTIONS = ("adapter", "run", "objective", "planner", "pricing", "generate")
+"""The keys of a job file that the framework reads, and that no adapter sees."""
 
 log = logging.getLogger(__name__)
 
@@ -39,9 +40,10 @@ def load_job(
     Args:
         source: The path of a job file, or the same keys as a mapping or a `JobFile`.
         defects: A defect table in place of the job's own defects.
-        planner: In place of the job's: a name, or an object, which need not be registered.
-        pricing: A pricing rule, likewise.
-        seed: In place of the job's.
+        planner: A planner in place of the job's: a name, or an object, which need not be
+            registered.
+        pricing: A pricing rule in place of the job's, as a name or an object.
+        seed: A seed in place of the job's.
         overrides: Keys to replace, by their dotted names, such as `{"line.look_ahead": 6000}`.
             An entry of a list goes by its name: `{"products.Door.target": 400}`.
 
@@ -74,7 +76,7 @@ def job_from(
     own_planners: Mapping[str, Planner],
     own_rules: Mapping[str, Pricing],
 ) -> Job:
-    """`load_job`, with objects that stand for the methods of those names."""
+    """Load a job as `load_job` does. `own_planners` and `own_rules` hold method objects by name."""
     with naming(file.path):
         file = _overridden(file, changes)
         if not isinstance(name := file.data.get("adapter"), str):
@@ -132,7 +134,10 @@ def _overridden(file: JobFile, changes: Mapping[str, Any]) -> JobFile:
 
 
 def _methods(file: JobFile, kind: Kind, section: str) -> dict[str, Any]:
-    """Every method that the job has settings for, so that a misspelt one is never passed over."""
+    """Build every method that the job has settings for.
+
+    Those that are not chosen are built too, so that a misspelt name or key is always reported.
+    """
     tables = file.data.get(section, {})
     if not isinstance(tables, dict) or not all(isinstance(t, dict) for t in tables.values()):
         raise InputError(

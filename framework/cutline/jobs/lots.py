@@ -1,4 +1,7 @@
-"""The stock on hand as lots of like stocks, which cost no more to hold than one of each."""
+"""The stock on hand, grouped into lots of identical stocks.
+
+A lot of a million flawless boards takes no more memory than a lot of two.
+"""
 
 import itertools
 from collections import defaultdict
@@ -19,10 +22,11 @@ class Lot:
     """Stocks of one length, cost and material, with the same defects.
 
     Attributes:
-        listed: Those that are held one by one. The first stands for all.
-        cost: Of each.
-        rows: Rows of the job with further flawless ones, each with the names that are listed.
-        serves: The materials that may be cut from them, by their place in `Job.materials`.
+        listed: The stocks that exist as objects. The first stands for the whole lot.
+        cost: The cost of one stock.
+        rows: The blanks that have further flawless copies, each with the names of those that exist
+            as objects already.
+        serves: The materials that may be cut from the lot, by their index in `Job.materials`.
     """
 
     listed: list[Stock]
@@ -43,7 +47,7 @@ class Lot:
 
 
 def blanks_of(adapter: Adapter[Any], stocks: Sequence[Stock]) -> list[Blank | None]:
-    """For each stock, the row of the job that it is one of, if any."""
+    """Return for each stock the blank that describes it, or None if there is none."""
     blanks = adapter.blanks()
     by_name = {blank.name: blank for blank in blanks if blank.quantity}
     several = {blank.name: blank for blank in blanks if blank.quantity > 1}
@@ -54,7 +58,7 @@ def blanks_of(adapter: Adapter[Any], stocks: Sequence[Stock]) -> list[Blank | No
 
 
 def costs_of(adapter: Adapter[Any], stocks: Sequence[Stock]) -> list[float]:
-    """Each stock's own cost, or that of its row, or else its length in the job's unit."""
+    """Return each stock's own cost, or that of its blank, or else its length in the job's unit."""
     costs = []
     for stock, row in zip(stocks, blanks_of(adapter, stocks), strict=True):
         cost = row.cost if stock.cost is None and row else stock.cost
@@ -63,7 +67,7 @@ def costs_of(adapter: Adapter[Any], stocks: Sequence[Stock]) -> list[float]:
 
 
 def lots_of(job: Job, stocks: Sequence[Stock] | None = None) -> list[Lot]:
-    """The job's own stock, or else `stocks`."""
+    """Group `stocks` into lots. By default they are the job's own."""
     own = stocks is None
     stocks = job.stocks(among=()) if stocks is None else stocks
     lots: dict[tuple[int, float, bytes, tuple[int, ...]], Lot] = {}

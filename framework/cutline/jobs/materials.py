@@ -18,8 +18,8 @@ class Material(NamedTuple):
     """Products that may share a stock.
 
     Attributes:
-        name: As the job first spells it. It is empty for products without a material.
-        products: Their indices.
+        name: The material as the job first spells it. It is empty for products without one.
+        products: The indices of the products.
         barred: The names of the rows of stock that are of another material.
     """
 
@@ -29,7 +29,7 @@ class Material(NamedTuple):
 
 
 def materials_of(file: JobFile, adapter: Adapter[Any], problem: Problem) -> tuple[Material, ...]:
-    """Every product in one material. Products and stock are matched to the job's rows by name."""
+    """Group the products by material. Products and stock are matched to the job's rows by name."""
     parts = list(records_of(adapter.spec, "parts"))
     stock = list(records_of(adapter.spec, "stocks"))
     everything = tuple(range(len(problem.products)))
@@ -65,7 +65,11 @@ def _name(record: Record) -> str:
 def _groups(
     file: JobFile, parts: Sequence[Record], stock: Sequence[Record]
 ) -> list[MaterialGroup[Record, Record]]:
-    """As `by_material`, but a list of one material keeps the meaning of its job format."""
+    """Group as `by_material` does, with the leniency of older formats for a single material.
+
+    Formats 1 and 2 do not compare the thickness of the stock. Format 1 only warns if the stock
+    seems to be of another material.
+    """
     no_stock: list[Record] = []
     first, *others = by_material(parts, no_stock)
     if others or file.format > 2:

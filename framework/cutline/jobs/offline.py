@@ -1,4 +1,4 @@
-"""What offline mode cannot honour, refused before the run."""
+"""Refuse before the run what the job's mode, online or offline, cannot honour."""
 
 from typing import Any
 

@@ -14,6 +14,7 @@ from cutline.model import Problem, Stackers
 from cutline.model.schema import key_of
 
 _MOST_STACKERS = 1_000
+"""A job with more stackers than this is refused."""
 _USUAL_GAP_WINDOWS = 20
 """The default of `scanner.max_gap` in look-aheads: about a quarter of an hour of float ribbon."""
 
@@ -32,11 +33,15 @@ class _FaultKeys:
 
 @frozen
 class _Scanner(_FaultKeys):
+    """A `[scanner]` section with a margin for each axis."""
+
     margin: _Margin = _Margin()
 
 
 @frozen
 class _EvenScanner(_FaultKeys):
+    """A `[scanner]` section with one margin for both axes."""
+
     margin: Fraction = field(default=Fraction(0), validator=non_negative)
 
 
@@ -48,7 +53,10 @@ class _Stackers:
 
 
 def plant_sections(schema: type[Any]) -> tuple[str, ...]:
-    """Those that the framework reads. An adapter that has a key of the same name keeps it."""
+    """Return the sections that the framework reads for this schema.
+
+    If the adapter has a key of the same name, the section belongs to the adapter.
+    """
     own = {key_of(each) for each in attrs.fields(schema)}
     return tuple(name for name in ("scanner", "stackers", "quality") if name not in own)
 
@@ -58,8 +66,10 @@ class FaultPolicy:
     """What a live line does about a gap in its scans, or a scan that it refuses.
 
     Attributes:
-        scraps: The stretch counts as unscanned. Otherwise the line waits for it to be sent again.
-        max_gap: The longest stretch that counts so, in the job's unit. None for no limit.
+        scraps: True if the stretch counts as unscanned. Otherwise the line waits for it to be sent
+            again.
+        max_gap: The longest stretch that may count as unscanned, in the job's unit. None means no
+            limit.
     """
 
     scraps: bool
@@ -86,7 +96,7 @@ def _scanner(file: JobFile, adapter: Adapter[Any]) -> _Scanner | _EvenScanner | 
 
 
 def with_plant(file: JobFile, adapter: Adapter[Any], problem: Problem) -> Problem:
-    """`problem` with the job's margin and stackers. Both round up, which is the safe side."""
+    """Return `problem` with the job's margin and stackers. Lengths round up, to be safe."""
     given = {name: file.data[name] for name in plant_sections(adapter.schema) if name in file.data}
     up = adapter.grid.up
     if (scanner := _scanner(file, adapter)) is not None:

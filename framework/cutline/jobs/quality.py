@@ -21,6 +21,7 @@ from cutline.model import Piece, Problem
 from cutline.model.quality import CustomRule, QualityRule
 
 _MOST_RULES = 200
+"""A job with more quality rules than this is refused."""
 
 _Rule = QualityRule | CustomRule
 
@@ -29,6 +30,8 @@ log = logging.getLogger(__name__)
 
 @frozen
 class _Entry:
+    """The keys of one `[[quality]]` rule. `QualityRule` explains them."""
+
     quality: str | None = field(default=None, metadata=key("class"))
     grades: tuple[str, ...] | None = None
     zone: Literal["whole", "centre", "border"] = "whole"
@@ -42,7 +45,7 @@ class _Entry:
 
 
 def with_quality_rules(file: JobFile, adapter: Adapter[Any], problem: Problem) -> Problem:
-    """`problem` with the job's rules before its own, each of them checked."""
+    """Return `problem` with the job file's rules before the adapter's, all of them checked."""
     written = list(_rules_in_file(file, adapter))
     if not written and not problem.quality_rules:
         return problem
@@ -92,7 +95,7 @@ def _cell_metres(grid: Grid) -> Fraction | None:
 
 
 def _class_names(adapter: Adapter[Any], problem: Problem) -> list[str]:
-    """Those that the job defines or, if it has no `classes`, those that its pieces have."""
+    """Return the classes that the job defines or, if it has no `classes`, those of its pieces."""
     if isinstance(defined := getattr(adapter.spec, "classes", None), Mapping):
         return list(defined)
     zones = (zone for piece in _pieces(problem) for zone in piece.zones)
@@ -101,13 +104,13 @@ def _class_names(adapter: Adapter[Any], problem: Problem) -> list[str]:
 
 
 def _spelt(name: str, known: Sequence[str]) -> str:
-    """`name` as it stands among `known`, where only its letter case differs."""
+    """Return `name` as it is spelt in `known`, where only its letter case differs."""
     alike = [each for each in known if each.casefold() == str(name).casefold()]
     return alike[0] if len(alike) == 1 else name
 
 
 def _with_classes(adapter: Adapter[Any], problem: Problem) -> Problem:
-    """`problem` with each product's class, even if the adapter did not hand it on."""
+    """Give each product the class of its entry, even if the adapter did not hand it on."""
     known = _class_names(adapter, problem)
     entries = [each for each in entries_in(adapter.spec) if isinstance(each, ProductEntry)]
     classes = {entry.name: entry.quality for entry in entries}
@@ -124,7 +127,7 @@ def _pieces(problem: Problem) -> list[Piece]:
 
 
 def _resolved(adapter: Adapter[Any], problem: Problem, rule: _Rule) -> _Rule:
-    """`rule` with its class and grades as the problem names them. Raises `InputError`."""
+    """Check `rule`, and return it with its class and grades as the problem names them."""
     if not isinstance(rule, _Rule):
         raise InputError(f"expected a `QualityRule` or a `CustomRule`, not {show(rule)}")
     if problem.searched and not declared(adapter, "follows_quality_rules"):
@@ -157,7 +160,7 @@ def _grades(adapter: Adapter[Any], problem: Problem, name: str) -> Sequence[str]
 
 
 def _check_class_is_seen(adapter: Adapter[Any], problem: Problem, quality: str | None) -> None:
-    """A rule must not be passed over because the adapter hides which pieces have its class."""
+    """Refuse a rule that would be skipped because the adapter hides its class's products."""
     if quality is None or any(product.quality == quality for product in problem.products):
         return
     for entry in entries_in(adapter.spec):
@@ -169,7 +172,7 @@ def _check_class_is_seen(adapter: Adapter[Any], problem: Problem, quality: str |
 
 
 def _check_widths(adapter: Adapter[Any], problem: Problem, rule: QualityRule) -> None:
-    """Stocks that are mapped onto one width keep their counts and shares, but not their sizes."""
+    """Refuse a rule that needs true sizes, if stocks of several widths are scaled to one."""
     if not declared(adapter, "scales_widths"):
         return
     border = None if isinstance(rule.border, str) else rule.border
@@ -183,7 +186,10 @@ def _check_widths(adapter: Adapter[Any], problem: Problem, rule: QualityRule) ->
 
 
 def _check_any_lengths(problem: Problem, rule: _Rule) -> None:
-    """Such a piece is sound up to some length. So growing must never mend a broken rule."""
+    """Refuse a rule that a piece of any length could break and then meet by growing.
+
+    The engine takes such a piece to be sound up to some length, and unsound beyond it.
+    """
     for piece in _pieces(problem):
         product = problem.products[piece.product]
         if not product.any_length or not faces_of_class(problem, piece, rule.quality):

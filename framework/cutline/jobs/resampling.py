@@ -22,11 +22,19 @@ from cutline.industry.adapter import Adapter, Blank, Row
 from cutline.jobs.stocks import named, spelling
 
 _BLOCKS = 20
-"""A block is the log's length over this. Longer blocks keep more of a drift, and vary less."""
+"""The log is this many blocks long. Longer blocks keep more of a drift, and vary less."""
 _LEAST_DONORS = 5
-"""A stock is drawn from the square root of the number of logged stocks, and at least this many."""
+"""The fewest logged stocks to draw a stock from.
+
+Of n logged stocks, the sqrt(n) nearest in size are the donors if that is more.
+"""
 _MOST_ROWS = 10**7
+"""A stock that would get more defects than this is refused."""
 _SPARSEST_RUN = 20
+"""Stock numbers that span more than this many times their count are serial numbers.
+
+Their gaps do not stand for flawless stocks.
+"""
 
 
 @frozen(eq=False)
@@ -67,7 +75,7 @@ class Resampler:
         self._sizes = np.log([[float(each.length), float(each.width)] for each in self._stocks])
 
     def draw(self, blank: Blank, random: np.random.Generator) -> list[Row]:
-        """The rows of one stock of known length."""
+        """Draw the rows of one stock of known length."""
         length = Fraction(blank.length or 0)
         if not length:
             return []
@@ -92,7 +100,7 @@ class Resampler:
             yield from log.stretch(Fraction(0), end - log.length, to + log.length - start)
 
     def _donor(self, blank: Blank, random: np.random.Generator) -> _Logged:
-        """A logged stock of about this size. It is never wider, so that its rows fit."""
+        """Draw a logged stock of about this size. It is never wider, so that its rows fit."""
         distance = np.abs(self._sizes - np.log([float(blank.length or 0), float(blank.width)]))
         fitting = self._sizes[:, 1] <= np.log(float(blank.width)) + 1e-12
         if not fitting.any():
@@ -106,7 +114,7 @@ class Resampler:
         return self._stocks[int(random.choice(donors))]
 
     def _fitted(self, donor: _Logged, length: Fraction) -> Iterator[Row]:
-        """`donor` with both its ends, and with its middle cut out or repeated to give `length`."""
+        """Yield the rows of `donor`, with its middle cut out or repeated to give `length`."""
         head = min(length, donor.length) / 2 // self._cell * self._cell
         tail = min(length, donor.length) - head
         yield from donor.stretch(Fraction(0), head, Fraction(0))
@@ -119,7 +127,10 @@ class Resampler:
         yield from donor.stretch(donor.length - tail, donor.length, length - tail)
 
     def _end_to_end(self, by_stock: dict[str, list[int]]) -> _Logged:
-        """All logged stocks as one. Each reaches half the mean spacing past its outer defects."""
+        """Join all logged stocks into one.
+
+        Each is taken to extend half the mean spacing past its first and last defect.
+        """
         width = self._blanks[0].width
         rows: list[Row] = []
         total = Fraction(0)

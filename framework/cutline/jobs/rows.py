@@ -12,7 +12,7 @@ from cutline.model import Defect, Stock
 
 
 def job_rows(job: Job, stocks: Sequence[Stock]) -> dict[str, list[Row]]:
-    """By the name of their stock. `stocks` are the job's own."""
+    """Return the rows by the name of their stock. `stocks` must be the job's own."""
     rows: list[Row] = []
     if job.given is not None:
         rows = [_row(job, stock, Defect(*d)) for stock in job.given for d in stock.defects.tolist()]
@@ -33,7 +33,7 @@ def _row(job: Job, stock: Stock, defect: Defect) -> Row:
 
 
 def row_start(row: Row, defects: Sequence[Defect], resolution: Fraction) -> Number:
-    """The place that decides which scan lists a row: its `x`, or else its first cell."""
+    """Return the position that decides which scan lists a row: its `x`, or its first cell."""
     if (x := row.get("x")) is not None:
         return x  # type: ignore[no-any-return]
     return min((defect.x for defect in defects), default=0) * resolution

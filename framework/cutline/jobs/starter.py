@@ -24,7 +24,7 @@ def write_defects(job: Job | Path | str, path: Path | str, recipe: Recipe | None
     Args:
         job: A job, or the path of its file.
         path: The CSV file to write.
-        recipe: By default the job's `[generate]`.
+        recipe: The recipe by which the defects are drawn. By default it is the job's `[generate]`.
 
     Returns:
         The path.
@@ -47,9 +47,9 @@ def write_starter(
     """Write a job that runs as it is, with synthetic defects.
 
     Args:
-        folder: Where its files go.
+        folder: The folder for its files.
         adapter: The name of its industry.
-        recipe: How to draw the defects.
+        recipe: The recipe by which the defects are drawn.
         amount: The stock's length where it is continuous, else the number of stocks.
 
     Returns:

@@ -24,12 +24,12 @@ log = logging.getLogger(__name__)
 
 
 def copy_name(blank: Blank, number: int) -> str | None:
-    """The name of one of a blank's like stocks, which are numbered from 1."""
+    """Return the name of one copy of a blank with a quantity. Copies are numbered from 1."""
     return blank.name if blank.quantity == 1 or not blank.name else f"{blank.name}#{number}"
 
 
 def singly(blanks: Sequence[Blank]) -> list[Blank]:
-    """One blank for each stock."""
+    """Expand the blanks that have a quantity, so that there is one blank for each stock."""
     if all(blank.quantity == 1 for blank in blanks):
         return list(blanks)
     limits.check_stock_count(sum(blank.quantity for blank in blanks))
@@ -41,7 +41,7 @@ def singly(blanks: Sequence[Blank]) -> list[Blank]:
 
 
 def _mentioned(blanks: Sequence[Blank], names: Iterable[str | None]) -> list[Blank]:
-    """Of each named row of like stocks, those among `names` and the first two others."""
+    """Expand each blank with a quantity only into the copies in `names`, and two others."""
     numbers: dict[str, set[int]] = defaultdict(set)
     for row, _, number in (spelling(name).rpartition("#") for name in names if name):
         if number.isdecimal() and len(number) < 20:
@@ -59,7 +59,7 @@ def _mentioned(blanks: Sequence[Blank], names: Iterable[str | None]) -> list[Bla
 
 
 def named(blanks: Sequence[Blank]) -> list[Blank]:
-    """One blank for each stock, with their numbers for missing names."""
+    """Return one blank for each stock. A stock without a name is named by its number."""
     numbered = enumerate(singly(blanks), start=1)
     return [b if b.name else attrs.evolve(b, name=str(number)) for number, b in numbered]
 
@@ -76,6 +76,7 @@ def read_stocks(
     job_format: int = 1,
     among: Collection[str] | None = None,
 ) -> list[Stock]:
+    """Read the stocks from a defect table. `Job.stocks` explains `among`."""
     table = read_defects(adapter, file, job_format)
     first: dict[tuple[Any, ...], int] = {}
     rows = enumerate(zip(*table.columns.values(), strict=True))
@@ -125,7 +126,7 @@ def stocks_from_rows(
 
 
 def on_grid(defects: Iterable[Defect], length: int | None, width: int) -> Ints:
-    """The defects as an array, clipped to a stock of `length` by `width` cells."""
+    """Return the defects as an array, clipped to a stock of `length` by `width` cells."""
     far = limits.STOCK_CELLS if length is None else length
     return defect_array(
         defect
@@ -139,11 +140,15 @@ def on_grid(defects: Iterable[Defect], length: int | None, width: int) -> Ints:
 
 
 def spelling(name: str) -> str:
-    """`r1` is `R1`, and tools that write whole numbers as floats turn `1` into `1.0`."""
+    """Return the form in which names of stocks are compared.
+
+    `r1` equals `R1`. `1.0` equals `1`, because some tools write whole numbers as floats.
+    """
     return name.casefold().removesuffix(".0")
 
 
 def _natural(name: str) -> list[tuple[int, str]]:
+    """Return a sort key that puts `roll 9` before `roll 10`."""
     return [(len(part) * part.isdigit(), part) for part in re.split(r"(\d+)", name)]
 
 
@@ -154,6 +159,10 @@ def _assemble(
     error: Callable[[int, str], InputError],
     among: Collection[str] | None,
 ) -> list[Stock]:
+    """Build the stocks, and put each row's defects on the stock that it names.
+
+    `names` are the stock names in the rows, and `error` makes the error for a row's index.
+    """
     blanks = adapter.blanks()
     word = adapter.stock_word
     grid = adapter.grid

@@ -1,1 +1,4 @@
-"""From a loaded job to a verified result, and from its files back."""
+"""Everything between a loaded job and its verified result, and reading result files back.
+
+Start with `runner.run` and `result.Result`.
+"""

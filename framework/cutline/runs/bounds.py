@@ -1,4 +1,8 @@
-"""What no plan could have beaten, under the same rules as a run: its targets and due points."""
+"""Hindsight bounds for a finished run: the best that any plan could do with all defects known.
+
+A plan only compares with the run if it serves the orders as well. So it must keep the due points
+that the run kept, and make as much of each order. `engine/bound.py` finds the bounds.
+"""
 
 import bisect
 import logging
@@ -23,17 +27,21 @@ from cutline.runs.delivery import Delivery
 from cutline.runs.proof import proven_worth
 
 _PIECES_GAP = 2e-4
+"""The relative gap at which the search for the bound on missing pieces may stop."""
 _MOST_TRIED_ALONE = 100
+"""With more failed orders than this, none is tested for being impossible by itself."""
 
 log = logging.getLogger(__name__)
 
 
 def _most_within(product: Product, target: int) -> int:
-    """The most that pieces of `product` can add up to without passing `target`."""
+    """Return the most that pieces of `product` can add up to without passing `target`."""
     return min(target, target // (product.min_length or 1) * (product.max_length or 1))
 
 
 class Bounds:
+    """The bounds for one run."""
+
     def __init__(
         self, job: Job, problem: Problem, stocks: Sequence[Stock], delivery: Delivery
     ) -> None:
@@ -48,16 +56,22 @@ class Bounds:
         others = (~firm & [p.active and p.target != 0 for p in products]).any()
         on_time = np.array([p.name not in delivery.late for p in products])
         self.dues: Floats | None = None
-        """Those that the run kept. Only plans that keep them too compare with it."""
+        """The due points that the run kept, by product.
+
+        A plan must keep them to compare with it.
+        """
         self.floors: Floats | None = None
-        """Likewise what it made of each order, where something else could have had that stock."""
+        """The amount of each order that a plan must make, because the run made it.
+
+        It is None where nothing else competes with the orders for stock.
+        """
         if (on_time & (delivery.dues < math.inf)).any():
             self.dues = np.where(on_time, delivery.dues, math.inf)
         if firm.any() and (others or self.dues is not None or np.ptp(self._priority[firm])):
             self.floors = np.minimum(delivery.made, self._targets) * firm
 
     def most(self, worth: Floats) -> float | None:
-        """The most total `worth` of any plan that does as well by the orders. None if unknown."""
+        """Return the most `worth` of any plan that serves the orders as well. None if unknown."""
         return self._most(self._problem, worth, self.floors, self.dues)
 
     def _most(
@@ -81,7 +95,7 @@ class Bounds:
         return most if proven is None else min(most, proven)
 
     def _adapters_bound(self, problem: Problem, worth: Floats) -> float | None:
-        """What the adapter's `bound` gives, or None if that is no number or the run beats it."""
+        """Return the adapter's `bound`, or None if that is no number or the run beats it."""
         most = self._job.adapter.bound(problem, self._stocks, worth)
         if most is None or not overrides(self._job.adapter, "bound"):
             return most
@@ -117,7 +131,7 @@ class Bounds:
         return None if most is None else max(0, math.ceil(targets @ pieces - most - 1e-6))
 
     def _impossible_alone(self, orders: Sequence[int], dues: Floats | None) -> list[int]:
-        """Those of `orders` that no plan meets even with the stock to themselves."""
+        """Return the `orders` that no plan meets, even with all the stock to themselves."""
         if self._problem.searched or len(orders) > _MOST_TRIED_ALONE:
             return []
         known = known_stocks(self._problem, self._stocks, dues)
@@ -133,10 +147,11 @@ class Bounds:
     def _unavoidable(
         self, failed: Sequence[str], dues: Floats | None
     ) -> tuple[int | None, list[str]]:
-        """The fewest pieces that any plan is missing, and which of `failed` the stock excuses.
+        """Return the fewest pieces that any plan lacks, and which of `failed` were unavoidable.
 
-        It excuses an order if no plan meets all orders of that priority and above. Of one that is
-        hopeless by itself, only what the run made is counted: the rest takes no stock from others.
+        An order's failure was unavoidable if no plan meets all orders of its priority and above. An
+        order that is impossible by itself counts here only with what the run made of it, since the
+        rest of it takes no stock from the others.
         """
         targets = self._targets * (True if dues is None else dues < math.inf)
         if not failed or not (least := self._least_missing(targets, dues)):

@@ -1,4 +1,4 @@
-"""What the stock that a run used has cost."""
+"""The cost of the stock that a run used."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -13,7 +13,10 @@ from cutline.model import Cut, Stock
 
 
 def stock_cost(job: Job, stocks: Sequence[Stock], cuts: Sequence[Cut], used: int) -> float:
-    """Of the stocks cut into or, where stock cannot be passed over, of the first `used` cells."""
+    """Return the cost of the stocks that were cut into.
+
+    Where stock cannot be passed over, it is the cost of the first `used` cells.
+    """
     costs = np.array(costs_of(job.adapter, stocks))
     rules = job.problem.rules
     if not rules.continuous and rules.halts:
@@ -25,7 +28,7 @@ def stock_cost(job: Job, stocks: Sequence[Stock], cuts: Sequence[Cut], used: int
 
 
 def least_cost(job: Job, stocks: Sequence[Stock], cells: int) -> float:
-    """Of any `cells` of `stocks`, taking those first that cost least for their length."""
+    """Return the least cost of `cells` of stock, taking the cheapest per length first."""
     costs = np.array(costs_of(job.adapter, stocks))
     lengths = np.array([s.length for s in stocks])
     order = np.argsort(costs / np.maximum(lengths, 1), kind="stable")
@@ -33,7 +36,10 @@ def least_cost(job: Job, stocks: Sequence[Stock], cells: int) -> float:
 
 
 def cost_faults(cost: float, summary: Mapping[str, Any]) -> Iterator[str]:
-    """What a summary wrongly says of a plan of this `cost`. Older ones say nothing."""
+    """Yield a sentence for each figure on cost that `summary` gets wrong.
+
+    An older summary has no such figures, and passes.
+    """
     stated = summary.get("stock_cost", cost)
     bound = summary.get("stock_cost_bound")
     if not isinstance(stated, int | float) or not math.isclose(stated, cost, rel_tol=1e-9):

@@ -13,7 +13,11 @@ from cutline.model import Cut, Floats, Problem, Stock
 
 
 class Delivery:
-    """Positions are in cells of stock used, with all stocks end to end."""
+    """The progress of each order along a run.
+
+    Positions are in cells of stock used, with all stocks end to end. A *filler* is a product
+    without a target.
+    """
 
     def __init__(
         self, job: Job, problem: Problem, stocks: Sequence[Stock], cuts: Sequence[Cut]
@@ -26,7 +30,7 @@ class Delivery:
         self._whole = not problem.rules.continuous
         starts = dict(zip((stock.name for stock in stocks), self._ends, strict=False))
         self.steps: list[list[tuple[int, int]]] = [[] for _ in problem.products]
-        """By product: where each piece ends, and how much is made with it."""
+        """For each product, where each piece ends and the total amount made by then."""
         for cut in cuts:
             for piece in sorted(cut.pieces, key=lambda piece: piece.x + piece.length):
                 own = self.steps[piece.product]
@@ -36,7 +40,10 @@ class Delivery:
         self.made = np.array([own[-1][1] if own else 0 for own in self.steps], dtype=float)
 
     def due(self, index: int) -> float | None:
-        """The product's own due point, or the job's horizon for an order that it began with."""
+        """Return a product's due point as the job states it, or None if it has none.
+
+        `run.horizon` is the default only for the orders that the job began with.
+        """
         product = self._problem.products[index]
         listed = self._job.problem.products[index:]
         if product.target is None or product.due is not None:
@@ -47,7 +54,7 @@ class Delivery:
 
     @cached_property
     def dues(self) -> Floats:
-        """By product. Infinite for none, and for one that the run has not reached."""
+        """Each product's due point in cells. It is infinite if there is none within the run."""
         dues = np.full(len(self.steps), math.inf)
         for index in range(len(dues)):
             if (due := self.due(index)) is None:
@@ -59,13 +66,14 @@ class Delivery:
         return dues
 
     def complete(self, index: int) -> int | None:
-        """Where the product's target was met, if it was."""
+        """Return the position at which the product's target was met, or None if it was not."""
         target = self._problem.products[index].target
         if not target:
             return target
         return next((end for end, made in self.steps[index] if made >= target), None)
 
     def made_by(self, index: int, position: float) -> int:
+        """Return the amount of a product that was made up to `position`."""
         return max((made for end, made in self.steps[index] if end <= position), default=0)
 
     @cached_property
@@ -80,13 +88,16 @@ class Delivery:
 
     @cached_property
     def filled(self) -> int | None:
-        """Where the last target was met, if there are targets and all were. Paused ones aside."""
+        """The position at which the last active target was met.
+
+        It is None if there is no target, or if one was not met.
+        """
         products = enumerate(self._problem.products)
         ends = [self.complete(i) for i, p in products if p.target is not None and p.active]
         return None if not ends or None in ends else max(end or 0 for end in ends)
 
     def measure(self, position: int) -> float:
-        """A position measured like a due point: in the job's unit, or in stocks."""
+        """Convert a position to the measure of due points: the job's unit, or a count of stocks."""
         if self._whole:
             return int(np.searchsorted(self._ends, position))
         return self._job.grid.length(position)
@@ -97,7 +108,10 @@ class Delivery:
 
     @property
     def only_orders(self) -> bool:
-        """The orders, and not the stock, set the end of the run; so the stock used measures it."""
+        """Whether the run ended with its orders, and not with its stock.
+
+        Such a run is judged by the stock that it used, and not by its scrap.
+        """
         return not self._has_filler and (self.filled is not None or self.used < self._ends[-1])
 
     @cached_property

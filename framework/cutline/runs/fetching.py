@@ -26,8 +26,9 @@ from cutline.model.quality import CustomRule
 from cutline.stopping import Budget
 
 _NODES = 200_000
+"""The most nodes of branch and bound for one stock, in a job without a bill."""
 _SEPARATE_SHARE = 0.7
-"""The share of the budget for planning materials apart, where shared stock might run out."""
+"""The share of the budget for planning each material alone, if shared stock may run out."""
 
 
 class MaterialPlan(NamedTuple):
@@ -40,7 +41,7 @@ class MaterialPlan(NamedTuple):
 
 
 def plan_store(job: Job, scene: Scene, lots: Sequence[Lot], budget: Budget) -> list[MaterialPlan]:
-    """Plans that together serve all materials, and take no more of any lot than there is."""
+    """Return plans that together serve all materials, and take no more of a lot than there is."""
     store = _Store(job, scene, lots)
     everything = range(len(job.materials))
     if len(everything) == 1 or not store.has_bill:
@@ -65,7 +66,10 @@ def plan_store(job: Job, scene: Scene, lots: Sequence[Lot], budget: Budget) -> l
 
 
 def _with_bounds_of(apart: Sequence[MaterialPlan], joint: MaterialPlan) -> MaterialPlan:
-    """A joint plan that fills the bill costs no less than the materials would apart."""
+    """Tighten the bound of `joint` by the sum of the bounds of the separate plans.
+
+    That holds because a joint plan that fills the bill costs no less than they do.
+    """
     if not joint.fetch.filled:
         return joint
     cost = sum(batch.times * joint.kinds[batch.kind].cost for batch in joint.fetch.batches)
@@ -82,12 +86,12 @@ class _Store:
         self.has_bill = any(product.target is not None for product in job.problem.products)
 
     def pieces(self, material: int) -> int:
-        """How many are ordered."""
+        """Return the number of pieces that are ordered of one material."""
         wanted = self._scene.wanted[list(self._job.materials[material].products)]
         return int(wanted[wanted < UNLIMITED].sum())
 
     def plan(self, materials: Sequence[int], budget: Budget) -> MaterialPlan:
-        """These materials from all the stock that serves them."""
+        """Plan these materials, from all the stock that serves them."""
         lots = [n for n, lot in enumerate(self._lots) if not set(materials).isdisjoint(lot.serves)]
         rows = self._rows(materials, by_rank=False)
         kinds = self._kinds(rows, materials, lots)
@@ -130,7 +134,7 @@ class _Store:
 
 
 def _all_cut(scene: Scene, kinds: Sequence[Kind]) -> Fetch:
-    """Without a bill, every stock is worth cutting."""
+    """Cut every stock for its highest worth, as a job without a bill asks."""
     best = [kind.cutter.best_layout(scene.worth, scene.wanted, _NODES) for kind in kinds]
     batches = [Batch(n, layout, int(kinds[n].count)) for n, (layout, _) in enumerate(best)]
     return Fetch(batches, 0.0, False, 0, all(proven for _, proven in best), True)

@@ -10,14 +10,14 @@ from cutline.model import Cut, Stock
 
 
 def stock_materials(job: Job, cuts: Sequence[Cut]) -> dict[str, str]:
-    """By the name of each stock that gives a piece, the material that it is cut into."""
+    """Map the name of each stock that gives a piece to the material that it is cut into."""
     return {cut.stock: job.product_materials[cut.pieces[0].product] for cut in cuts if cut.pieces}
 
 
 def material_totals(
     job: Job, stocks: Sequence[Stock], cuts: Sequence[Cut]
 ) -> dict[str, dict[str, float]]:
-    """By material, its stocks, their cost and its pieces."""
+    """Return for each material the number of stocks, their cost and the number of pieces."""
     pieces = Counter(job.product_materials[p.product] for cut in cuts for p in cut.pieces)
     totals: dict[str, dict[str, float]] = {
         each.name: {"stocks": 0, "stock_cost": 0.0, "pieces": pieces[each.name]}

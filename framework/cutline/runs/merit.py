@@ -23,11 +23,14 @@ No order is then worth giving up, unless it takes more than ten times its own ar
 
 
 class LinearObjective(NamedTuple):
-    """A job's objective as a linear function. Arrays are by product, for one piece or cell.
+    """A job's objective as a linear function.
+
+    The arrays have an entry for each product. It is for one piece or, if the product has any
+    length, for one cell of length.
 
     Attributes:
-        worth: What it adds to the objective, the scrap that it avoids included.
-        charge: What it costs if it is missing or late. 0 unless its target comes first.
+        worth: What a piece adds to the objective, including the scrap that it avoids.
+        charge: The penalty for a missing or late piece. It is 0 unless the target comes first.
         stock_cost: What one cell of length costs if it all goes to scrap.
     """
 
@@ -37,7 +40,10 @@ class LinearObjective(NamedTuple):
 
 
 def linear_objective(job: Job) -> LinearObjective:
-    """Where a job aims at the least scrap, or at a measure of its own, the objective is -scrap."""
+    """Return the job's objective.
+
+    It is minus the scrap area if the job aims at the least scrap, or at a measure of its own.
+    """
     problem = job.problem
     areas = np.array([job.grid.area(product.area) for product in problem.products])
     if job.objective.order == "value" and _own_measure(job) is None:
@@ -52,7 +58,7 @@ def linear_objective(job: Job) -> LinearObjective:
 
 
 def merit(result: Result) -> float:
-    """The objective that the run reached, less its charge. More is better."""
+    """Return the run's objective, less the charge for unmet orders. More is better."""
     job = result.job
     if measure := _own_measure(job):
         return -float(job.adapter.summary(result)[measure[0]])
@@ -80,11 +86,12 @@ def shortfall(result: Result) -> float:
 def gaps(
     result: Result, known: MutableMapping[str, float | None] | None = None
 ) -> dict[str, float | None]:
-    """The run's `gap`, and the `idle_gap` of a run that cuts nothing. None without a bound.
+    """Return the run's `gap`, and the `idle_gap` of a run that cuts nothing.
 
-    A gap is the distance from the most merit that any plan could have, as a share of what the stock
-    could earn. Neither depends on the run, so a method cannot move its own yardstick. `known` keeps
-    the bounds for other runs on the same stock.
+        gap = (the most merit of any plan - the run's merit) / what the stock could earn
+
+    Both are None if there is no bound. Only the run's merit depends on the method, so all methods
+    are measured on one scale. `known` keeps the bounds for other runs on the same stock.
     """
     job = result.job
     idle = merit(Result(job, result.stocks, (), result.problem))

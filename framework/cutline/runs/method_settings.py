@@ -17,7 +17,7 @@ _DEEPEST = 20
 
 
 def fields_of(settings: Any, depth: int = 0) -> dict[str, Any]:
-    """The fields of an attrs class or dataclass. A third party's may be of any type."""
+    """Return the fields of an attrs class or dataclass as JSON data, whatever their types."""
     names = []
     if attrs.has(type(settings)):
         names = [field.name for field in attrs.fields(type(settings))]

@@ -17,12 +17,12 @@ FILE = "offcuts.csv"
 
 
 class Offcut(NamedTuple):
-    """A flawless rest of a stock.
+    """A flawless remnant of a stock.
 
     Attributes:
-        length: Along x, in cells.
-        sizes: Its cells in the columns of the adapter's stock table, in the job's unit.
-        material: That of its stock, or else of the pieces that were cut from it.
+        length: Its size along x, in cells.
+        sizes: Its sizes by the columns of the adapter's stock table, in the job's unit.
+        material: The material of its stock, or else of the pieces that were cut from it.
         cost: Its share of its stock's cost.
     """
 
@@ -33,7 +33,10 @@ class Offcut(NamedTuple):
 
 
 def offcuts_of(job: Job, stocks: Sequence[Stock], cuts: Sequence[Sequence[Cut]]) -> Counter[Offcut]:
-    """Those of at least `run.min_offcut`, the longest first. `cuts` has the cuts of each stock."""
+    """Count the offcuts of at least `run.min_offcut`, the longest first.
+
+    `cuts` has the cuts of each stock.
+    """
     adapter = job.adapter
     grid = job.grid
     if job.settings.min_offcut is None:

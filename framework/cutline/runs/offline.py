@@ -39,14 +39,15 @@ _STEPS = 5_000_000
 
 
 class Verdict(NamedTuple):
-    """What the search has shown.
+    """What the offline search has proved about its plan.
 
     Attributes:
-        proven: No plan is better.
-        cost_bound: No plan that is no further short costs less. None where no stock is chosen.
-        used_bound: Likewise for the length of stock, in cells.
-        least_short: No plan is less short, by priority.
-        lacking: Any plan lacks at least so many pieces.
+        proven: True if no plan is better.
+        cost_bound: A lower bound on the cost of any plan that makes at least as much of the bill.
+            It is None where no stock is chosen.
+        used_bound: A lower bound on the length of stock that such a plan uses, in cells.
+        least_short: True if no plan makes more of the bill, taking the highest priority first.
+        lacking: A lower bound on the number of pieces that any plan leaves unmade.
         stopped_by: `time_limit` or `interrupt`, if one ended the search.
     """
 
@@ -60,7 +61,7 @@ class Verdict(NamedTuple):
 
 @frozen(eq=False, repr=False)
 class OfflineResult(Result):
-    """A plan made offline. Of wholly visible `stocks` it holds those to fetch, and no others."""
+    """A plan made offline. Where stock is chosen, `stocks` holds only those to fetch."""
 
     verdict: Verdict = attrs.field(kw_only=True)
 
@@ -71,7 +72,7 @@ class OfflineResult(Result):
 
     @cached_property
     def patterns(self) -> list[tuple[list[Stock], tuple[Cut, ...]]]:
-        """Each way of cutting once: the stocks that get it, and the cuts of the first."""
+        """Each distinct cutting pattern, as the stocks that get it and the cuts of the first."""
         alike: dict[Any, tuple[list[Stock], tuple[Cut, ...]]] = {}
         for stock, decision in zip(self.stocks, self.decisions, strict=True):
             key = stock.length, *((c.x, c.configuration, c.pieces) for c in decision.cuts)
@@ -87,12 +88,12 @@ class OfflineResult(Result):
 
     @cached_property
     def offcuts(self) -> Counter[Offcut]:
-        """How many there are of each flawless rest of at least `run.min_offcut`."""
+        """The number of each kind of flawless remnant of at least `run.min_offcut`."""
         return offcuts_of(self.job, self.stocks, [each.cuts for each in self.decisions])
 
     @cached_property
     def tables(self) -> Tables:
-        """As for any result. Where the job names materials, the pieces have theirs."""
+        """The tables of any result. If the job names materials, the pieces have a column for it."""
         return tables_of(self.job.grid, self.problem, self.cuts, self.job.product_materials)
 
     def verify(self) -> list[str]:
@@ -104,7 +105,7 @@ class OfflineResult(Result):
         return {OFFCUTS: offcuts_table(self.job, self.offcuts)}
 
     def _bound(self, worth: Floats) -> float | None:
-        """A bound for the stocks that were fetched says nothing of the others."""
+        """Give no bound where stock was chosen, since it would leave out the stocks not fetched."""
         return None if self.chosen or len(self.job.materials) > 1 else super()._bound(worth)
 
     def _delivery_record(self) -> dict[str, Any]:
@@ -147,7 +148,7 @@ class OfflineResult(Result):
 def plan_offline(
     job: Job, stocks: Sequence[Stock] | None, progress: Callable[[float, float], None] | None
 ) -> OfflineResult:
-    """The best plan that the job's time limit, or else a fixed amount of work, finds."""
+    """Return the best plan found within the job's time limit, or within a fixed amount of work."""
     if not job.problem.rules.continuous:
         search = partial(_from_store, job, lots_of(job, stocks))
     else:
@@ -171,6 +172,7 @@ _Planned = tuple[list[tuple[Stock, tuple[Cut, ...]]], Verdict]
 
 
 def _from_store(job: Job, lots: Sequence[Lot], budget: Budget) -> _Planned:
+    """Choose whole stocks from `lots`, and plan their cuts."""
     scene = _scene(job, max(lot.listed[0].length for lot in lots))
     plans = plan_store(job, scene, lots, budget)
     fetches = [plan.fetch for plan in plans]
@@ -194,6 +196,7 @@ def _from_store(job: Job, lots: Sequence[Lot], budget: Budget) -> _Planned:
 
 
 def _in_hindsight(job: Job, stocks: Sequence[Stock], budget: Budget) -> _Planned:
+    """Plan continuous stock with all of its defects known."""
     total = sum(stock.length for stock in stocks)
     scene = _scene(job, total)
     if (scene.wanted[scene.wanted > 0] < UNLIMITED).any():
@@ -213,7 +216,7 @@ def _in_hindsight(job: Job, stocks: Sequence[Stock], budget: Budget) -> _Planned
 
 
 def _scene(job: Job, cells: int) -> Scene:
-    """The job before its first cut, as yet without a stock. No plan spans more than `cells`."""
+    """Return the scene before the first cut, without a stock. No plan spans more than `cells`."""
     problem = job.problem
     caps = [UNLIMITED if p.target is None else min(p.target, UNLIMITED) for p in problem.products]
     wanted = np.array(caps) * [product.active for product in problem.products]
@@ -238,7 +241,7 @@ def _scene(job: Job, cells: int) -> Scene:
 
 
 def _placed(job: Job, window: Window, layout: Layout) -> Iterator[Cut]:
-    """The cuts that yield pieces, as yet without the name of their stock."""
+    """Yield the cuts that give pieces. They do not have the name of their stock yet."""
     for step in layout:
         x = window.x + step.x
         placed = job.adapter.place(window, step)
@@ -248,7 +251,7 @@ def _placed(job: Job, window: Window, layout: Layout) -> Iterator[Cut]:
 
 
 def _tiled(job: Job, stock: Stock, placed: Iterable[Cut]) -> Iterator[Cut]:
-    """`placed`, with the trim, kerf and scrap between them."""
+    """Yield the cuts of `placed`, with the trim, kerf and scrap between them."""
     rules = job.problem.rules
     x = 0
 

@@ -1,4 +1,7 @@
-"""The true optimum of a small run with targets, where prices alone leave a gap to it."""
+"""The proven optimum of a small run with targets, by branch and bound.
+
+The Lagrangian hindsight bound may leave a duality gap. On a small run this search closes it.
+"""
 
 from collections.abc import Sequence
 
@@ -15,14 +18,19 @@ from cutline.model.stock import X
 from cutline.planners.exact import Exact
 
 _MOST_CELLS = 100_000
+"""No proof is tried for a run that is longer than this."""
 _MOST_PLACEMENTS = 40
+"""No proof is tried for a run that holds more of its longest configuration than this."""
 _SEARCH = Exact(node_budget=30_000)
+"""The planner that searches for the proof. It gives up after this many nodes."""
 
 
 def proven_worth(
     problem: Problem, stocks: Sequence[Stock], worth: Floats, met: Floats, dues: Floats | None
 ) -> float | None:
-    """As `most_worth`, for plans that meet each target where `met` is above 0. None if unproven.
+    """Return the most `worth` of any plan that meets each target where `met` is above 0.
+
+    The answer is None if the search does not prove it.
 
     The stocks are searched as one window, with a ruined stretch between each two.
     """

@@ -31,11 +31,11 @@ _STOCK = Column("stock", required=True)
 
 
 def verify_folder(job: Job | Path | str, folder: Path | str) -> list[str]:
-    """Check written results against their job, with code apart from the search.
+    """Check written results against their job, with code that the search does not share.
 
     Args:
         job: A job, or the path of its file.
-        folder: Holds the result files.
+        folder: The folder with the result files.
 
     Returns:
         A sentence for each rule that is broken and each total that is wrong; empty if all is well.
@@ -67,7 +67,7 @@ def verify_folder(job: Job | Path | str, folder: Path | str) -> list[str]:
 
 
 def _as_started(job: Job, summary: Mapping[str, Any]) -> Job:
-    """`job` with its times placed from the run's start, unless it has a start of its own."""
+    """Turn the job's due times into positions from the run's start, unless it has its own."""
     settings = summary.get("settings")
     if job.settings.start is None and isinstance(settings, dict) and settings.get("start"):
         try:
@@ -79,7 +79,7 @@ def _as_started(job: Job, summary: Mapping[str, Any]) -> Job:
 
 
 def _stocks(job: Job, cut: set[str]) -> list[Stock]:
-    """Those that must be accounted for. From a store, any may be left."""
+    """Return the stocks that the cuts must account for. From a store, any may be left."""
     if not job.from_store:
         return job.stocks()
     return [stock for stock in job.stocks(among=cut) if stock.name in cut]
@@ -98,7 +98,7 @@ def read_summary(path: Path) -> dict[str, Any]:
 
 
 def _read(path: Path, grid: Grid, lengths: str, others: list[Column], faults: list[str]) -> Table:
-    """A result table with its lengths in cells."""
+    """Read a result table, and convert the columns in `lengths` to cells."""
     columns = [Column(name, "length", required=True) for name in lengths.split()]
     table = read_table(TableFile(path), [_STOCK, *columns, *others], grid.unit)
     for column in columns:
@@ -112,7 +112,11 @@ def _read(path: Path, grid: Grid, lengths: str, others: list[Column], faults: li
 
 
 def read_cuts(job: Job, folder: Path, settings: list[str], faults: list[str]) -> list[Cut]:
-    """With the machine's `settings` as text. What cannot be a cut or a piece goes to `faults`."""
+    """Read the cuts and their pieces from a result folder.
+
+    `settings` names the columns of machine settings, which are read as text. A row that cannot be a
+    cut or a piece adds a sentence to `faults`.
+    """
     texts = [Column(name) for name in ("configuration", *settings)]
     rows = _read(folder / "cuts.csv", job.grid, "x length", texts, faults)
     labels = [Column("product", required=True), Column("stacker", "count"), Column("material")]

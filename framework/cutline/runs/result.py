@@ -32,11 +32,11 @@ class Result:
     """A finished run. Its figures, `summary`, `tables` and files are in the job's unit.
 
     Attributes:
-        job: The one that was run.
-        stocks: Those that were cut, in cells.
-        decisions: Each with its cuts, in cells.
-        problem: With the targets and values that held at the end.
-        state: The adapter's, at the end.
+        job: The job that was run.
+        stocks: The stocks that were cut, measured in cells.
+        decisions: The decisions in order, each with its cuts in cells.
+        problem: The problem, with the targets and values that held at the end.
+        state: The adapter's state at the end.
     """
 
     job: Job
@@ -62,27 +62,27 @@ class Result:
 
     @property
     def stock_area(self) -> float:
-        """Of all the stock."""
+        """The area of all the stock."""
         return float(self.summary["stock_area"])
 
     @property
     def scrap_area(self) -> float:
-        """Of all the stock that did not become a piece."""
+        """The area of all the stock that did not become a piece."""
         return float(self.summary["scrap_area"])
 
     @property
     def scrap_bound(self) -> float | None:
-        """No plan has a smaller `scrap_area`, even in hindsight. None if that is unknown."""
+        """A lower bound on the `scrap_area` of any plan, even in hindsight. None if unknown."""
         return cast(float | None, self.summary["scrap_bound"])
 
     @property
     def value(self) -> float:
-        """Of all the pieces."""
+        """The total value of the pieces."""
         return float(self.summary["value"])
 
     @property
     def value_bound(self) -> float | None:
-        """No plan has a higher `value`. None if that is unknown, or no product has a value."""
+        """An upper bound on the `value` of any plan. None if unknown, or if nothing has a value."""
         return cast(float | None, self.summary.get("value_bound"))
 
     @property
@@ -101,13 +101,13 @@ class Result:
 
     @cached_property
     def made(self) -> dict[str, int]:
-        """Sound, wanted pieces by product name."""
+        """The number of sound, wanted pieces, by product name."""
         counts = Counter(piece.product for cut in self.cuts for piece in cut.pieces)
         return {product.name: counts[index] for index, product in enumerate(self.problem.products)}
 
     @cached_property
     def amounts(self) -> list[int]:
-        """By product, as its target counts them: its pieces or, if any length will do, cells."""
+        """The amount made of each product: its pieces or, for any length, its length in cells."""
         pieces = (piece for cut in self.cuts for piece in cut.pieces)
         amounts = amounts_of(self.problem.products, pieces)
         return [amounts[index] for index in range(len(self.problem.products))]
@@ -158,7 +158,7 @@ class Result:
         }
 
     def hindsight(self) -> dict[str, float | None]:
-        """The keys of `summary` that bound its scrap and value, without the work for the others."""
+        """Return only the bounds on scrap and value from `summary`, which takes less work."""
         stock = self.problem.width * sum(stock.length for stock in self.stocks)
         most = self._bound(np.array([each.area for each in self.problem.products], dtype=float))
         # Areas are whole cells, so a bound on them may be rounded down, once clear of float error.
@@ -250,7 +250,7 @@ class Result:
         }
 
     def verify(self) -> list[str]:
-        """Every rule that the cuts break, by code apart from scoring and planners."""
+        """Return a sentence for each rule that the cuts break. The checks share no search code."""
         summary = self._totals() | dict(self.job.adapter.summary(self))
         return plan_faults(self.job.adapter, self.problem, self.stocks, self.cuts, summary)
 
@@ -275,7 +275,7 @@ class Result:
         """Write `summary.json`, `cuts.csv`, `pieces.csv` and `report.html`, all or none.
 
         Args:
-            folder: It is made if need be. An earlier result in it is replaced.
+            folder: The folder, which is made if need be. An earlier result in it is replaced.
 
         Returns:
             The folder.
@@ -293,5 +293,5 @@ class Result:
 
 
 def _snapped_to(bound: float | None, achieved: float) -> float | None:
-    """The bound, or the value reached where the two differ only by rounding."""
+    """Return `achieved` if the bound differs from it only by rounding, and else the bound."""
     return achieved if bound is not None and math.isclose(bound, achieved, rel_tol=1e-12) else bound

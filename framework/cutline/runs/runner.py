@@ -29,8 +29,8 @@ def run(
 
     Args:
         job: A job, or the path of its file.
-        stocks: In place of the job's own.
-        progress: Called with the length cut so far and the total.
+        stocks: Stocks to cut in place of the job's own.
+        progress: A function that is called with the length cut so far and the total.
 
     Returns:
         The result, which has passed the verifier.
@@ -83,7 +83,7 @@ def _cut_online(
 
 
 def crowded_out(result: Result) -> str | None:
-    """A warning, if a target that is only a cap went short while a filler was cut."""
+    """Return a warning if a target that is only a cap went short while a filler was cut."""
     products = result.problem.products
     made = dict(zip(result.made, result.amounts, strict=True))
     fillers = [p.name for p in products if p.target is None and made[p.name]]
@@ -105,8 +105,8 @@ def solve(problem: Problem, stocks: Iterable[Stock], **options: Any) -> Result:
 
     Args:
         problem: The products, rules and configurations, in cells.
-        stocks: In the order in which they arrive, in cells.
-        **options: Those of `make_job`, such as `planner`, `pricing` and `objective`.
+        stocks: The stocks in the order in which they arrive, measured in cells.
+        **options: The options of `make_job`, such as `planner`, `pricing` and `objective`.
 
     Returns:
         The result, which has passed the verifier.

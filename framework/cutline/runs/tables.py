@@ -20,7 +20,10 @@ class Tables(NamedTuple):
 def tables_of(
     grid: Grid, problem: Problem, cuts: Sequence[Cut], materials: Sequence[str] = ()
 ) -> Tables:
-    """`materials` gives that of each product. If any is named, the pieces get a column for it."""
+    """Build the tables.
+
+    If `materials` names that of any product, the pieces get a column for it.
+    """
 
     def lengths(things: Sequence[Any], *names: str) -> Columns:
         return {name: [grid.length(getattr(thing, name)) for thing in things] for name in names}
@@ -48,6 +51,7 @@ def tables_of(
 
 
 def setting_names(carriers: Iterable[Configuration | Cut]) -> list[str]:
+    """Return the names of the machine settings that occur, in the order of first use."""
     return list(dict.fromkeys(name for each in carriers for name, _ in each.settings or ()))
 
 
