@@ -138,7 +138,8 @@ def _earliest(
         with budget.portion(1 if trial == stocks - 1 else 0.5) as part:
             found = Search(attrs.evolve(costed, kinds=kinds), None, part, everything).run()
         if found.choice is not None:
-            choice, stocks = found.choice, span(found.choice)
+            choice = found.choice
+            stocks = span(choice)
         else:
             low = trial + 1
             fewest = low if below(everything, found.bound) else fewest

@@ -25,7 +25,7 @@ _MOST_TAKEN = 6
 """The most settings that one try takes out of the plan."""
 _MOST_REPEATS_TRIED = 8
 """The most numbers of repeats that are tried for one pattern."""
-_STEPS_PER_STOCK = 10
+_STEPS_PER_BATCH = 10
 """The steps of the budget that one try takes for each batch in the plan."""
 
 
@@ -63,7 +63,7 @@ def fewer_settings(
         kept = [batch for batch in batches if _setting(batch.layout) not in taken]
         old = [batch for batch in batches if _setting(batch.layout) in taken]
         new = _cut_again(kinds, old, count, area, random, budget)
-        budget.steps += _STEPS_PER_STOCK * len(batches)
+        budget.steps += _STEPS_PER_BATCH * len(batches)
         in_vain += 1
         if new is not None:
             batches = kept + new

@@ -9,7 +9,7 @@ from cutline.model import Ints
 from cutline.model.stock import LENGTH, X
 
 ORIGIN = cast(int, np.int64(0))
-"""For a literal 0, Numba would compile each kernel that receives it once more."""
+"""Zero as a 64-bit integer. For a literal 0, Numba would compile each kernel once more."""
 
 
 @inner
@@ -25,8 +25,8 @@ def first_above(values: Ints, low: int, high: int, x: int) -> int:
 
 
 @inner
-def grown(array: Ints) -> Ints:
-    """A copy with twice the room."""
+def doubled(array: Ints) -> Ints:
+    """A copy of `array` with twice the room."""
     larger = np.empty(2 * len(array), np.int64)
     for index in range(len(array)):
         larger[index] = array[index]
@@ -35,14 +35,18 @@ def grown(array: Ints) -> Ints:
 
 @inner
 def by_far_edge(defects: Ints) -> Ints:
-    """The rows of `defects` in the order of their far edges (Shell sort: they nearly are)."""
+    """The rows of `defects` in the order of their far edges.
+
+    They are nearly in that order already, so a Shell sort is quick.
+    """
     order = np.arange(len(defects))
     gap = 1
     while gap < len(order) // 9:
         gap = 3 * gap + 1
     while gap:
         for index in range(gap, len(order)):
-            row, place = order[index], index
+            row = order[index]
+            place = index
             far = defects[row, X] + defects[row, LENGTH]
             while place >= gap:
                 other = order[place - gap]

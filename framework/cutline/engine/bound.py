@@ -1,9 +1,14 @@
-"""The hindsight bound: what no plan could beat, even knowing every defect in advance.
+"""The hindsight bound, by Lagrangian relaxation: what no plan can beat, knowing every defect.
 
-Without targets it is the optimum. With them, let each product be made between its floor and its
-cap. At any prices, the best plan's worth at those prices, plus the most that worth less price can
-add up to between floors and caps, is a valid bound. Column generation finds the prices that make it
-lowest: below worth for a product that would pass its cap, and above for one short of its floor.
+Without targets it is the optimum. With them, each product p is made between a floor and a cap. For
+any prices, this is a valid bound:
+
+    best worth of the stock at those prices
+        + sum over p of max((worth_p - price_p) cap_p, (worth_p - price_p) floor_p)
+
+Kelley's cutting-plane method, which is column generation seen from the dual, finds the prices that
+make it lowest. They are below worth for a product that would pass its cap, and above worth for one
+that would miss its floor. Wentges's smoothing keeps them from swinging.
 """
 
 from collections.abc import Sequence
@@ -18,13 +23,19 @@ from cutline.model import Floats, Problem, Stock
 _GAP = 2e-6
 """Column generation stops this close, as a share of the bound, to the best possible bound."""
 _WORK = 12_000_000_000
-"""Cells times families over all rounds; more rounds only tighten a bound that is valid anyway."""
-_MOST_ROUNDS, _FEWEST_ROUNDS = 300, 25
+"""The limit on cells times families over all rounds. More rounds only tighten a valid bound."""
+_MOST_ROUNDS = 300
+"""The most rounds of cutting planes, however cheap a round is."""
+_FEWEST_ROUNDS = 25
+"""This many rounds are allowed, however costly a round is."""
 _MOST_STOCKS = 600
+"""With more stocks than this, the prices are found on an even sample of them."""
 _GROUPS = 12
+"""The stocks are divided into this many groups. Each adds its own plane in every round."""
 _SMOOTHING = 0.7
+"""The weight of the best prices so far in the next trial. The rest is the master's answer."""
 _MOST_SUBSIDY = 50.0
-"""As a multiple of the highest worth of a product's area."""
+"""The most that a floor may add to a price, as a multiple of the highest worth per area."""
 
 
 def most_worth(
@@ -55,7 +66,7 @@ def most_worth(
         master.credit(worth, caps * share, floors * share)
         found = master.lowest(known[::stride], worth, affordable_rounds(problem, length), gap)
         candidates = [found, worth * (caps == 0)]
-        # The columns ignore a limit on cuts, so they may charge for a cap that no plan can reach.
+        # The columns ignore a limit on cuts, so they may charge for a cap that no plan can meet.
         if problem.rules.max_cuts is not None:
             candidates.append(worth)
     return min(
@@ -67,6 +78,7 @@ def most_worth(
 def known_stocks(
     problem: Problem, stocks: Sequence[Stock], dues: Floats | None = None
 ) -> list[KnownStock]:
+    """Score each stock once. `dues` count from the start of the first."""
     catalogue = Catalogue.of(problem)
     starts = np.cumsum([0, *(stock.length for stock in stocks)]).tolist()
     return [
@@ -76,6 +88,7 @@ def known_stocks(
 
 
 def affordable_rounds(problem: Problem, length: int) -> int:
+    """How many rounds of cutting planes the limit on work allows for stock of `length`."""
     work = length * (len({each.length for each in problem.configurations or ()}) + 1)
     return min(_MOST_ROUNDS, max(_FEWEST_ROUNDS, _WORK // max(1, work)))
 
@@ -85,13 +98,14 @@ def _credit(charges: Floats, caps: Floats, floors: Floats) -> float:
 
 
 class Master:
-    """Minimises the best plan's worth over prices, by cutting planes that are each a plan."""
+    """The master problem: it minimises the best plan's worth over prices. Each plane is a plan."""
 
     def __init__(self, lowest: Floats, highest: Floats) -> None:
         from ortools.linear_solver import pywraplp
 
         self._lp = lp = pywraplp.Solver.CreateSolver("GLOP")
-        self._scale, self._range = float(highest.max()), (lowest, highest)
+        self._scale = float(highest.max())
+        self._range = (lowest, highest)
         bounds = zip((lowest / self._scale).tolist(), (highest / self._scale).tolist(), strict=True)
         self._prices = [lp.NumVar(low, high, "") for low, high in bounds]
         self._credited: tuple[Floats, Floats, Floats] | None = None
@@ -118,8 +132,9 @@ class Master:
         return term
 
     def lowest(self, known: Sequence[KnownStock], start: Floats, rounds: int, gap: float) -> Floats:
-        """The best prices found, from `start` on."""
-        lp, groups = self._lp, [known[first::_GROUPS] for first in range(min(_GROUPS, len(known)))]
+        """Search from the prices `start`, and return those with the lowest bound."""
+        lp = self._lp
+        groups = [known[first::_GROUPS] for first in range(min(_GROUPS, len(known)))]
         yields = [self._term(0) for _ in groups]
         trial = best = start
         lowest = np.inf
@@ -136,7 +151,8 @@ class Master:
                 for index in np.flatnonzero(counts).tolist():
                     plane.SetCoefficient(self._prices[index], -float(counts[index]))
             if bound < lowest:
-                lowest, best = bound, trial
+                lowest = bound
+                best = trial
             solved = lp.Solve() == lp.OPTIMAL
             if not solved or lp.Objective().Value() * self._scale >= lowest - gap * abs(lowest):
                 break

@@ -19,7 +19,9 @@ class Lists(NamedTuple):
 
 
 def flatten(lists: Iterable[Sequence[int]]) -> Lists:
-    starts, items = [0], list[int]()
+    """Pack several lists into one `Lists`."""
+    starts = [0]
+    items = list[int]()
     for entries in lists:
         items.extend(entries)
         starts.append(len(items))
@@ -37,11 +39,14 @@ class Shapes(NamedTuple):
 
 
 LOW, HIGH, _, LIMITS = range(4)
-"""Of a zone: y, y + width, and the column of the limit for grade 0."""
+"""The columns of a zone: y, y + width, and the first of the limits by grade."""
 
 
 class Menu(NamedTuple):
-    """What planning needs. A family is all the configurations of one length, shortest first."""
+    """The configurations as planners need them. A family is all those of one length.
+
+    Families are sorted by length, the shortest first.
+    """
 
     product: Ints
     slot_pieces: Lists
@@ -91,7 +96,7 @@ class Catalogue:
         menu: The same as flat arrays, for compiled planners.
         shapes: The pieces' zones as flat arrays, for scoring.
         spans: The configurations that can grow, as flat arrays. None if there are none.
-        terms: Of the recursion at each cell, which measure its work.
+        terms: The number of terms of the recursion at each cell, which measures its work.
         rules: The quality rules of its pieces. None if there are none.
     """
 

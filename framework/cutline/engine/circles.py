@@ -1,8 +1,9 @@
 """Whether some circle overlaps too many defects, by branch and bound on its centre.
 
-A box of centres is dropped if the defects in reach of any part of it are within the limit. Else its
-middle is tried, and then it is halved. The method is known as "big square, small square". The
-halves look only at the *undecided* defects: those in reach of a part of the box, but not of all.
+The method is known as "big square, small square". It searches boxes of possible centres. A defect
+is *near* a point if it is within one radius of it. A box is dropped if the defects that are near
+any part of it are within the limit. Otherwise its middle is tried, and then it is halved. The
+halves look only at the *undecided* defects, which are near some of the box but not all of it.
 """
 
 from cutline.jit import inner
@@ -19,7 +20,7 @@ MOST_BOXES = 256
 
 BOX_COLUMNS = 6
 _LEFT, _RIGHT, _BOTTOM, _TOP, _UNDECIDED, _CERTAIN = range(BOX_COLUMNS)
-"""Of a box: its sides, the number of undecided defects, and the points in reach of all of it.
+"""The columns of a box: its sides, its undecided defects, and the points near all of it.
 
 The sides of one axis are neighbours.
 """
@@ -30,8 +31,10 @@ def squared_gap(
     defects: Ints, row: int, left: float, right: float, bottom: float, top: float, girth: int
 ) -> float:
     """The square of the distance from a defect to a box. With a `girth`, y goes around."""
-    near, low = defects[row, X], defects[row, Y]
-    far, high = near + defects[row, LENGTH], low + defects[row, WIDTH]
+    near = defects[row, X]
+    low = defects[row, Y]
+    far = near + defects[row, LENGTH]
+    high = low + defects[row, WIDTH]
     along = max(0.0, near - right, left - far)
     across = max(0.0, low - top, bottom - high)
     if girth:
@@ -44,7 +47,8 @@ def _squared_span(
     defects: Ints, row: int, left: float, right: float, bottom: float, top: float
 ) -> float:
     """The square of a distance from a defect that no part of a box exceeds."""
-    near, low = defects[row, X], defects[row, Y]
+    near = defects[row, X]
+    low = defects[row, Y]
     along = max(0.0, near - left, right - near - defects[row, LENGTH])
     across = max(0.0, low - bottom, top - low - defects[row, WIDTH])
     return float(along * along + across * across)
@@ -69,11 +73,13 @@ def crowding(
     Returns:
         How many of `rows`, from the first on, take that circle past the limit. 0 if there is none.
     """
-    anchor, reach, squared_radius = rows[0], int(radius) + 1, radius * radius
-    boxes[0, _LEFT] = defects[anchor, X] - reach
-    boxes[0, _RIGHT] = defects[anchor, X] + defects[anchor, LENGTH] + reach
-    boxes[0, _BOTTOM] = 0 if girth else defects[anchor, Y] - reach
-    boxes[0, _TOP] = girth if girth else defects[anchor, Y] + defects[anchor, WIDTH] + reach
+    anchor = rows[0]
+    padding = int(radius) + 1
+    squared_radius = radius * radius
+    boxes[0, _LEFT] = defects[anchor, X] - padding
+    boxes[0, _RIGHT] = defects[anchor, X] + defects[anchor, LENGTH] + padding
+    boxes[0, _BOTTOM] = 0 if girth else defects[anchor, Y] - padding
+    boxes[0, _TOP] = girth if girth else defects[anchor, Y] + defects[anchor, WIDTH] + padding
     boxes[0, _UNDECIDED] = len(rows)
     boxes[0, _CERTAIN] = 0
     for index in range(len(rows)):
@@ -81,24 +87,28 @@ def crowding(
     waiting = 1
     while waiting:
         waiting -= 1
-        left, right = boxes[waiting, _LEFT], boxes[waiting, _RIGHT]
-        bottom, top = boxes[waiting, _BOTTOM], boxes[waiting, _TOP]
+        left = boxes[waiting, _LEFT]
+        right = boxes[waiting, _RIGHT]
+        bottom = boxes[waiting, _BOTTOM]
+        top = boxes[waiting, _TOP]
         if squared_gap(defects, anchor, left, right, bottom, top, girth) >= squared_radius:
             continue
-        x, y = (left + right) / 2, (bottom + top) / 2
-        certain = in_reach = at_middle = int(boxes[waiting, _CERTAIN])
+        x = (left + right) / 2
+        y = (bottom + top) / 2
+        certain = possible = at_middle = int(boxes[waiting, _CERTAIN])
         undecided = 0
         for place in range(int(boxes[waiting, _UNDECIDED])):
             index = order[place]
             if squared_gap(defects, rows[index], left, right, bottom, top, girth) >= squared_radius:
                 continue
-            in_reach += points[index]
+            possible += points[index]
             if squared_gap(defects, rows[index], x, x, y, y, girth) < squared_radius:
                 at_middle += points[index]
             if _squared_span(defects, rows[index], left, right, bottom, top) < squared_radius:
                 certain += points[index]
             else:
-                order[place], order[undecided] = order[undecided], index
+                order[place] = order[undecided]
+                order[undecided] = index
                 undecided += 1
         if at_middle > limit:
             total = 0
@@ -108,7 +118,7 @@ def crowding(
                     if total > limit:
                         return index + 1
         side = max(right - left, top - bottom)
-        if in_reach <= limit or side <= FINEST:
+        if possible <= limit or side <= FINEST:
             continue
         boxes[waiting, _UNDECIDED] = undecided
         boxes[waiting, _CERTAIN] = certain

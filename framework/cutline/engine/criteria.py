@@ -20,10 +20,10 @@ WHOLE, CENTRE, BORDER = range(3)
 _ZONES = {"whole": WHOLE, "centre": CENTRE, "border": BORDER}
 
 LOW, HIGH, INNER_LOW, INNER_HIGH = range(4)
-"""Of a band: the y of its edges, and of the edges of its centre."""
+"""The columns of a band: the y of its edges, and of the edges of its centre."""
 
 PIECE, CRITERION, INSET = range(3)
-"""Of a use. The inset is the length at each end of the piece in which no defect counts."""
+"""The columns of a use. The inset is the length at each end of a piece where no defect counts."""
 
 
 class _Criterion(NamedTuple):
@@ -45,8 +45,8 @@ class Criteria(NamedTuple):
         bands: A lane is one band, or one for each face of the stock.
         points: By criterion and grade, scaled to whole numbers. 0 means that it does not count.
         limit: The most points. A least distance is a limit of one defect in a circle.
-        diameter: Of the circles in which the limit holds. 0 means the zone as a whole.
-        length: Of the piece. Only a BORDER depends on it, and for the other zones it is 0.
+        diameter: The limit holds in every circle of this size. 0 means the zone as a whole.
+        length: The piece's length. Only a BORDER depends on it; for the other zones it is 0.
         border: The length of the border at each end of the piece, likewise.
         girth: The width of a stock whose last face meets its first, or 0 for flat stock.
     """

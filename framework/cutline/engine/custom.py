@@ -46,8 +46,9 @@ def unsound_ranges(rule: CustomRule, piece: Piece, defects: Ints) -> list[tuple[
 def custom_breaches(
     custom: Sequence[tuple[CustomRule, int]], pieces: Sequence[Piece], defects: Ints, *, ask: bool
 ) -> tuple[Ints, Breaches]:
-    """The uses and breaches of `PieceRules.custom`. Unless it may `ask`, no start is sound."""
-    enters, leaves = [], []
+    """The uses and breaches of the rules in code. Without `ask`, no start is sound."""
+    enters = []
+    leaves = []
     for rule, index in custom:
         piece = pieces[index]
         ranges = unsound_ranges(rule, piece, defects) if ask else [(0, _FOREVER)]

@@ -14,7 +14,7 @@ from cutline.model import Floats
 
 
 def without_delay(scene: Scene, fits: Fits, urgent: Sequence[int]) -> Fits:
-    """`fits`, such that no plan puts an order off past its due point, or an `urgent` one at all."""
+    """Restrict `fits` so that no plan delays an order past its due point, or an `urgent` one."""
     if not len(urgent) and scene.orders.dues.min() >= scene.length:
         return fits
     limits = np.minimum(_due_in_sight(scene, fits), _last_pieces(scene, fits, urgent))
@@ -23,7 +23,8 @@ def without_delay(scene: Scene, fits: Fits, urgent: Sequence[int]) -> Fits:
 
 def _due_in_sight(scene: Scene, fits: Fits) -> Floats:
     """The due points in this window that could still be kept."""
-    dues, limits = scene.orders.dues, np.full(len(scene.wanted), math.inf)
+    dues = scene.orders.dues
+    limits = np.full(len(scene.wanted), math.inf)
     for index in np.flatnonzero(dues < scene.length).tolist():
         area = int(scene.orders.left[index]) * scene.problem.products[index].area
         # One of which nothing is sound in time is late anyway, and must not lose stock over it.
@@ -33,11 +34,15 @@ def _due_in_sight(scene: Scene, fits: Fits) -> Floats:
 
 
 def _last_pieces(scene: Scene, fits: Fits, urgent: Sequence[int]) -> Floats:
-    """Where each order that this window could finish would end, if it were cut from now on.
+    """By product, where an urgent order must end if this window could finish it.
+
+    A plan gains nothing by finishing it early. Without this limit, every plan could leave it to the
+    end of its window, and it would never be cut.
 
     A plan would as soon finish it at the window's end. So would the next plan, and the next.
     """
-    limits, problem = np.full(len(scene.wanted), math.inf), scene.problem
+    limits = np.full(len(scene.wanted), math.inf)
+    problem = scene.problem
     if scene.closed or scene.catalogue is None:
         return limits
     leeway = int(fits.catalogue.menu.family_length[0]) - 1  # no other cut fits in before it
@@ -52,7 +57,8 @@ def _last_pieces(scene: Scene, fits: Fits, urgent: Sequence[int]) -> Floats:
 
 def _first_end(fits: Fits, product: int) -> tuple[float, int, int]:
     """Where the earliest sound piece of `product` ends, and its length and width."""
-    (starts, edges), found = fits.edges, [(math.inf, 1, 1)]
+    (starts, edges) = fits.edges
+    found = [(math.inf, 1, 1)]
     for index in np.flatnonzero(fits.catalogue.menu.product == product).tolist():
         if starts[index] < starts[index + 1]:
             piece = fits.catalogue.pieces[index]
@@ -61,9 +67,11 @@ def _first_end(fits: Fits, product: int) -> tuple[float, int, int]:
 
 
 def until(fits: Fits, dues: Floats) -> Fits:
-    """`fits` with each product's pieces sound only where they end by its entry of `dues`."""
-    starts, edges = fits.edges.starts.tolist(), fits.edges.items.tolist()
-    lists, limits = [], dues.tolist()
+    """Restrict `fits` so that a piece is sound only where it ends by its entry of `dues`."""
+    starts = fits.edges.starts.tolist()
+    edges = fits.edges.items.tolist()
+    lists = []
+    limits = dues.tolist()
     for index, piece in enumerate(fits.catalogue.pieces):
         own = edges[starts[index] : starts[index + 1]]
         if (due := limits[piece.product]) < math.inf:

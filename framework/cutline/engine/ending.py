@@ -31,7 +31,7 @@ class Solution(NamedTuple):
     stop: Floats
     """The worth of ending a plan at each position."""
     gains: Gains
-    hopes: Gains
+    clean_gains: Gains
     """The gains if all unseen stock were clean. Where none is scored, they are `gains`."""
     value: Floats
     """V at each position."""
@@ -45,10 +45,10 @@ class EndRule:
     """The end rule for one window at given prices.
 
     Args:
-        problem: For its kerf and minimum cut.
+        problem: It gives the kerf and the minimum cut.
         fits: The window's configurations, and where their pieces are sound.
-        prices: By product.
-        length: Of the window.
+        prices: The price of each product.
+        length: The length of the window.
         first_stop: A plan may stop from here on. It is 0 where the stock ends with the window.
     """
 
@@ -63,14 +63,16 @@ class EndRule:
         self._lengths = fits.catalogue.menu.family_length
         self._strides = self._lengths + problem.rules.kerf
         self._tiers = fits.tiers(prices, length, problem.rules.kerf)
-        # A searching adapter scores nothing that reaches out of sight.
+        # A searching adapter scores nothing that extends out of sight.
         self._sees_beyond = first_stop > 0 and not problem.searched
         if self._sees_beyond:
-            self._hopes = fits.gains(prices, length + fits.catalogue.longest)
-            self._gains = Gains(self._hopes.starts, self._hopes.ends.copy(), self._hopes.values)
+            self._clean_gains = fits.gains(prices, length + fits.catalogue.longest)
+            self._gains = Gains(
+                self._clean_gains.starts, self._clean_gains.ends.copy(), self._clean_gains.values
+            )
             keep_in_sight(self._gains, self._lengths, length)
         else:
-            self._hopes = self._gains = fits.gains(prices, length)
+            self._clean_gains = self._gains = fits.gains(prices, length)
 
     def stop_values(self, rate: float) -> Floats:
         """The worth of ending a plan at each position; minus infinity where it may not end."""
@@ -79,7 +81,7 @@ class EndRule:
         kerf = self._problem.rules.kerf
         stop = np.zeros(end + kerf + 1)
         if self._sees_beyond:
-            credit_open_end(self._hopes, self._lengths, kerf, rate, first, end, stop)
+            credit_open_end(self._clean_gains, self._lengths, kerf, rate, first, end, stop)
             if self._tiers is not None:
                 credit_growth(self._tiers, rate, first, stop)
         elif first:
@@ -98,7 +100,7 @@ class EndRule:
         placed, end = recursion.trace(
             self._gains, self._tiers, strides, kerf, min_cut, 0, 0, len(value), value, stop
         )
-        return Solution(rate, stop, self._gains, self._hopes, value, placed, end)
+        return Solution(rate, stop, self._gains, self._clean_gains, value, placed, end)
 
     def settle(self, pace: Floats, wanted: Ints | None) -> Solution:
         """The solution at the lowest rate that its plan does not exceed, from the recent yield up.
@@ -146,21 +148,21 @@ class EndRule:
 
 @kernel
 def credit_open_end(
-    hopes: Gains, lengths: Ints, kerf: int, rate: float, first: int, end: int, stop: Floats
+    clean_gains: Gains, lengths: Ints, kerf: int, rate: float, first: int, end: int, stop: Floats
 ) -> None:
     """Write stop(x) for a window that ends at `end`, where a plan may stop from `first` on.
 
-    `hopes` are the gains if all unseen stock were clean. The rest of the window is credited at
-    `rate`, but at no more than a family that starts at x and reaches out of sight could yield.
+    `clean_gains` take all unseen stock as clean. The rest of the window is credited at `rate`,
+    but at no more than a family that starts at x and extends out of sight could yield.
     Stock that visible defects ruin thus earns nothing, and a plan scraps it before it stops.
     """
     for x in range(len(stop)):
         stop[x] = -np.inf if x < first else 0.0
     for family in range(len(lengths)):
         low = max(first, end - lengths[family] + 1)
-        for step in range(hopes.starts[family], hopes.starts[family + 1]):
-            credit = min(rate, hopes.values[step] / (lengths[family] + kerf))
-            high = min(end, hopes.ends[step])
+        for step in range(clean_gains.starts[family], clean_gains.starts[family + 1]):
+            credit = min(rate, clean_gains.values[step] / (lengths[family] + kerf))
+            high = min(end, clean_gains.ends[step])
             for x in range(low, high):
                 stop[np.uint64(x)] = max(stop[np.uint64(x)], credit * (end - x))
             low = max(low, high)
@@ -182,8 +184,8 @@ def credit_growth(tiers: Tiers, rate: float, first: int, stop: Floats) -> None:
 
 
 @kernel
-def keep_in_sight(hopes: Gains, lengths: Ints, end: int) -> None:
-    """Turn `hopes` into the gains of a window that ends at `end`."""
+def keep_in_sight(clean_gains: Gains, lengths: Ints, end: int) -> None:
+    """Turn `clean_gains` into the gains of a window that ends at `end`."""
     for family in range(len(lengths)):
-        for step in range(hopes.starts[family], hopes.starts[family + 1]):
-            hopes.ends[step] = max(0, min(hopes.ends[step], end - lengths[family] + 1))
+        for step in range(clean_gains.starts[family], clean_gains.starts[family + 1]):
+            clean_gains.ends[step] = max(0, min(clean_gains.ends[step], end - lengths[family] + 1))

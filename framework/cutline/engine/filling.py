@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cutline.engine.arrays import grown
+from cutline.engine.arrays import doubled
 from cutline.engine.catalogue import Lists, Menu
 from cutline.engine.ranges import Reaches, reach_at
 from cutline.engine.recursion import CUT, FAMILY, START
@@ -20,33 +20,42 @@ def fill(
     layout_starts, layout_slots = menu.configuration_slots
     member_starts, members = menu.family_configurations
     family_slot_starts, family_slots = menu.family_slots
-    (edge_starts, edge_at), product = edges, menu.product
-    slot_piece, slot_value = np.empty(len(slot_starts), np.int64), np.empty(len(slot_starts))
-    chosen, starts = np.empty(len(placed), np.int64), np.zeros(len(placed) + 1, np.int64)
-    pieces, count = np.empty(64, np.int64), 0
+    (edge_starts, edge_at) = edges
+    product = menu.product
+    slot_piece = np.empty(len(slot_starts), np.int64)
+    slot_value = np.empty(len(slot_starts))
+    chosen = np.empty(len(placed), np.int64)
+    starts = np.zeros(len(placed) + 1, np.int64)
+    pieces = np.empty(64, np.int64)
+    count = 0
     for row in range(len(placed)):
-        x, family, length = placed[row, START], placed[row, FAMILY], placed[row, CUT]
+        x = placed[row, START]
+        family = placed[row, FAMILY]
+        length = placed[row, CUT]
         growth = length - menu.family_length[family]
         for index in range(family_slot_starts[family], family_slot_starts[family + 1]):
             slot = family_slots[index]
-            slot_piece[slot], slot_value[slot] = EMPTY, 0.0
+            slot_piece[slot] = EMPTY
+            slot_value[slot] = 0.0
             for option in range(slot_starts[slot], slot_starts[slot + 1]):
                 piece = slot_pieces[option]
                 price = prices[product[piece]] * (menu.amount[piece] + growth)
                 if reaches is not None and growth and reach_at(reaches, piece, x) < x + length:
                     continue
                 if price > slot_value[slot] and is_sound(edge_starts, edge_at, piece, x):
-                    slot_piece[slot], slot_value[slot] = piece, price
+                    slot_piece[slot] = piece
+                    slot_value[slot] = price
         best = -1.0
         for index in range(member_starts[family], member_starts[family + 1]):
             worth = 0.0
             for at in range(layout_starts[members[index]], layout_starts[members[index] + 1]):
                 worth += slot_value[layout_slots[at]]
             if worth > best and length <= menu.configuration_longest[members[index]]:
-                chosen[row], best = members[index], worth
+                chosen[row] = members[index]
+                best = worth
         for at in range(layout_starts[chosen[row]], layout_starts[chosen[row] + 1]):
             if count == len(pieces):
-                pieces = grown(pieces)
+                pieces = doubled(pieces)
             pieces[count] = slot_piece[layout_slots[at]]
             count += 1
         starts[row + 1] = count

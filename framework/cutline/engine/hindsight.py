@@ -1,4 +1,8 @@
-"""The best plan for a stock that is wholly known, in memory that does not grow with its length."""
+"""The best plan for a stock that is wholly known, in memory that does not grow with its length.
+
+The recursion runs backwards over the stock in chunks, and keeps only the values at each chunk's
+edge. To trace the plan, it solves each chunk a second time. This is known as checkpointing.
+"""
 
 import functools
 from collections.abc import Iterator
@@ -14,12 +18,16 @@ from cutline.engine.scoring import EMPTY, Gains, score, section
 from cutline.model import Floats, Ints, Rules, Stock
 
 _CHUNK = 1 << 20
+"""The length of a chunk, in cells."""
 _Terms = tuple[Gains, Tiers | None]
 
 
 @functools.cache
 def _zeros(bits: int) -> Floats:
-    """Shared and never written, since fresh pages would cost more than the recursion does."""
+    """An array of 2**bits zeros, which callers share and must not change.
+
+    Allocating a new one each time would take longer than the recursion does.
+    """
     return np.zeros(1 << bits)
 
 
@@ -46,7 +54,8 @@ class KnownStock:
 
     def best_worth(self, prices: Floats) -> float:
         """The most that the stock can yield at `prices`."""
-        terms, rules = self._terms(prices), self._rules
+        terms = self._terms(prices)
+        rules = self._rules
         if rules.max_cuts is None or rules.max_cuts > 2 * self._length // self._strides.min() + 2:
             return float(self._backward(terms)[1][0])
         size = self._length + rules.kerf + 1
@@ -58,12 +67,14 @@ class KnownStock:
 
     def best_counts(self, prices: Floats) -> Ints:
         """The amount of each product in the best plan at `prices`, with no limit on cuts."""
-        fits, menu = self._fits, self._fits.catalogue.menu
+        fits = self._fits
+        menu = self._fits.catalogue.menu
         counts = np.zeros(len(prices), dtype=np.int64)
         for placed in self._placements(prices):
             starts, pieces = fill(menu, fits.edges, fits.reaches, prices, placed)[1]
             growth = placed[:, recursion.CUT] - menu.family_length[placed[:, recursion.FAMILY]]
-            growth, made = np.repeat(growth, np.diff(starts)), pieces != EMPTY
+            growth = np.repeat(growth, np.diff(starts))
+            made = pieces != EMPTY
             counts += fits.catalogue.amounts(pieces[made], growth[made], len(prices))
         return counts
 
@@ -72,13 +83,15 @@ class KnownStock:
         return np.concatenate([placed[:, recursion.START] for placed in self._placements(prices)])
 
     def _placements(self, prices: Floats) -> Iterator[Ints]:
-        """Those of the best plan, chunk by chunk."""
-        terms, x = self._terms(prices), 0
+        """The placements of the best plan, chunk by chunk."""
+        terms = self._terms(prices)
+        x = 0
         given = *terms, self._strides, self._rules.kerf, self._rules.min_cut
         tails, value = self._backward(terms)
         for origin, tail in zip(self._origins, tails, strict=True):
             value = self._chunk(terms, origin, tail) if origin else value
-            upto, stop = len(value) - self._overlap, _zeros(len(value).bit_length())
+            upto = len(value) - self._overlap
+            stop = _zeros(len(value).bit_length())
             placed, end = recursion.trace(*given, origin, x - origin, upto, value, stop)
             yield placed
             if end < upto:
@@ -86,12 +99,14 @@ class KnownStock:
             x = origin + end
 
     def _terms(self, prices: Floats) -> _Terms:
-        fits, length = self._fits, self._length
+        fits = self._fits
+        length = self._length
         return fits.gains(prices, length), fits.tiers(prices, length, self._rules.kerf)
 
     def _backward(self, terms: _Terms) -> tuple[list[Floats], Floats]:
         """V just after each chunk, and V on the first chunk."""
-        tails, value = [], np.zeros(self._overlap)
+        tails = []
+        value = np.zeros(self._overlap)
         for origin in reversed(self._origins):
             tails.append(value[: self._overlap].copy())
             value = self._chunk(terms, origin, tails[-1])

@@ -2,6 +2,13 @@
 
 With f_p the share of product p in the N pieces made and f0_p its share of the targets, the
 imbalance is the sum of |f_p - f0_p|. Only products that have a target take part.
+
+The thesis gives no formula for delta_p in equation 4.21, and no unit for alpha. Ours is
+
+    delta_p = alpha x mean worth of a piece x N x (the fall in imbalance from one more p)
+
+with the mean weighted by the targets. The defaults of alpha and of its step are the thesis's
+88,000, 90,000 and 8,000, read as millionths of a piece's worth.
 """
 
 import numpy as np
@@ -11,7 +18,7 @@ from cutline.model import Floats, Problem
 
 
 def target_shares(problem: Problem) -> Floats:
-    """f0_p; zero for a product that is inactive or has no target."""
+    """Each product's share f0_p of the targets. It is zero if inactive or without a target."""
     targets = np.array([(p.target or 0) * p.active for p in problem.products], dtype=float)
     return np.asarray(targets / (targets.sum() or 1.0))
 

@@ -11,7 +11,8 @@ def grown(problem: Problem, defects: Ints, length: int | None = None) -> Ints:
     along, across = problem.margin
     if not along and not across:
         return defects
-    low, high = defects[:, Y], defects[:, Y] + defects[:, WIDTH]
+    low = defects[:, Y]
+    high = defects[:, Y] + defects[:, WIDTH]
     seams = np.array([0, *problem.seams, max(problem.width, int(high.max(initial=0)))])
     floor = seams[np.searchsorted(seams, low, side="right") - 1]
     ceiling = np.maximum(seams[np.searchsorted(seams, high)].clip(max=problem.width), high)
@@ -24,4 +25,5 @@ def grown(problem: Problem, defects: Ints, length: int | None = None) -> Ints:
 
 
 def with_margin(problem: Problem, stock: Stock) -> Stock:
+    """A copy of `stock` whose defects are grown by the scanner's margin."""
     return Stock(stock.name, stock.length, grown(problem, stock.defects, stock.length))

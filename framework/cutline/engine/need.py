@@ -1,7 +1,9 @@
-"""The least stock from which given pieces could be cut, with every defect known in advance.
+"""A lower bound on the stock that given pieces need, by Lagrangian duality.
 
-At any prices, the stock that is used must yield at least what the pieces come to. The prices that
-show most are those at which the stock yields least for a fixed total of the pieces.
+Take any prices. The stock that is used must be able to yield what the pieces are worth at those
+prices, even with every defect known. The bound is tightest at the prices where the stock yields
+least for a fixed total worth of the pieces. The cutting planes of `engine/bound.py` find those
+prices.
 """
 
 import math
@@ -14,14 +16,21 @@ from cutline.engine.scoring import section
 from cutline.model import Floats, Problem, Stock
 
 _GAP = 1e-3
-_PARTS, _SHORTEST_PART = 12, 16
-"""A long stock is priced in so many parts, of at least so many look-aheads: that is quicker."""
+"""The search for prices stops within this share of the best possible."""
+_PARTS = 12
+"""A long stock is priced in this many parts, which takes fewer rounds."""
+_SHORTEST_PART = 16
+"""Each part is at least this many look-aheads long."""
 _MOST_STOCKS = 240
+"""With more stocks than this, the prices are found on an even sample of them."""
 _ROUNDING = 1 - 1e-9
+"""Totals are lowered by this factor, so that rounding cannot make the bound too high."""
 
 
 def least_stock(problem: Problem, stocks: Sequence[Stock], counts: Floats, used: int) -> int:
-    """No plan cuts `counts` from less, in cells. A plan is known that takes `used`.
+    """A lower bound on the length, in cells, from which the pieces `counts` can be cut.
+
+    `used` is the length that a known plan takes.
 
     Wholly visible stocks count whole, and any may be passed over. Others are used in order.
     """
@@ -42,7 +51,11 @@ def least_stock(problem: Problem, stocks: Sequence[Stock], counts: Floats, used:
 
 
 def _fewest(problem: Problem, stocks: Sequence[Stock], prices: Floats, counts: Floats) -> int:
-    """The stocks that yield most show how many are needed, and the richest how much length."""
+    """The bound for whole stocks, in cells.
+
+    The stocks that yield most show how many are needed. Those that yield most per length show how
+    much length.
+    """
     total = float(prices @ counts) * _ROUNDING
     lengths = np.array([stock.length for stock in stocks])
     yields = np.array([known.best_worth(prices) for known in known_stocks(problem, stocks)])
@@ -58,8 +71,12 @@ def _fewest(problem: Problem, stocks: Sequence[Stock], prices: Floats, counts: F
 def _shortest(
     problem: Problem, stocks: Sequence[Stock], prices: Floats, total: float, used: int
 ) -> int:
-    """By bisection, to within a small part of the answer."""
-    short, enough = 0, used
+    """The bound for continuous stock: the shortest start of it that can yield `total`.
+
+    Bisection finds it to within a small part of the answer.
+    """
+    short = 0
+    enough = used
     while enough - short > max(1, used // 8192):
         middle = (short + enough) // 2
         first = _first(stocks, middle, problem.rules.trim)

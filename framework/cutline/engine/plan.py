@@ -11,7 +11,7 @@ class Step:
 
     Attributes:
         x: Where it starts, counted from the window's start.
-        length: Along x. A configuration of pieces of any length grows to it, and they with it.
+        length: Its size along x. Pieces of any length grow to this with their configuration.
         configuration: An index into `window.fits.catalogue.configurations`.
         pieces: For each slot, an index into `window.fits.catalogue.pieces`, or -1 for none.
     """
@@ -24,11 +24,11 @@ class Step:
 
 @frozen
 class Plan:
-    """Steps from the window's start on. They need not reach its end.
+    """A sequence of steps from the window's start. It may stop before the window's end.
 
     Attributes:
-        steps: In order, each starting where the last ends.
-        status: Counted in the summary: `optimal`, `feasible`, `node-budget` or `fall-back`.
+        steps: The steps in order. Each starts where the one before it ends.
+        status: What the summary counts it as: `optimal`, `feasible`, `node-budget` or `fall-back`.
         time_limited: The clock stopped the search, so another run may plan differently.
         commit: How many steps to commit, for a method that has its own rule.
     """

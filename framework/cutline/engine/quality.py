@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cutline.engine.arrays import grown
+from cutline.engine.arrays import doubled
 from cutline.engine.catalogue import Lists, Shapes
 from cutline.engine.circles import BOX_COLUMNS, MOST_BOXES, crowding, squared_gap
 from cutline.engine.criteria import (
@@ -40,7 +40,7 @@ class Breaches(NamedTuple):
 
 
 _ENTER, _LEAVE, _ROW, _POINTS = range(4)
-"""Of a visit: a range of starts for which a defect is in the zone, in the terms of a breach."""
+"""The columns of a visit: a range of starts for which a defect is in the zone."""
 
 _NOWHERE, _AT_ENDS, _THROUGHOUT = range(3)
 """Where along a piece a defect counts. In the middle of a lane, the border is only at the ends."""
@@ -48,7 +48,9 @@ _NOWHERE, _AT_ENDS, _THROUGHOUT = range(3)
 
 @inner
 def _where_it_counts(criteria: Criteria, criterion: int, low: int, high: int) -> int:
-    bands, zone, found = criteria.bands, criteria.zone[criterion], _NOWHERE
+    bands = criteria.bands
+    zone = criteria.zone[criterion]
+    found = _NOWHERE
     for band in range(criteria.band_starts[criterion], criteria.band_starts[criterion + 1]):
         if zone == CENTRE:
             if low < bands[band, INNER_HIGH] and high > bands[band, INNER_LOW]:
@@ -75,30 +77,35 @@ def _copy(source: Ints, row: int, target: Ints, place: int) -> None:
 
 
 @inner
-def _list_visits(criteria: Criteria, criterion: int, defects: Ints, visits: Ints, due: Ints) -> int:
+def _list_visits(
+    criteria: Criteria, criterion: int, defects: Ints, visits: Ints, pending: Ints
+) -> int:
     """Fill `visits` in the order of entry, and return their number.
 
-    A defect that passes through the centre visits the border twice. The later visit waits in `due`.
+    A defect that passes through the centre visits the border twice. The later visit waits in
+    `pending`.
     """
-    length, border = criteria.length[criterion], criteria.border[criterion]
-    count = first_due = last_due = 0
+    length = criteria.length[criterion]
+    border = criteria.border[criterion]
+    count = first_pending = last_pending = 0
     for row in range(len(defects) + 1):
         near = defects[row, X] if row < len(defects) else NEVER
-        while first_due < last_due and due[first_due, _ENTER] <= near:
-            _copy(due, first_due, visits, count)
-            first_due += 1
+        while first_pending < last_pending and pending[first_pending, _ENTER] <= near:
+            _copy(pending, first_pending, visits, count)
+            first_pending += 1
             count += 1
         # No class allows an ungraded defect, so no rule has to count it.
         if row == len(defects) or defects[row, GRADE] == UNGRADED:
             continue
-        points, low = criteria.points[criterion, defects[row, GRADE]], defects[row, Y]
+        points = criteria.points[criterion, defects[row, GRADE]]
+        low = defects[row, Y]
         where = _where_it_counts(criteria, criterion, low, low + defects[row, WIDTH])
         if not points or where == _NOWHERE:
             continue
         leave = near + defects[row, LENGTH]
         if where == _AT_ENDS and defects[row, LENGTH] <= length - 2 * border:
-            _put(due, last_due, near + length - border, leave, row, points)
-            last_due += 1
+            _put(pending, last_pending, near + length - border, leave, row, points)
+            last_pending += 1
             leave -= length - border
         _put(visits, count, near, leave, row, points)
         count += 1
@@ -119,23 +126,33 @@ def _crowded_until(
 
     `near` and `boxes` are room to work in.
     """
-    diameter, limit = criteria.diameter[criterion], criteria.limit[criterion]
+    diameter = criteria.diameter[criterion]
+    limit = criteria.limit[criterion]
     # A visit that left so long before is too far away, or is not in the piece at the same time.
     lag = criteria.length[criterion] - 1.0 if criteria.zone[criterion] == BORDER else diameter
-    rows, points, leaves = near[_ROW], near[_POINTS], near[_LEAVE]
+    rows = near[_ROW]
+    points = near[_POINTS]
+    leaves = near[_LEAVE]
     order = near[_ENTER]  # a row that is free, since no entry is needed here
-    rows[0], points[0], leaves[0] = visit[_ROW], visit[_POINTS], visit[_LEAVE]
+    rows[0] = visit[_ROW]
+    points[0] = visit[_POINTS]
+    leaves[0] = visit[_LEAVE]
     if points[0] > limit:
         return int(leaves[0])
-    left, bottom = float(defects[rows[0], X]), float(defects[rows[0], Y])
-    right, top = left + defects[rows[0], LENGTH], bottom + defects[rows[0], WIDTH]
-    count, total, fewest = 1, points[0], 0
+    left = float(defects[rows[0], X])
+    bottom = float(defects[rows[0], Y])
+    right = left + defects[rows[0], LENGTH]
+    top = bottom + defects[rows[0], WIDTH]
+    count = 1
+    total = points[0]
+    fewest = 0
     for index in range(len(held) - 1, -1, -1):
         if held[index, _LEAVE] + lag <= visit[_ENTER]:
             break
         row = held[index, _ROW]
         if squared_gap(defects, row, left, right, bottom, top, criteria.girth) < diameter**2:
-            rows[count], points[count] = row, held[index, _POINTS]
+            rows[count] = row
+            points[count] = held[index, _POINTS]
             leaves[count] = min(held[index, _LEAVE], visit[_LEAVE])
             total += points[count]
             count += 1
@@ -145,7 +162,8 @@ def _crowded_until(
         return int(leaves[1])
     until = -NEVER
     while fewest and count >= fewest and until < leaves[0]:
-        own_rows, own_points = rows[:count], points[:count]
+        own_rows = rows[:count]
+        own_points = points[:count]
         enough = crowding(
             defects, own_rows, own_points, limit, diameter / 2, criteria.girth, boxes, order
         )
@@ -160,18 +178,24 @@ def _crowded_until(
 def find_breaches(criteria: Criteria, defects: Ints) -> Breaches:
     """Sweep `defects`, which are sorted by x, once for each criterion."""
     room = 2 * len(defects) + 1
-    visits, held = np.empty((room, 4), np.int64), np.empty((room, 4), np.int64)
-    near, boxes = np.empty((4, room), np.int64), np.empty((MOST_BOXES, BOX_COLUMNS))
-    enters, leaves = np.empty(room, np.int64), np.empty(room, np.int64)
-    starts, count = np.zeros(len(criteria.zone) + 1, np.int64), 0
+    visits = np.empty((room, 4), np.int64)
+    held = np.empty((room, 4), np.int64)
+    near = np.empty((4, room), np.int64)
+    boxes = np.empty((MOST_BOXES, BOX_COLUMNS))
+    enters = np.empty(room, np.int64)
+    leaves = np.empty(room, np.int64)
+    starts = np.zeros(len(criteria.zone) + 1, np.int64)
+    count = 0
     for criterion in range(len(criteria.zone)):
         if count + room > len(enters):
-            enters, leaves = grown(enters), grown(leaves)
+            enters = doubled(enters)
+            leaves = doubled(leaves)
         whole_zone = criteria.diameter[criterion] == 0
         first = last = total = 0  # of the visits held, in the order in which they leave
         passed = -NEVER
         for index in range(_list_visits(criteria, criterion, defects, visits, held)):
-            visit, until = visits[index], passed
+            visit = visits[index]
+            until = passed
             if visit[_LEAVE] <= passed:
                 continue
             if not whole_zone:
@@ -192,7 +216,8 @@ def find_breaches(criteria: Criteria, defects: Ints) -> Breaches:
                 total -= held[first, _POINTS]
                 first += 1
             if until > passed:
-                enters[count], leaves[count] = visit[_ENTER], until
+                enters[count] = visit[_ENTER]
+                leaves[count] = until
                 count += 1
                 passed = until
         starts[criterion + 1] = count
@@ -207,7 +232,8 @@ def edges_without(edges: Lists, shapes: Shapes, uses: Ints, breaches: Breaches) 
         criterion = uses[use, CRITERION]
         room += 2 * (breaches.starts[criterion + 1] - breaches.starts[criterion])
     starts = np.zeros(len(edges.starts), np.int64)
-    items, before = np.empty(room, np.int64), np.empty(room, np.int64)
+    items = np.empty(room, np.int64)
+    before = np.empty(room, np.int64)
     count = use = 0
     for piece in range(len(shapes.x)):
         for at in range(edges.starts[piece], edges.starts[piece + 1]):
@@ -217,25 +243,31 @@ def edges_without(edges: Lists, shapes: Shapes, uses: Ints, breaches: Breaches) 
             near = shapes.x[piece] + uses[use, INSET]
             far = shapes.x[piece] + shapes.length[piece] - uses[use, INSET]
             criterion = uses[use, CRITERION]
-            breach, last = breaches.starts[criterion], breaches.starts[criterion + 1]
-            size, count = count - starts[piece], starts[piece]
+            breach = breaches.starts[criterion]
+            last = breaches.starts[criterion + 1]
+            size = count - starts[piece]
+            count = starts[piece]
             for at in range(size):
                 before[at] = items[count + at]
             for at in range(0, size, 2):
-                x, end = before[at], before[at + 1] if at + 1 < size else NEVER
+                x = before[at]
+                end = before[at + 1] if at + 1 < size else NEVER
                 while breach < last and x < end:
-                    low, high = breaches.enters[breach] - far + 1, breaches.leaves[breach] - near
+                    low = breaches.enters[breach] - far + 1
+                    high = breaches.leaves[breach] - near
                     if low >= end:
                         break
                     if low < high:
                         if x < low:
-                            items[count], items[count + 1] = x, low
+                            items[count] = x
+                            items[count + 1] = low
                             count += 2
                         x = max(x, high)
                     if high <= end:
                         breach += 1
                 if x < end:
-                    items[count], items[count + 1] = x, end
+                    items[count] = x
+                    items[count + 1] = end
                     count += 1 if end == NEVER else 2
             use += 1
         starts[piece + 1] = count
@@ -250,7 +282,8 @@ def reaches_without(reaches: Reaches, uses: Ints, breaches: Breaches) -> Reaches
         criterion = uses[use, CRITERION]
         room += breaches.starts[criterion + 1] - breaches.starts[criterion]
     starts = np.zeros(len(reaches.starts), np.int64)
-    ends, values = np.empty(room, np.int64), np.empty(room, np.int64)
+    ends = np.empty(room, np.int64)
+    values = np.empty(room, np.int64)
     cursors = np.empty(len(uses), np.int64)
     count = last_use = 0
     for piece in range(len(starts) - 1):
@@ -258,11 +291,14 @@ def reaches_without(reaches: Reaches, uses: Ints, breaches: Breaches) -> Reaches
         while last_use < len(uses) and uses[last_use, PIECE] == piece:
             cursors[last_use] = breaches.starts[uses[last_use, CRITERION]]
             last_use += 1
-        x, step = 0, reaches.starts[piece]
+        x = 0
+        step = reaches.starts[piece]
         while step < reaches.starts[piece + 1]:
-            reach, end = reaches.values[step], reaches.ends[step]
+            reach = reaches.values[step]
+            end = reaches.ends[step]
             for use in range(first_use, last_use):
-                inset, last = uses[use, INSET], breaches.starts[uses[use, CRITERION] + 1]
+                inset = uses[use, INSET]
+                last = breaches.starts[uses[use, CRITERION] + 1]
                 while cursors[use] < last and breaches.leaves[cursors[use]] - inset <= x:
                     cursors[use] += 1
                 if cursors[use] < last:

@@ -13,7 +13,7 @@ class Quote:
     """A price per product for one window.
 
     Attributes:
-        prices: By product.
+        prices: The price of each product.
         memory: Plain JSON data, handed back at the next decision and saved with the loop's state.
         readings: Named figures that the report plots along the run.
         most: By product, the most pieces to cut from this window, if fewer than are wanted.

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cutline.engine.arrays import by_far_edge, first_above, grown
+from cutline.engine.arrays import by_far_edge, doubled, first_above
 from cutline.engine.catalogue import HIGH, LIMITS, LOW, Menu, Shapes, Spans
 from cutline.jit import kernel
 from cutline.model import Floats, Ints
@@ -45,18 +45,21 @@ class Tiers(NamedTuple):
     reaches: Ints
     prices: Floats
     end: int
-    """Of the stock in sight. No piece ends later, whatever its reach."""
+    """The end of the stock in sight. No piece ends later, whatever its reach."""
     kerf: int
 
 
 class Slides(NamedTuple):
-    """For each tier, the ends that may yet be best, farthest first, in a ring."""
+    """The monotone queue of each tier's sliding maximum: the ends that may yet be best.
+
+    Each queue is a ring buffer, with the farthest end first.
+    """
 
     ends: Ints
     marks: Ints
     """By tier: the count of ends dropped at the FRONT, that up to the BACK, the NEAREST so far."""
     prices: Floats
-    """At which each tier's ends were compared."""
+    """The price at which each tier's ends were compared."""
 
 
 FRONT, BACK, NEAREST = range(3)
@@ -64,14 +67,18 @@ FRONT, BACK, NEAREST = range(3)
 
 @kernel
 def reach_at(reaches: Reaches, piece: int, x: int) -> int:
-    first, last = reaches.starts[piece], reaches.starts[piece + 1]
+    """The reach of `piece` if it starts at x, or 0 if it cannot grow."""
+    first = reaches.starts[piece]
+    last = reaches.starts[piece + 1]
     return int(reaches.values[first_above(reaches.ends, first, last, x)]) if last > first else 0
 
 
 @kernel
 def _tally(shapes: Shapes, room: Ints, piece: int, defects: Ints, row: int, change: int) -> bool:
     """Change the room of each zone that the defect touches. True if none is then overfull."""
-    zones, low, grade = shapes.zones, defects[row, Y], LIMITS + defects[row, GRADE]
+    zones = shapes.zones
+    low = defects[row, Y]
+    grade = LIMITS + defects[row, GRADE]
     sound = True
     for zone in range(shapes.zone_starts[piece], shapes.zone_starts[piece + 1]):
         if low < zones[zone, HIGH] and low + defects[row, WIDTH] > zones[zone, LOW]:
@@ -82,11 +89,19 @@ def _tally(shapes: Shapes, room: Ints, piece: int, defects: Ints, row: int, chan
 
 @kernel
 def sound_reaches(shapes: Shapes, spans: Spans, defects: Ints) -> Reaches:
-    """Let each piece take in defects until one is too many, and again as each falls behind."""
-    order, room, total = by_far_edge(defects), shapes.zones.copy(), len(defects)
+    """Find the reach of each piece from every start, with two pointers.
+
+    The piece takes in defects until one is too many. It tries again as each defect falls behind its
+    start.
+    """
+    order = by_far_edge(defects)
+    room = shapes.zones.copy()
+    total = len(defects)
     starts = np.zeros(len(shapes.x) + 1, np.int64)
-    ends, values = np.empty(total + 2, np.int64), np.empty(total + 2, np.int64)
-    passed, count = np.full(total, -1), 0
+    ends = np.empty(total + 2, np.int64)
+    values = np.empty(total + 2, np.int64)
+    passed = np.full(total, -1)
+    count = 0
     for piece in range(len(shapes.x)):
         ahead = 0
         for turn in range(total + 1 if spans.grows[piece] else 0):
@@ -95,14 +110,17 @@ def sound_reaches(shapes: Shapes, spans: Spans, defects: Ints) -> Reaches:
                     _tally(shapes, room, piece, defects, ahead, 1)
                     break
                 ahead += 1
-            reach, end = defects[ahead, X] if ahead < total else NEVER, NEVER
+            reach = defects[ahead, X] if ahead < total else NEVER
+            end = NEVER
             if turn < total:
                 row = order[turn]
-                end, passed[row] = defects[row, X] + defects[row, LENGTH], piece
+                end = defects[row, X] + defects[row, LENGTH]
+                passed[row] = piece
                 if row < ahead:
                     _tally(shapes, room, piece, defects, row, 1)
             if count == len(ends):
-                ends, values = grown(ends), grown(values)
+                ends = doubled(ends)
+                values = doubled(values)
             if count == starts[piece] or (values[count - 1] != reach and ends[count - 1] < end):
                 values[count] = reach
                 count += 1
@@ -115,7 +133,7 @@ def sound_reaches(shapes: Shapes, spans: Spans, defects: Ints) -> Reaches:
 def _price_per_cell(
     menu: Menu, spans: Spans, span: int, prices: Floats, reach: Ints, least: int
 ) -> float:
-    """Of the span's best configuration, from the pieces whose `reach` is at least `least`."""
+    """The price of the span's best configuration, from pieces with a reach of `least` or more."""
     slot_starts, slot_pieces = menu.slot_pieces
     layout_starts, layout_slots = menu.configuration_slots
     member_starts, members = spans.configurations
@@ -123,7 +141,8 @@ def _price_per_cell(
     for index in range(member_starts[span], member_starts[span + 1]):
         worth = 0.0
         for at in range(layout_starts[members[index]], layout_starts[members[index] + 1]):
-            slot, price = layout_slots[at], 0.0
+            slot = layout_slots[at]
+            price = 0.0
             for option in range(slot_starts[slot], slot_starts[slot + 1]):
                 if reach[slot_pieces[option]] >= least:
                     price = max(price, prices[menu.product[slot_pieces[option]]])
@@ -138,7 +157,8 @@ def price_tiers(
 ) -> Tiers:
     """The tiers at `prices`. One that another beats in reach and price gets no price."""
     piece_starts, pieces = spans.pieces
-    steps, room = np.zeros(len(spans.family), np.int64), 0
+    steps = np.zeros(len(spans.family), np.int64)
+    room = 0
     for span in range(len(steps)):
         for tier in range(piece_starts[span], piece_starts[span + 1]):
             steps[span] += reaches.starts[pieces[tier] + 1] - reaches.starts[pieces[tier]]
@@ -154,18 +174,23 @@ def price_tiers(
         end,
         kerf,
     )
-    reach, cursor = np.zeros(len(menu.product), np.int64), np.empty(len(menu.product), np.int64)
+    reach = np.zeros(len(menu.product), np.int64)
+    cursor = np.empty(len(menu.product), np.int64)
     count = 0
     for span in range(len(steps)):
         own = pieces[piece_starts[span] : piece_starts[span + 1]]
         for place in range(len(own)):
-            tier, piece, x = piece_starts[span] + place, own[place], 0
-            tiers.family[tier], tiers.longest[tier] = spans.family[span], spans.longest[span]
+            tier = piece_starts[span] + place
+            piece = own[place]
+            x = 0
+            tiers.family[tier] = spans.family[span]
+            tiers.longest[tier] = spans.longest[span]
             tiers.shortest[tier] = menu.family_length[spans.family[span]]
             for other in own:
                 cursor[other] = reaches.starts[other]
             while x < end and prices[menu.product[piece]] > 0:
-                turn, first = NEVER, True
+                turn = NEVER
+                first = True
                 for other in own:
                     cursor[other] += reaches.ends[cursor[other]] <= x
                     reach[other] = reaches.values[cursor[other]]
@@ -177,9 +202,11 @@ def price_tiers(
                     price = _price_per_cell(menu, spans, span, prices, reach, reach[piece])
                     if price <= _price_per_cell(menu, spans, span, prices, reach, reach[piece] + 1):
                         price = 0.0
-                tiers.ends[count], tiers.reaches[count] = turn, reach[piece]
+                tiers.ends[count] = turn
+                tiers.reaches[count] = reach[piece]
                 tiers.prices[count] = price
-                count, x = count + 1, turn
+                count += 1
+                x = turn
             tiers.starts[tier + 1] = count
     return tiers
 
@@ -201,18 +228,26 @@ def place_grown(
     tiers: Tiers, slides: Slides, origin: int, low: int, high: int, after: Floats, best: Floats
 ) -> None:
     """best(x) = max(best(x), each tier's term) for x in [low, high). Call it with falling x."""
-    mask, kerf = slides.ends.shape[1] - 1, tiers.kerf
+    mask = slides.ends.shape[1] - 1
+    kerf = tiers.kerf
     for tier in range(len(tiers.family)):
-        shortest, longest, ring = tiers.shortest[tier], tiers.longest[tier], slides.ends[tier]
-        front, back = slides.marks[tier, FRONT], slides.marks[tier, BACK]
-        nearest, first = slides.marks[tier, NEAREST], tiers.starts[tier]
+        shortest = tiers.shortest[tier]
+        longest = tiers.longest[tier]
+        ring = slides.ends[tier]
+        front = slides.marks[tier, FRONT]
+        back = slides.marks[tier, BACK]
+        nearest = slides.marks[tier, NEAREST]
+        first = tiers.starts[tier]
         top = min(high, tiers.end - origin - shortest + 1)
         step = first_above(tiers.ends, first, tiers.starts[tier + 1], origin + top - 1)
         while top > low and first <= step < tiers.starts[tier + 1]:
             bottom = max(low, tiers.ends[step - 1] - origin) if step > first else low
-            price, reach = tiers.prices[step], min(tiers.reaches[step], tiers.end) - origin
+            price = tiers.prices[step]
+            reach = min(tiers.reaches[step], tiers.end) - origin
             if price > 0 and price != slides.prices[tier]:
-                front, nearest, slides.prices[tier] = back, NEVER, price
+                front = back
+                nearest = NEVER
+                slides.prices[tier] = price
             for x in range(min(top - 1, reach - shortest) if price > 0 else -1, bottom - 1, -1):
                 farthest = min(x + longest, reach)
                 while front < back and ring[front & mask] > farthest:
@@ -225,10 +260,13 @@ def place_grown(
                         back -= 1
                     ring[back & mask] = end
                     back += 1
-                nearest, end = x + shortest, ring[front & mask]
+                nearest = x + shortest
+                end = ring[front & mask]
                 best[x] = max(best[x], price * (end - x) + after[end + kerf])
-            top, step = bottom, step - 1
-        slides.marks[tier, FRONT], slides.marks[tier, BACK] = front, back
+            top = bottom
+            step -= 1
+        slides.marks[tier, FRONT] = front
+        slides.marks[tier, BACK] = back
         slides.marks[tier, NEAREST] = nearest
 
 
@@ -237,7 +275,9 @@ def best_grown(
     tiers: Tiers, origin: int, x: int, value: Floats, slack: float
 ) -> tuple[float, int, int]:
     """The best tier's worth at x, its family and its length. Of equals, the longest."""
-    best, family, length = -np.inf, -1, 0
+    best = -np.inf
+    family = -1
+    length = 0
     for tier in range(len(tiers.family)):
         step = first_above(tiers.ends, tiers.starts[tier], tiers.starts[tier + 1], origin + x)
         if step < tiers.starts[tier + 1] and tiers.prices[step] > 0:
@@ -245,5 +285,7 @@ def best_grown(
             for own in range(min(room, tiers.longest[tier]), tiers.shortest[tier] - 1, -1):
                 worth = tiers.prices[step] * own + value[x + own + tiers.kerf]
                 if worth > (best - slack if own > length else best + slack):
-                    best, family, length = worth, tiers.family[tier], own
+                    best = worth
+                    family = tiers.family[tier]
+                    length = own
     return best, family, length

@@ -1,10 +1,12 @@
-"""The recursion behind the exact planners and the hindsight bound.
+"""The dynamic programme behind the exact planners and the hindsight bound.
 
     V(x) = max(stop(x), max_f gain_f(x) + V(x + stride_f), max_{x' >= x + min_cut} V(x'))
 
-A family's stride is its length and the kerf. Arrays over x begin at `origin`, so that a long
-stock can be worked through in chunks. `tiers` add the terms of `ranges`; where they are None, that
-code is not even compiled.
+V(x) is the most that the stock from x on can earn. The three terms are to stop, to cut a
+configuration of family f, and to scrap. A family's stride is its length and the kerf.
+
+Arrays over x begin at `origin`, so that a long stock can be solved in chunks. `tiers` add the terms
+of `engine/ranges.py`. Where they are None, that code is not even compiled.
 """
 
 import numpy as np
@@ -22,6 +24,7 @@ START, FAMILY, CUT = range(3)
 
 
 def tolerance(worth: float) -> float:
+    """The difference below which two worths of about this size are equal."""
     return _ROUNDING * abs(worth)
 
 
@@ -32,17 +35,22 @@ def _place(
     """best(x) = max(best(x), gain_f(x) + after(x + stride_f)) for x in [low, high)."""
     starts, ends, values = gains
     for family in range(len(strides)):
-        stride, x = strides[family], low
+        stride = strides[family]
+        x = low
         step = first_above(ends, starts[family], starts[family + 1], origin + low)
         while x < high and step < starts[family + 1]:
-            end, gain = min(high, ends[step] - origin), values[step]
+            end = min(high, ends[step] - origin)
+            gain = values[step]
             if gain > 0:
                 # Unsigned indices need no wrap-around check, so the loop vectorises.
-                here, there = np.uint64(x), np.uint64(x + stride)
+                here = np.uint64(x)
+                there = np.uint64(x + stride)
                 for offset in range(np.uint64(end - x)):
-                    old, new = best[here + offset], gain + after[there + offset]
+                    old = best[here + offset]
+                    new = gain + after[there + offset]
                     best[here + offset] = new if new > old else old
-            x, step = end, step + 1
+            x = end
+            step += 1
 
 
 @kernel
@@ -56,7 +64,8 @@ def solve(
     value: Floats,
 ) -> None:
     """Turn `value[:upto]` from stop(x) into V(x). The rest of it is V already."""
-    block, later = upto, -np.inf
+    block = upto
+    later = -np.inf
     for stride in strides:
         block = min(block, stride)  # within one block no start depends on another
     for x in range(upto + min_cut, len(value)):
@@ -70,7 +79,8 @@ def solve(
         if tiers is not None:
             place_grown(tiers, slides, origin, low, high, value, value)
         for x in range(min(high, len(value) - min_cut) - 1, low - 1, -1):
-            beyond, own = value[np.uint64(x + min_cut)], value[np.uint64(x)]
+            beyond = value[np.uint64(x + min_cut)]
+            own = value[np.uint64(x)]
             later = beyond if beyond > later else later
             value[np.uint64(x)] = later if later > own else own
         high = low
@@ -98,29 +108,37 @@ def trace(
     shortest = len(value)
     for stride in strides:
         shortest = min(shortest, stride)
-    placed, count = np.empty((len(value) // shortest + 1, 3), np.int64), 0
+    placed = np.empty((len(value) // shortest + 1, 3), np.int64)
+    count = 0
     slack = _ROUNDING * abs(value[min(x, len(value) - 1)])
     while x < upto:
-        best, chosen = -np.inf, -1
+        best = -np.inf
+        chosen = -1
         for family in range(len(strides)):
             step = first_above(ends, starts[family], starts[family + 1], origin + x)
             if step < starts[family + 1] and values[step] > 0:
                 worth = values[step] + value[x + strides[family]]
                 if worth > best + slack:
-                    best, chosen = worth, family
+                    best = worth
+                    chosen = family
         length = strides[chosen] - kerf if chosen >= 0 else 0
         if tiers is not None:
             worth, grown, longer = best_grown(tiers, origin, x, value, slack)
             if grown >= 0 and worth >= best - slack:
-                best, chosen, length = worth, grown, longer
+                best = worth
+                chosen = grown
+                length = longer
         # A longer scrap cut than these is two of them, and V holds its worth.
-        scrap, target = -np.inf, len(value)
+        scrap = -np.inf
+        target = len(value)
         if best < value[x] - slack:
             for end in range(x + min_cut, min(x + 2 * min_cut, len(value))):
                 if value[end] > scrap + slack:
-                    scrap, target = value[end], end
+                    scrap = value[end]
+                    target = end
         if chosen >= 0 and best >= max(scrap, stop[x]) - slack:
-            placed[count, START], placed[count, FAMILY] = origin + x, chosen
+            placed[count, START] = origin + x
+            placed[count, FAMILY] = chosen
             placed[count, CUT] = length
             count += 1
             x += length + kerf
@@ -140,7 +158,8 @@ def solve_limited(
     T_k(x) = max_f gain_f(x) + A_{k-1}(x + stride_f)
     A_k(x) = max(0, T_k(x), max_{x' >= x + min_cut} T_{k-1}(x'))
     """
-    ahead, before = np.zeros((cuts + 1, size)), np.zeros(size)
+    ahead = np.zeros((cuts + 1, size))
+    before = np.zeros(size)
     for left in range(1, cuts + 1):
         starting = np.zeros(size)
         _place(gains, strides, 0, 0, size, ahead[left - 1], starting)

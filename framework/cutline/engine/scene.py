@@ -18,15 +18,20 @@ class Orders(NamedTuple):
     left: Ints
     """What is still to be made, whether or not it has a stacker."""
     firm: NDArray[np.bool_]
-    """Its target comes first, and is no mere cap."""
+    """Whether its target comes before the objective, and is not only a cap."""
     deadlines: Floats
-    """By when to meet it: its due point, a horizon or the end of the stock. Else infinite."""
+    """The length in which to meet it: to its due point, a horizon or the stock's end.
+
+    It is infinite if there is none of these.
+    """
     dues: Floats
     """Its due point, which may be past. Infinite without one."""
 
 
-def _mere_caps(scene: "Scene") -> Orders:
-    none, never = np.zeros(len(scene.wanted), dtype=bool), np.full(len(scene.wanted), np.inf)
+def _targets_as_caps(scene: "Scene") -> Orders:
+    """The order book of a scene in which targets only limit, and nothing is due."""
+    none = np.zeros(len(scene.wanted), dtype=bool)
+    never = np.full(len(scene.wanted), np.inf)
     return Orders(scene.wanted, none, never, never)
 
 
@@ -35,11 +40,11 @@ class Scene:
     """The state of things at one decision. Arrays by product follow `problem.products`.
 
     Attributes:
-        problem: With the products' current targets and values.
+        problem: The problem, with the products' current targets and values.
         catalogue: The problem's configurations, or None from a `SearchingAdapter`.
         x: Where the window starts on its stock.
-        length: Of the window.
-        defects: Those in the window, clipped, with x counted from its start.
+        length: The length of the window.
+        defects: The defects in the window, clipped, with x counted from its start.
         beyond: Usable stock past the window: 0 where it ends here, None where that is unknown.
         supply: Stock from x on, later stocks included. None where that is unknown.
         used: Stock cut so far, earlier stocks included.
@@ -50,12 +55,12 @@ class Scene:
         pace: Pieces made per cell of length, lately.
         history: Recent stock, oldest first. The last entry ends where the window ends.
         decision: The number of decisions before this one.
-        seed: The run's.
-        cuts_left: On this stock. None without a limit.
+        seed: The seed of the run.
+        cuts_left: The cuts that this stock still allows. None without a limit.
         abuts: A configuration ends at the window's start, so one cut serves both.
-        state: The adapter's own.
-        due: When the decision is abandoned, on the clock of `time.monotonic`.
-        number: Of this stock in the run, counted from 1.
+        state: Whatever the adapter keeps from one decision to the next.
+        due: The same as `decide_by`, which is the clearer name. It is no order's due point.
+        number: The number of this stock in the run, counted from 1.
         coming: The announced lengths of the stocks after it. None where they are unknown.
         orders: Which targets come first, and by when: arrays `left`, `firm`, `deadlines`, `dues`.
         racks: For each stacker in service, the product on its rack or None, and the pieces that it
@@ -84,7 +89,7 @@ class Scene:
     due: float = float("inf")
     number: int = 1
     coming: Ints | None = None
-    orders: Orders = field(default=attrs.Factory(_mere_caps, takes_self=True))
+    orders: Orders = field(default=attrs.Factory(_targets_as_caps, takes_self=True))
     racks: tuple[tuple[int | None, int], ...] = ()
     revision: int = 0
 
@@ -93,10 +98,15 @@ class Scene:
         """Whether the stock ends with the window."""
         return self.beyond == 0
 
+    @property
+    def decide_by(self) -> float:
+        """The time at which the decision is abandoned, on the clock of `time.monotonic`."""
+        return self.due
+
     def random(self, stream: int = 0) -> np.random.Generator:
         """Random numbers that depend only on the seed, the decision and `stream`."""
         return np.random.default_rng((self.seed, self.decision, stream))
 
     def time_left(self) -> float:
         """Seconds until the decision is abandoned."""
-        return self.due - time.monotonic()
+        return self.decide_by - time.monotonic()

@@ -1,4 +1,9 @@
-"""What fits where: the starts at which each piece is sound, and what a start is then worth."""
+"""Scoring: the starts at which each piece is sound, and what each start is then worth.
+
+It is a sweep-line algorithm. A defect lies in a piece for one interval of starts. So counting the
+defects that enter and leave, by zone and grade, gives every start at which the piece is sound.
+Pieces and slots that several configurations share are scored once.
+"""
 
 import itertools
 from collections.abc import Iterable, Mapping, Sequence
@@ -7,7 +12,7 @@ from typing import NamedTuple, Self
 import numpy as np
 from attrs import frozen
 
-from cutline.engine.arrays import by_far_edge, first_above, grown
+from cutline.engine.arrays import by_far_edge, doubled, first_above
 from cutline.engine.catalogue import HIGH, LIMITS, LOW, Catalogue, Lists, Menu, Shapes, flatten
 from cutline.engine.custom import custom_breaches
 from cutline.engine.quality import edges_without, find_breaches, reaches_without
@@ -17,7 +22,7 @@ from cutline.model import Configuration, Floats, Ints, Piece
 from cutline.model.stock import COLUMNS, GRADE, LENGTH, WIDTH, X, Y
 
 EMPTY = -1
-"""In place of a piece: the slot goes to scrap."""
+"""This stands in place of a piece where a slot goes to scrap."""
 
 
 Placement = tuple[int, Configuration]
@@ -130,7 +135,8 @@ class Fits:
         """What the configurations that can grow are worth at `prices`, within `length`."""
         if self.reaches is None or self.catalogue.spans is None:
             return None
-        menu, spans = self.catalogue.menu, self.catalogue.spans
+        menu = self.catalogue.menu
+        spans = self.catalogue.spans
         return price_tiers(menu, spans, self.reaches, prices, length, kerf)
 
     def gains(self, prices: Floats, length: int) -> Gains:
@@ -154,9 +160,11 @@ def score(catalogue: Catalogue, defects: Ints, *, ask_adapter: bool = True) -> F
 
     Without `ask_adapter`, a piece that must meet a `CustomRule` is sound nowhere.
     """
-    shapes, spans = catalogue.shapes, catalogue.spans
+    shapes = catalogue.shapes
+    spans = catalogue.spans
     reaches = None if spans is None else sound_reaches(shapes, spans, defects)
-    edges, rules = sound_edges(shapes, defects), catalogue.rules
+    edges = sound_edges(shapes, defects)
+    rules = catalogue.rules
     if rules is not None and len(rules.uses):
         breaches = find_breaches(rules.criteria, defects)
         edges = edges_without(edges, shapes, rules.uses, breaches)
@@ -169,7 +177,10 @@ def score(catalogue: Catalogue, defects: Ints, *, ask_adapter: bool = True) -> F
 
 @kernel
 def section(defects: Ints, start: int, end: int, longest: int) -> Ints:
-    """The defects in [start, end), clipped, with x counted from `start`. None exceeds `longest`."""
+    """The defects in [start, end), clipped, with x counted from `start`.
+
+    No defect may be longer than `longest`.
+    """
     first = first_above(defects[:, X], 0, len(defects), start - longest)
     last = first_above(defects[:, X], 0, len(defects), end - 1)
     inside = np.empty((max(0, last - first), COLUMNS), np.int64)
@@ -188,6 +199,7 @@ def section(defects: Ints, start: int, end: int, longest: int) -> Ints:
 
 @kernel
 def is_sound(starts: Ints, edges: Ints, piece: int, x: int) -> bool:
+    """Whether `piece` is sound at x: it is if an odd number of its edges lie at or before x."""
     return bool((first_above(edges, starts[piece], starts[piece + 1], x) - starts[piece]) % 2)
 
 
@@ -198,7 +210,9 @@ def sound_edges(shapes: Shapes, defects: Ints) -> Lists:
     `room[zone, grade]` is the limit less the defects inside; the piece is sound while no room is
     negative.
     """
-    zones, total, never = shapes.zones, len(defects), 1 << 62
+    zones = shapes.zones
+    total = len(defects)
+    never = 1 << 62
     order = by_far_edge(defects)
     room = zones.copy()
     starts = np.zeros(len(shapes.x) + 1, np.int64)
@@ -206,9 +220,11 @@ def sound_edges(shapes: Shapes, defects: Ints) -> Lists:
     count = 0
     for piece in range(len(shapes.x)):
         if count + 2 * total + 2 > len(edges):
-            edges = grown(edges)
-        near, far = shapes.x[piece], shapes.x[piece] + shapes.length[piece]
-        first_zone, last_zone = shapes.zone_starts[piece], shapes.zone_starts[piece + 1]
+            edges = doubled(edges)
+        near = shapes.x[piece]
+        far = shapes.x[piece] + shapes.length[piece]
+        first_zone = shapes.zone_starts[piece]
+        last_zone = shapes.zone_starts[piece + 1]
         entered = left = over = 0
         edges[count] = 0
         count += 1
@@ -218,12 +234,15 @@ def sound_edges(shapes: Shapes, defects: Ints) -> Lists:
             entry = defects[entered, X] - far + 1 if entered < total else never
             change = 1
             if entry < x:
-                row, x, change = entered, entry, -1
+                row = entered
+                x = entry
+                change = -1
                 entered += 1
             else:
                 left += 1
             was_sound = over == 0
-            low, grade = defects[row, Y], LIMITS + defects[row, GRADE]
+            low = defects[row, Y]
+            grade = LIMITS + defects[row, GRADE]
             for zone in range(first_zone, last_zone):
                 if low < zones[zone, HIGH] and low + defects[row, WIDTH] > zones[zone, LOW]:
                     over -= room[zone, grade] < 0
@@ -242,7 +261,8 @@ def sound_edges(shapes: Shapes, defects: Ints) -> Lists:
 @kernel
 def family_gains(menu: Menu, edges: Lists, prices: Floats, length: int) -> Gains:
     """gain_f(x) = max over f's configurations of the sum over slots of the best sound price."""
-    (edge_starts, edge_at), product = edges, menu.product
+    (edge_starts, edge_at) = edges
+    product = menu.product
     slot_starts, slot_pieces = menu.slot_pieces
     layout_starts, layout_slots = menu.configuration_slots
     member_starts, members = menu.family_configurations
@@ -252,24 +272,26 @@ def family_gains(menu: Menu, edges: Lists, prices: Floats, length: int) -> Gains
     room = families
     for piece in family_pieces:
         room += edge_starts[piece + 1] - edge_starts[piece]
-    starts, ends, values = (
-        np.zeros(families + 1, np.int64),
-        np.empty(room, np.int64),
-        np.empty(room),
-    )
+    starts = np.zeros(families + 1, np.int64)
+    ends = np.empty(room, np.int64)
+    values = np.empty(room)
     cursor = np.empty(len(product), np.int64)
-    piece_value, slot_value = np.zeros(len(product)), np.zeros(len(slot_starts))
+    piece_value = np.zeros(len(product))
+    slot_value = np.zeros(len(slot_starts))
     count = 0
     for family in range(families):
         own = range(family_piece_starts[family], family_piece_starts[family + 1])
         for index in own:
             cursor[family_pieces[index]] = edge_starts[family_pieces[index]]
-        x, stop = 0, length - menu.family_length[family] + 1
+        x = 0
+        stop = length - menu.family_length[family] + 1
         while x < stop:
             turn = stop
             for index in own:
                 piece = family_pieces[index]
-                price, at, last = prices[product[piece]], cursor[piece], edge_starts[piece + 1]
+                price = prices[product[piece]]
+                at = cursor[piece]
+                last = edge_starts[piece + 1]
                 if price > 0:
                     if at < last and edge_at[at] <= x:
                         at += 1
@@ -280,7 +302,8 @@ def family_gains(menu: Menu, edges: Lists, prices: Floats, length: int) -> Gains
                         price * menu.amount[piece] * ((at - edge_starts[piece]) & 1)
                     )
             for index in range(family_slot_starts[family], family_slot_starts[family + 1]):
-                slot, best = family_slots[index], 0.0
+                slot = family_slots[index]
+                best = 0.0
                 for option in range(slot_starts[slot], slot_starts[slot + 1]):
                     best = max(best, piece_value[slot_pieces[option]])
                 slot_value[slot] = best
@@ -292,7 +315,8 @@ def family_gains(menu: Menu, edges: Lists, prices: Floats, length: int) -> Gains
                 best = max(best, worth)
             if count == starts[family] or values[count - 1] != best:
                 count += 1
-            ends[count - 1], values[count - 1] = turn, best
+            ends[count - 1] = turn
+            values[count - 1] = best
             x = turn
         starts[family + 1] = count
     return Gains(starts, ends[:count], values[:count])

@@ -26,7 +26,7 @@ class Window(Scene):
 
     Attributes:
         fits: The configurations, and where their pieces are sound.
-        prices: Above zero for each product still wanted, else zero.
+        prices: The price of each product. It is above zero if the product is still wanted.
         rate: The worth of one cell of length that is left for the next window.
         readings: What the pricing rule reported, such as its alpha.
     """
@@ -61,12 +61,12 @@ class Window(Scene):
 
     @property
     def strides(self) -> Ints:
-        """For each family, from its start to the next step's."""
+        """For each family, its length plus the kerf: the distance to the next step."""
         return self.fits.catalogue.menu.family_length + self.problem.rules.kerf
 
     @property
     def first_stop(self) -> int:
-        """A whole plan ends here or later: where the longest configuration is out of sight."""
+        """The earliest end of a whole plan: the first x where the longest cut is out of sight."""
         return _first_stop(self, self.fits)
 
     def stop_values(self) -> Floats:
@@ -111,10 +111,10 @@ class Window(Scene):
         return step.length - self.fits.catalogue.configurations[step.configuration].length
 
     def allows(self, product: int, amount: int) -> bool:
-        """Whether a plan should make `amount` of `product`.
+        """Whether a plan may make `amount` of `product`.
 
-        No more than is wanted; and while stock is to come, it must leave of a target in length a
-        rest that can be met exactly.
+        It may not make more than is wanted. While more stock is to come, it must also leave a rest
+        of a target in length that can be met exactly.
         """
         if amount > self.wanted[product]:
             return False
@@ -129,7 +129,8 @@ class Window(Scene):
 
     def cuts(self, steps: Iterable[Step]) -> int:
         """How many of `cuts_left` the steps take."""
-        count, abuts = 0, self.abuts
+        count = 0
+        abuts = self.abuts
         for step in steps:
             placed = step.configuration is not None
             count += placed * (1 if abuts else 2)
@@ -139,10 +140,15 @@ class Window(Scene):
     def place(
         self, configuration: int, x: int, before: Iterable[Step] = (), growth: int = 0
     ) -> Step:
-        """`configuration` at x, each slot with its best sound piece still wanted after `before`."""
+        """Make the step that cuts `configuration` at x, lengthened by `growth`.
+
+        Each slot gets its best sound piece that is still wanted after the steps `before`.
+        """
         catalogue = self.fits.catalogue
-        product, amount = catalogue.menu.product, catalogue.menu.amount + growth
-        made, worth = self.counts(before), self.prices[product] * amount
+        product = catalogue.menu.product
+        amount = catalogue.menu.amount + growth
+        made = self.counts(before)
+        worth = self.prices[product] * amount
         pieces = []
         for options in catalogue.options[configuration]:
             sound = [
@@ -158,11 +164,12 @@ class Window(Scene):
         return Step(x, length, configuration, tuple(pieces))
 
     def with_scrap(self, placements: Iterable[Step], end: int) -> list[Step]:
-        """`placements` with scrap cuts in the gaps and up to `end`, or to the stock's end."""
+        """Fill the gaps between `placements` with scrap cuts, up to `end` or the stock's end."""
         steps: list[Step] = []
         last = self.length if self.closed else min(end, self.length)
         for step in (*placements, None):
-            x, upto = self.end(steps), last if step is None else step.x
+            x = self.end(steps)
+            upto = last if step is None else step.x
             if upto > x:
                 steps.append(Step(x, upto - x))
             if step is not None:
@@ -170,16 +177,19 @@ class Window(Scene):
         return steps
 
 
-_FLOOR = 1e-9
+_LEAST_PRICE = 1e-9
+"""The least price of a wanted piece, as a share of the highest worth."""
 _CLEARLY_LESS = 0.99
+"""The rate stays below this share of what the adapter's own plan yields, so that plan wins."""
 LAST_PIECES = 12
-"""With so many pieces of a target in length to go, plans begin to steer toward its end."""
+"""With this many pieces of a target in length to go, plans begin to steer toward its end."""
 
 
 def _leaves_a_good_rest(product: Product, left: int, rest: int) -> bool:
-    """Pieces must add up to it. Near the end, it must not need them longer than `left` does.
+    """Whether a target in length may go from `left` to `rest`.
 
-    Otherwise the last piece could have to be nearly twice the shortest, and may never be sound.
+    Whole pieces must add up to the rest. Near the end, the last piece must also not become longer
+    than it had to be. Otherwise it could be nearly twice the shortest, and may never be sound.
     """
     shortest = product.min_length or 1
     harder = left < LAST_PIECES * shortest and rest % shortest > left % shortest
@@ -187,8 +197,11 @@ def _leaves_a_good_rest(product: Product, left: int, rest: int) -> bool:
 
 
 def usable_prices(scene: Scene, prices: Floats) -> Floats:
-    """A sound piece that is wanted always beats scrap, however low a rule has priced it."""
-    floor = _FLOOR * (scene.worth.max() or 1.0)
+    """Give every wanted product a price above zero, and all others zero.
+
+    So a sound piece that is wanted always beats scrap, however low a rule has priced it.
+    """
+    floor = _LEAST_PRICE * (scene.worth.max() or 1.0)
     return np.where(scene.wanted > 0, np.maximum(prices, floor), 0.0)
 
 
@@ -214,7 +227,10 @@ def _first_stop(scene: Scene, fits: Fits) -> int:
 
 
 def _most_rate(scene: Scene, fits: Fits, prices: Floats) -> float:
-    """Where the adapter's best plan is poor, so is the stock, and waiting for it must not pay."""
+    """The highest rate that is allowed where a searching adapter has proposed a plan.
+
+    If the adapter's best plan is poor, so is the stock, and a plan must not gain by waiting.
+    """
     if fits.proposal and not scene.closed:
         x, last = fits.proposal[-1]
         if (taken := x + last.length - _first_stop(scene, fits)) > 0:

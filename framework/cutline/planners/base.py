@@ -1,4 +1,4 @@
-"""What every planner is."""
+"""The base class of planners."""
 
 from abc import ABC, abstractmethod
 
@@ -28,6 +28,6 @@ class Planner(ABC):
 
 
 def only_fixed_lengths(problem: Problem) -> str | None:
-    """The refusal of a method that cannot serve products of any length."""
+    """Why a method for fixed lengths cannot serve `problem`, or None if it can."""
     name = next((product.name for product in problem.products if product.any_length), None)
     return name and f"it needs products of fixed length, and {show(name)} may have any in a range"

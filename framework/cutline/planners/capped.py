@@ -1,7 +1,8 @@
-"""The best plan for a window where remaining quantities or a limit on cuts bind.
+"""Branch and bound with Lagrangian bounds, for a window where quantities or cuts run out.
 
-The uncapped recursion bounds the search. Charging each scarce product c >= 0 per piece and
-crediting c for each one still wanted gives further valid bounds, often far tighter.
+The recursion without limits gives the first bound. Further bounds charge each scarce product c >= 0
+per piece, and credit c for each piece that is still wanted. They are valid for any c, and often far
+tighter. Subgradient steps tune the charges, and `planners/search.py` runs the search.
 """
 
 import time
@@ -23,20 +24,24 @@ from cutline.planners.search import Task, search, unwind
 from cutline.planners.uncapped import follow, values_to_go
 
 _FIRST_TRY = 3_000
-"""Nodes spent before charges are tuned; most windows need far fewer."""
+"""The nodes that are searched before charges are tuned. Most windows need far fewer."""
 _TUNING_ROUNDS = 30
+"""The most subgradient steps for tuning the charges."""
 _MAX_BUDGET = 20_000_000
+"""The most nodes of one search, whatever the setting. It bounds the memory."""
 _TIME_SHARE = 0.7
+"""An attempt is cut short if it would take more than this share of the time left."""
 
 
 def within_limits(window: Window, steps: Sequence[Step]) -> bool:
+    """Whether `steps` keep to the quantities that are wanted and to the limit on cuts."""
     few_cuts = window.cuts_left is None or window.cuts(steps) <= window.cuts_left
     counts = enumerate(window.counts(steps).tolist())
     return few_cuts and all(window.allows(product, count) for product, count in counts if count)
 
 
 def warm_up_search(window: Window) -> None:
-    """Compile the search, unless the rehearsal says that no window will have a limit."""
+    """Compile the search, unless the warm-up window shows that no limit will ever apply."""
     if window.cuts_left is None and (window.wanted == UNLIMITED).all():
         return
     one = [product.min_length or 1 for product in window.problem.products]
@@ -52,8 +57,10 @@ def best_within_limits(
     """The best plan, with status `optimal`, or the best found, with status `node-budget`."""
     if window.fits.reaches is not None:
         return _best_of_any_lengths(window, stop, uncapped, node_budget)
-    state, left = _Search(window, stop, uncapped), min(node_budget, _MAX_BUDGET)
-    seconds_per_node, hurried = 0.0, False
+    state = _Search(window, stop, uncapped)
+    left = min(node_budget, _MAX_BUDGET)
+    seconds_per_node = 0.0
+    hurried = False
     for attempt, share in enumerate((_FIRST_TRY, left // 8, left)):
         budget = min(share, left)
         # A kernel cannot read the clock, so each attempt's pace says whether the next one fits.
@@ -67,7 +74,8 @@ def best_within_limits(
         started = time.monotonic()
         if state.run(budget, state.worth):
             return Plan(state.steps, "optimal")
-        seconds_per_node, left = (time.monotonic() - started) / budget + 1e-12, left - budget
+        seconds_per_node = (time.monotonic() - started) / budget + 1e-12
+        left = left - budget
         if hurried:
             break
     return Plan(state.steps, "node-budget", time_limited=hurried)
@@ -76,7 +84,11 @@ def best_within_limits(
 def _best_of_any_lengths(
     window: Window, stop: Floats, uncapped: Sequence[Step], node_budget: int
 ) -> Plan:
-    """The search tries a list of lengths. Around the scarce pieces, the rest then grows freely."""
+    """The best plan found where pieces can grow.
+
+    The search tries a list of lengths. The scarce pieces are then held in place, and the others
+    grow freely around them.
+    """
 
     def worth(steps: Sequence[Step]) -> float:
         return window.gain(steps) + float(stop[window.end(steps)])
@@ -118,13 +130,15 @@ def _scarce(window: Window) -> NDArray[np.bool_]:
 
 def _keep_wanted(window: Window, placements: Iterable[Step], end: int) -> list[Step]:
     """The plan with surplus pieces, and configurations beyond the last cut, left as scrap."""
-    made, menu = np.zeros_like(window.wanted), window.fits.catalogue.menu
+    made = np.zeros_like(window.wanted)
+    menu = window.fits.catalogue.menu
     kept: list[Step] = []
     for step in placements:
         pieces = list(step.pieces)
         for slot, piece in enumerate(pieces):
             if piece != EMPTY:
-                product, amount = menu.product[piece], menu.amount[piece] + window.growth(step)
+                product = menu.product[piece]
+                amount = menu.amount[piece] + window.growth(step)
                 if window.allows(product, made[product] + amount):
                     made[product] += amount
                 else:
@@ -140,7 +154,9 @@ class _Search:
     """One window's moves, bounds and best plan so far."""
 
     def __init__(self, window: Window, stop: Floats, uncapped: Sequence[Step]) -> None:
-        self.window, self.stop, self.scarce = window, stop, _scarce(window)
+        self.window = window
+        self.stop = stop
+        self.scarce = _scarce(window)
         self.slack = recursion.tolerance(
             window.prices.max() * len(window.prices) + window.gain(uncapped) + stop.max()
         )
@@ -163,12 +179,14 @@ class _Search:
         return max(0, window.cuts_left - (not window.abuts))
 
     def add_bound(self, charges: Floats) -> None:
-        window, prices = self.window, self.window.prices - charges
+        window = self.window
+        prices = self.window.prices - charges
         self.charges.append(charges)
         if self.cuts is None:
             self.ahead.append(values_to_go(window, prices, self.stop)[1][np.newaxis])
         else:
-            gains, min_cut = window.fits.gains(prices, window.length), window.problem.rules.min_cut
+            gains = window.fits.gains(prices, window.length)
+            min_cut = window.problem.rules.min_cut
             self.ahead.append(
                 recursion.solve_limited(
                     gains, None, window.strides, min_cut, max(1, self.cuts), len(self.stop)
@@ -180,26 +198,29 @@ class _Search:
         window = self.window
         wanted = np.where(self.scarce, window.wanted, 0)
         charges = best = np.zeros(len(wanted))
-        lowest, daring = np.inf, 1.0
+        lowest = np.inf
+        step_factor = 1.0
         for _ in range(_TUNING_ROUNDS):
             prices = window.prices - charges
             gains, value = values_to_go(window, prices, self.stop)
             bound = value[0] + charges @ wanted
             if bound < lowest:
-                lowest, best = bound, charges
+                lowest = bound
+                best = charges
             else:
-                daring *= 0.8
+                step_factor *= 0.8
             excess = window.counts(follow(window, prices, gains, value, self.stop)) - wanted
             excess = np.where(self.scarce & ((excess > 0) | (charges > 0)), excess, 0)
             if not excess.any():
                 break
-            step = daring * (bound - self.worth) / (excess @ excess)
+            step = step_factor * (bound - self.worth) / (excess @ excess)
             charges = np.clip(charges + step * excess, 0, window.prices)
         return best
 
     def run(self, budget: int, to_beat: float) -> bool:
         """Search for a better plan and keep it. True if there is provably no better one."""
-        window, menu = self.window, self.window.fits.catalogue.menu
+        window = self.window
+        menu = self.window.fits.catalogue.menu
         moves = list_moves(
             menu, window.fits.edges, window.prices, self.scarce, window.length, budget
         )
@@ -235,7 +256,8 @@ class _Search:
                 )
                 for x, move in path
             ]
-            self.steps, self.worth = _keep_wanted(window, placements, end), worth
+            self.steps = _keep_wanted(window, placements, end)
+            self.worth = worth
         return finished and moves.complete
 
 

@@ -1,4 +1,8 @@
-"""The preprocessing of the thesis's MIP (4.4.2): copies of configurations, each of fixed value."""
+"""The preprocessing of the thesis's MIP (4.4.2): copies of configurations, each of fixed value.
+
+The thesis's step 3 divides every range that contains another. We divide it only where the inner
+copy could be cut first.
+"""
 
 import heapq
 from collections.abc import Iterator
@@ -11,7 +15,7 @@ from cutline.engine.window import Window
 from cutline.model import Floats
 
 Slots = tuple[tuple[int, ...], ...]
-"""For each slot, the sound pieces that are worth a thought, dearest first."""
+"""For each slot, the sound pieces that a best plan might use, the highest price first."""
 
 
 class Copy(NamedTuple):
@@ -59,8 +63,10 @@ def _stretches(
     window: Window, index: int, prices: Floats, rationed: NDArray[np.bool_]
 ) -> Iterator[Copy]:
     """Step 1: the ranges between leap points, where what a configuration yields changes."""
-    fits, catalogue = window.fits, window.fits.catalogue
-    length, product = catalogue.configurations[index].length, catalogue.menu.product
+    fits = window.fits
+    catalogue = window.fits.catalogue
+    length = catalogue.configurations[index].length
+    product = catalogue.menu.product
     options = [
         sorted((p for p in slot if prices[product[p]] > 0), key=lambda p: -prices[product[p]])
         for slot in catalogue.options[index]
@@ -76,12 +82,15 @@ def _stretches(
                     break
         return tuple(found.values())
 
-    end, (starts, edges) = window.length - length + 1, fits.edges
+    end = window.length - length + 1
+    (starts, edges) = fits.edges
     leaps = {x for slot in options for p in slot for x in edges[starts[p] : starts[p + 1]].tolist()}
-    first, held = 0, Slots()
+    first = 0
+    held = Slots()
     for x in (*sorted(x for x in leaps if x < end), end):
         slots = tuple(choices(slot, x) for slot in options) if x < end else ()
         if slots != held:
             if any(held):
                 yield Copy(first, x - 1, length + window.problem.rules.kerf, index, held)
-            first, held = x, slots
+            first = x
+            held = slots

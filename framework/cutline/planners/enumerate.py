@@ -1,4 +1,12 @@
-"""`enumerate`: today's plant practice, the best of all short sequences (thesis 4.2.1)."""
+"""`enumerate`: common plant practice, the best of all short sequences (thesis 4.2.1).
+
+It tries every sequence of c moves, and cuts the first c' of the best. On wholly visible stock it
+repeats that to the stock's end. Of the configurations of one length, it tries only the one worth
+most at that spot.
+
+A depth that needs too much work is refused. Where the adapter builds its configurations for each
+window, the depth is lowered instead, and the status is `node-budget`.
+"""
 
 import time
 
@@ -26,8 +34,9 @@ from cutline.planners.sequences import (
 )
 
 _MOST_WORK = 5_000_000
-"""Pieces looked at in one enumeration. That takes a small part of the default deadline."""
+"""The most pieces that one enumeration looks at. That is a small part of the default deadline."""
 _DEEPEST = 24
+"""The largest depth, even where there are very few configurations."""
 
 
 @frozen
@@ -35,9 +44,9 @@ class Enumerate(Planner):
     """Try every sequence of a few configurations and cuts behind a fault (thesis 4.2.1)."""
 
     depth: int = field(default=3, validator=positive)
-    """c: the moves in a sequence."""
+    """The number of moves in a sequence, which the thesis calls c."""
     commit: int = field(default=1, validator=positive)
-    """c': how many moves of the best sequence are cut."""
+    """How many moves of the best sequence are cut, which the thesis calls c'."""
     scrap_weight: float = field(default=0.0, validator=non_negative)
     """The cost of scrap, as a share of the price of the same area of the dearest product."""
 
@@ -58,7 +67,9 @@ class Enumerate(Planner):
 
     def plan(self, window: Window) -> Plan:
         prices, cell_cost = value_less_scrap(window, self.scrap_weight)
-        walk, due, hurried = Walk(window, prices), stop_time(window), False
+        walk = Walk(window, prices)
+        stop_at = stop_time(window)
+        hurried = False
         # Only an adapter that scores its own windows can bring more than `refusal` has seen.
         depth = min(self.depth, _deepest(window.fits.catalogue))
         status = "feasible" if depth == self.depth else "node-budget"
@@ -72,7 +83,7 @@ class Enumerate(Planner):
             return Plan(walk.steps or walk.finished(), status, commit=self.commit)
         # Stock that is wholly visible takes one decision, so the rule rolls along it here.
         while walk.x < window.length and walk.left.any():
-            hurried = time.monotonic() > due
+            hurried = time.monotonic() > stop_at
             walk.take(best(1 if hurried else depth)[: self.commit])
         return Plan(walk.finished(), status, hurried)
 
@@ -96,12 +107,19 @@ def _best_sequence(
     course: Course, depth: int, cell_cost: float, x: int, knives: int, left: Ints
 ) -> Ints:
     """Of all sequences of `depth` moves from x, the first with the most gain - cost x length."""
-    position, cuts = np.empty(depth, np.int64), np.empty(depth, np.int64)
-    tried, slots = np.zeros(depth, np.int64), np.zeros(depth, np.int64)
-    moves, winner = np.empty(depth, np.int64), np.empty(depth, np.int64)
-    pieces, worth = np.empty((depth, course.most_slots), np.int64), np.zeros(depth)
-    position[0], cuts[0] = x, knives
-    level, best, count = 0, -np.inf, 0
+    position = np.empty(depth, np.int64)
+    cuts = np.empty(depth, np.int64)
+    tried = np.zeros(depth, np.int64)
+    slots = np.zeros(depth, np.int64)
+    moves = np.empty(depth, np.int64)
+    winner = np.empty(depth, np.int64)
+    pieces = np.empty((depth, course.most_slots), np.int64)
+    worth = np.zeros(depth)
+    position[0] = x
+    cuts[0] = knives
+    level = 0
+    best = -np.inf
+    count = 0
     while level >= 0:
         own = pieces[level]
         give_back(course.product, own, slots[level], left)
@@ -120,9 +138,13 @@ def _best_sequence(
         merit = gain - cell_cost * min(end, course.length)
         if level + 1 < depth and end < course.horizon:
             level += 1
-            position[level], cuts[level], worth[level], tried[level] = end, after, gain, 0
+            position[level] = end
+            cuts[level] = after
+            worth[level] = gain
+            tried[level] = 0
         elif merit > best:
-            best, count = merit, level + 1
+            best = merit
+            count = level + 1
             for index in range(count):
                 winner[index] = moves[index]
     return winner[:count]

@@ -1,4 +1,9 @@
-"""`exact`: the best plan on the grid, with scrap cuts of any length from `min_cut` up."""
+"""`exact`: the best plan on the grid, with scrap cuts of any length from `min_cut` up.
+
+It solves the problem of the thesis's section 4.4 by the recursion of `engine/recursion.py`, without
+a MIP. Of equal plans, the one that cuts earliest wins. Where that plan breaks a quantity or the
+limit on cuts, the branch and bound of `planners/capped.py` takes over.
+"""
 
 from attrs import field, frozen
 

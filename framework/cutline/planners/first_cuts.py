@@ -1,4 +1,4 @@
-"""The ways to open a window that `sampled` weighs against the opening of `exact`."""
+"""The first cuts that `sampled` compares with the first cut of `exact`."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -12,40 +12,50 @@ from cutline.model import Floats, Ints
 from cutline.planners.uncapped import placements
 
 _NONE = -1
-"""In place of a family."""
-_LOOK = 0.01
-_LENGTHS = 24
-"""Tried for a piece of any length."""
+"""This stands in place of a family where a first cut only scraps."""
+_LEAST_NEW_SIGHT = 0.01
+"""A minimum cut is made only to see more if it is at least this share of the window."""
+_LENGTHS_TRIED = 24
+"""About this many lengths are tried for a piece of any length."""
 
 
 class FirstCuts(NamedTuple):
-    """Each scraps up to a start, if that is not 0, and cuts a family there.
+    """The ways to begin a window. Each scraps up to some start, and cuts a family there.
 
-    Where that family would reach out of sight, the rival only scraps, and so waits to see more.
+    Where that family would extend out of sight, the first cut only scraps, and so waits to see
+    more.
     """
 
     placed: Ints
-    """Rows as the recursion places them."""
+    """One row for each first cut, in the form that the recursion gives placements."""
     gains: Floats
+    """The prices of the pieces that each yields."""
     ends: Ints
+    """Where the step after each would start."""
 
     @property
     def waiting(self) -> Ints:
+        """For each first cut, 1 if it only scraps and otherwise 0."""
         return np.asarray(self.placed[:, CUT] == 0, dtype=np.int64)
 
     def steps(self, window: Window, index: int) -> list[Step]:
-        start, row = int(self.placed[index, START]), self.placed[index : index + 1]
+        """The steps of the first cut at `index`."""
+        start = int(self.placed[index, START])
+        row = self.placed[index : index + 1]
         cut = [] if self.waiting[index] else placements(window, window.prices, row)
         return [Step(0, start), *cut] if start else cut
 
 
 def worth_a_look(window: Window) -> bool:
     """Whether one minimum cut brings enough into sight to be made for that alone."""
-    return _LOOK * window.length <= window.problem.rules.min_cut <= window.length
+    return _LEAST_NEW_SIGHT * window.length <= window.problem.rules.min_cut <= window.length
 
 
 def first_cuts_in(window: Window) -> FirstCuts:
-    """A family starts where what it yields changes, since it gains nothing by starting later."""
+    """List the first cuts that are worth comparing.
+
+    A family starts only where its yield changes, since it gains nothing by starting later.
+    """
     rows = [*_fixed(window), *_grown(window)]
     placed = np.array([row[:3] for row in rows], dtype=np.int64).reshape(-1, 3)
     kerf = window.problem.rules.kerf * (placed[:, CUT] > 0)
@@ -58,7 +68,8 @@ def _starts(
     window: Window, bounds: Ints, ends: Ints, values: Floats
 ) -> Iterator[tuple[int, int, int]]:
     """For each step of a step function with a value: its owner, the step, and its first start."""
-    min_cut, own = window.problem.rules.min_cut, ends.tolist()
+    min_cut = window.problem.rules.min_cut
+    own = ends.tolist()
     for owner, (first, last) in enumerate(zip(bounds.tolist(), bounds[1:].tolist(), strict=False)):
         for step in range(first, last):
             start = max(min_cut, own[step - 1]) if step > first else 0
@@ -69,11 +80,12 @@ def _starts(
 
 
 def _fixed(window: Window) -> Iterator[tuple[int, int, int, float]]:
-    hopes = solution_of(window).hopes
+    """The start, family, length and gain of each first cut of a fixed length."""
+    clean_gains = solution_of(window).clean_gains
     lengths = window.fits.catalogue.menu.family_length.tolist()
-    for family, step, start in _starts(window, *hopes):
+    for family, step, start in _starts(window, *clean_gains):
         if start + lengths[family] <= window.length:
-            yield start, family, lengths[family], hopes.values[step]
+            yield start, family, lengths[family], clean_gains.values[step]
         elif start:
             yield start, _NONE, 0, 0.0
     if worth_a_look(window):
@@ -81,11 +93,11 @@ def _fixed(window: Window) -> Iterator[tuple[int, int, int, float]]:
 
 
 def _grown(window: Window) -> Iterator[tuple[int, int, int, float]]:
-    """At the window's start many lengths, and further on the longest."""
+    """The same for pieces of any length: many lengths at x = 0, and further on the longest."""
     if (tiers := window.tiers(window.prices)) is None:
         return
     for tier, step, start in _starts(window, tiers.starts, tiers.ends, tiers.prices):
         longest = min(tiers.longest[tier], min(tiers.reaches[step], window.length) - start)
         lengths = range(longest, tiers.shortest[tier], -1)
-        for length in lengths[:1] if start else lengths[:: len(lengths) // _LENGTHS + 1]:
+        for length in lengths[:1] if start else lengths[:: len(lengths) // _LENGTHS_TRIED + 1]:
             yield start, tiers.family[tier], length, tiers.prices[step] * length

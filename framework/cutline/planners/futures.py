@@ -1,4 +1,8 @@
-"""A window followed by stretches of the history, each solved as if it were in sight."""
+"""Sample average approximation: the window, followed by stretches of the history.
+
+Each such *future* is solved as if all of it were in sight. The history is bent into a ring, and the
+stretches start at steps of the golden ratio around it, so that even a few cover it evenly.
+"""
 
 from typing import NamedTuple
 
@@ -22,7 +26,7 @@ _GOLDEN = (5**0.5 - 1) / 2
 class _Setting(NamedTuple):
     """What all futures of one window share. `end` is where each of them ends.
 
-    They lie `spacing` apart on one strip, so that no piece reaches from one into the next.
+    They lie `spacing` apart on one strip, so that no piece extends from one into the next.
     """
 
     seen: Ints
@@ -43,14 +47,15 @@ class Futures:
     """The mean and the spread, over the futures drawn so far, of V(x) - V(`anchor`).
 
     Args:
-        window: An open one.
-        length: Of each stretch of the history.
-        positions: The x to follow.
+        window: A window after which the stock goes on.
+        length: The length of each stretch of the history.
+        positions: The positions x whose values are wanted.
         anchor: The position with which they are compared.
     """
 
     def __init__(self, window: Window, length: int, positions: Ints, anchor: int) -> None:
-        rules, history = window.problem.rules, joined(window.history)
+        rules = window.problem.rules
+        history = joined(window.history)
         length = max(1, min(length, history.length))
         closes = window.beyond is not None and window.beyond <= length
         length = min(length, window.beyond or length)
@@ -69,7 +74,8 @@ class Futures:
             kerf=rules.kerf,
             min_cut=rules.min_cut,
         )
-        self._catalogue, self._around = window.fits.catalogue, history.length
+        self._catalogue = window.fits.catalogue
+        self._around = history.length
         self._positions = np.append(positions, anchor)
         self._phase = window.random().random()
         self._leads = np.empty((0, len(positions)))
@@ -81,19 +87,21 @@ class Futures:
 
     @property
     def mean(self) -> Floats:
+        """For each position, the mean over the futures."""
         return np.asarray(self._leads.mean(axis=0))
 
     @property
     def spread(self) -> Floats:
-        """The standard deviation."""
+        """For each position, the standard deviation over the futures."""
         return np.asarray(self._leads.std(axis=0, ddof=min(1, self.count - 1)))
 
     def draw(self, count: int) -> None:
-        """Solve `count` more."""
+        """Draw and solve `count` more futures."""
         turns = self._phase + _GOLDEN * np.arange(self.count, self.count + count)
         offsets = (turns % 1 * self._around).astype(np.int64)
         fits = score(self._catalogue, _end_to_end(self._setting, offsets))
-        menu, spans = self._catalogue.menu, self._catalogue.spans
+        menu = self._catalogue.menu
+        spans = self._catalogue.spans
         values = _values(
             menu, fits.edges, spans, fits.reaches, self._setting, count, self._positions
         )
@@ -103,11 +111,14 @@ class Futures:
 @kernel
 def _end_to_end(setting: _Setting, offsets: Ints) -> Ints:
     """The defects of the futures that begin at `offsets`, on one strip that is scored at once."""
-    seen, ring, length = setting.seen, setting.ring, setting.end - setting.seen_length
+    seen = setting.seen
+    ring = setting.ring
+    length = setting.end - setting.seen_length
     total = len(offsets) * len(seen)
     for offset in offsets:
         total += len(section(ring, offset, offset + length, setting.longest_defect))
-    defects, count = np.empty((total, COLUMNS), np.int64), 0
+    defects = np.empty((total, COLUMNS), np.int64)
+    count = 0
     for future in range(len(offsets)):
         unseen = section(ring, offsets[future], offsets[future] + length, setting.longest_defect)
         for row in range(len(seen) + len(unseen)):
@@ -125,9 +136,11 @@ def _end_to_end(setting: _Setting, offsets: Ints) -> Ints:
 def _edges_from(edges: Lists, origin: int, length: int) -> Lists:
     """`Fits.edges` of a part of the strip, counted from its `origin`."""
     starts = np.zeros(len(edges.starts), np.int64)
-    items, count = np.empty(len(edges.items) + len(starts), np.int64), 0
+    items = np.empty(len(edges.items) + len(starts), np.int64)
+    count = 0
     for piece in range(len(starts) - 1):
-        first, last = edges.starts[piece], edges.starts[piece + 1]
+        first = edges.starts[piece]
+        last = edges.starts[piece + 1]
         at = first_above(edges.items, first, last, origin)
         if (at - first) % 2:
             items[count] = 0
@@ -143,12 +156,15 @@ def _edges_from(edges: Lists, origin: int, length: int) -> Lists:
 @inner
 def _reaches_from(reaches: Reaches, origin: int, length: int) -> Reaches:
     """`Fits.reaches` of a part of the strip, counted from its `origin`."""
-    starts, count = np.zeros(len(reaches.starts), np.int64), 0
-    ends, values = np.empty(len(reaches.ends), np.int64), np.empty(len(reaches.ends), np.int64)
+    starts = np.zeros(len(reaches.starts), np.int64)
+    count = 0
+    ends = np.empty(len(reaches.ends), np.int64)
+    values = np.empty(len(reaches.ends), np.int64)
     for piece in range(len(starts) - 1):
         last = reaches.starts[piece + 1]
         for step in range(first_above(reaches.ends, reaches.starts[piece], last, origin), last):
-            end, reach = reaches.ends[step] - origin, reaches.values[step] - origin
+            end = reaches.ends[step] - origin
+            reach = reaches.values[step] - origin
             ends[count] = end if end < length else NEVER
             values[count] = reach if reach < length else NEVER
             count += 1
@@ -169,8 +185,10 @@ def _values(
     positions: Ints,
 ) -> Floats:
     """V at `positions`, for each of the `count` futures on a strip with those edges and reaches."""
-    end, lengths = setting.end, menu.family_length
-    value, found = np.empty(end + setting.kerf + 1), np.empty((count, len(positions)))
+    end = setting.end
+    lengths = menu.family_length
+    value = np.empty(end + setting.kerf + 1)
+    found = np.empty((count, len(positions)))
     for future in range(count):
         origin = future * setting.spacing
         gains = family_gains(menu, _edges_from(edges, origin, end + 1), setting.prices, 2 * end)

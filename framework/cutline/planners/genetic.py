@@ -2,6 +2,10 @@
 
 A chromosome is a sequence of moves, long enough for any window. Its valid length is the number
 of them that fit, and crossover and mutation act only within that.
+
+Fitness is the value of the products less the scrap. The thesis runs for 3 s, and gives no rates and
+no way to pick parents. We count generations so that runs repeat, and pick parents by tournaments of
+two.
 """
 
 import time
@@ -31,23 +35,36 @@ from cutline.planners.sequences import (
 )
 
 _LARGEST_POPULATION = 10_000
+"""The largest population that is accepted."""
 _GENES_BETWEEN_CHECKS = 50_000
 """The clock is read after about this many genes."""
 _MOST_GENES = 2_000_000
-CONTESTANTS, CROSSES, POINT, MUTATES, SPOT, NEW_GENE, DRAWS = 0, 4, 5, 6, 8, 10, 12
-"""Where the random numbers for a pair of children begin: two contestants for each parent, whether
-and where the parents cross, and for each child whether, where and into what it mutates."""
+"""The limit on the genes of a whole population, which bounds its memory."""
+CONTESTANTS = 0
+"""Among the random numbers for a pair of children, the first of two for each parent."""
+CROSSES = 4
+"""The number that decides whether the parents are crossed."""
+POINT = 5
+"""The number that decides where they are crossed."""
+MUTATES = 6
+"""The first of two numbers that decide whether each child mutates."""
+SPOT = 8
+"""The first of two numbers that decide which gene mutates."""
+NEW_GENE = 10
+"""The first of two numbers that decide what that gene becomes."""
+DRAWS = 12
+"""The count of random numbers for a pair of children."""
 
 
 class Population(NamedTuple):
-    """One row per chromosome."""
+    """The chromosomes, one to a row, with the valid length and the fitness of each."""
 
     genes: Ints
     valid: Ints
     fitness: Floats
 
 
-class _Habitat(NamedTuple):
+class _FitnessTerms(NamedTuple):
     """What decides a chromosome's fitness, besides the course."""
 
     knives: int
@@ -68,8 +85,8 @@ class Genetic(Planner):
     Attributes:
         population: The number of chromosomes.
         elites: The fittest, which pass to the next generation unchanged.
-        generations: Per decision.
-        time_limit: Seconds. The search also stops in time for the deadline.
+        generations: The number of generations in each decision.
+        time_limit: The most seconds for a decision. The search also stops in time for the deadline.
         crossover: The chance that two parents are crossed, not copied.
         mutation: The chance that one of a child's valid genes is drawn anew.
         cbf_share: The chance that a gene, when drawn, is a cut behind a fault.
@@ -100,27 +117,30 @@ class Genetic(Planner):
         return only_fixed_lengths(problem)
 
     def plan(self, window: Window) -> Plan:
-        due, random = stop_time(window, self.time_limit), window.random()
+        stop_at = stop_time(window, self.time_limit)
+        random = window.random()
         prices, cell_cost = value_less_scrap(window, self.scrap_weight)
         walk = Walk(window, prices)
-        course, habitat = walk.course, _Habitat(walk.knives, window.wanted, cell_cost)
+        course = walk.course
+        terms = _FitnessTerms(walk.knives, window.wanted, cell_cost)
         rates = Rates(self.elites, float(self.crossover), float(self.mutation))
 
         needed = _most_moves(course)
         size = min(needed, _MOST_GENES // self.population)
         genes = self._genes(course, random.random((self.population, size)))
-        people = Population(genes, np.zeros(len(genes), np.int64), np.zeros(len(genes)))
-        _evaluate(course, habitat, people, 0)
+        population = Population(genes, np.zeros(len(genes), np.int64), np.zeros(len(genes)))
+        _evaluate(course, terms, population, 0)
         pairs = (self.population - self.elites + 1) // 2
-        batch, left = max(1, _GENES_BETWEEN_CHECKS // genes.size), self.generations
-        while left and time.monotonic() < due:
+        batch = max(1, _GENES_BETWEEN_CHECKS // genes.size)
+        left = self.generations
+        while left and time.monotonic() < stop_at:
             draws = random.random((min(batch, left), pairs, DRAWS))
             mutants = self._genes(course, draws[..., NEW_GENE:])
-            _evolve(course, habitat, rates, people, draws, mutants)
+            _evolve(course, terms, rates, population, draws, mutants)
             left -= len(draws)
 
-        fittest = int(people.fitness.argmax())
-        walk.take(genes[fittest, : people.valid[fittest]].tolist())
+        fittest = int(population.fitness.argmax())
+        walk.take(genes[fittest, : population.valid[fittest]].tolist())
         if not walk.steps:
             walk.take([CBF])
         # Where the chromosome ran out before the stock, the rest is for the next decision.
@@ -143,48 +163,56 @@ def _most_moves(course: Course) -> int:
 
 
 @kernel
-def _evaluate(course: Course, habitat: _Habitat, people: Population, first: int) -> None:
-    """Valid length and fitness, the value of products less scrap, of the rows from `first` on."""
-    genes, valid, fitness = people
-    left, pieces = habitat.wanted.copy(), np.empty(course.most_slots, np.int64)
+def _evaluate(course: Course, terms: _FitnessTerms, population: Population, first: int) -> None:
+    """Work out the valid length and the fitness of the rows from `first` on."""
+    genes, valid, fitness = population
+    left = terms.wanted.copy()
+    pieces = np.empty(course.most_slots, np.int64)
     for row in range(first, len(genes)):
         for product in range(len(left)):
-            left[product] = habitat.wanted[product]
-        x, knives, worth, count = ORIGIN, habitat.knives, 0.0, 0
+            left[product] = terms.wanted[product]
+        x = ORIGIN
+        knives = terms.knives
+        worth = 0.0
+        count = 0
         while count < genes.shape[1]:
             end, knives, gain, _ = advance(course, genes[row, count], x, knives, left, pieces)
             if end == NOWHERE:
                 break
             worth += gain * (1 - IMPATIENCE * x / course.length)
-            x, count = end, count + 1
+            x = end
+            count += 1
         used = course.length if course.closed else min(x, course.length)
-        valid[row], fitness[row] = count, worth - habitat.cell_cost * used if count else -np.inf
+        valid[row] = count
+        fitness[row] = worth - terms.cell_cost * used if count else -np.inf
 
 
 @kernel
 def _evolve(
     course: Course,
-    habitat: _Habitat,
+    terms: _FitnessTerms,
     rates: Rates,
-    people: Population,
+    population: Population,
     draws: Floats,
     mutants: Ints,
 ) -> None:
     """One generation for each block of `draws`, in place."""
     for generation in range(len(draws)):
-        breed(rates, people, draws[generation], mutants[generation])
-        _evaluate(course, habitat, people, rates.elites)
+        breed(rates, population, draws[generation], mutants[generation])
+        _evaluate(course, terms, population, rates.elites)
 
 
 @kernel
-def breed(rates: Rates, people: Population, draws: Floats, mutants: Ints) -> None:
+def breed(rates: Rates, population: Population, draws: Floats, mutants: Ints) -> None:
     """Keep the elites, and replace the others by children of tournament winners.
 
     Parents i and j cross after gene R, 1 <= R <= min(valid_i, valid_j). The gene that mutates is
     among those that are valid in the parent that gave the child its head.
     """
-    genes, valid, fitness = people
-    old_genes, old_valid, old_fitness = genes.copy(), valid.copy(), fitness.copy()
+    genes, valid, fitness = population
+    old_genes = genes.copy()
+    old_valid = valid.copy()
+    old_fitness = fitness.copy()
     count, size = genes.shape
     waiting = fitness.copy()
     for row in range(rates.elites):
@@ -192,7 +220,9 @@ def breed(rates: Rates, people: Population, draws: Floats, mutants: Ints) -> Non
         for other in range(count):
             if waiting[other] > waiting[elite]:
                 elite = other
-        valid[row], fitness[row], waiting[elite] = old_valid[elite], old_fitness[elite], -np.inf
+        valid[row] = old_valid[elite]
+        fitness[row] = old_fitness[elite]
+        waiting[elite] = -np.inf
         for gene in range(size):
             genes[row, gene] = old_genes[elite, gene]
     for row in range(rates.elites, count):
@@ -211,6 +241,8 @@ def breed(rates: Rates, people: Population, draws: Floats, mutants: Ints) -> Non
 @kernel
 def _parent(fitness: Floats, draws: Floats, which: int) -> int:
     """The fitter of the two rows that a pair's `draws` pick for its first or second parent."""
-    first, second = draws[CONTESTANTS + 2 * which], draws[CONTESTANTS + 2 * which + 1]
-    one, other = int(first * len(fitness)), int(second * len(fitness))
+    first = draws[CONTESTANTS + 2 * which]
+    second = draws[CONTESTANTS + 2 * which + 1]
+    one = int(first * len(fitness))
+    other = int(second * len(fitness))
     return one if fitness[one] >= fitness[other] else other

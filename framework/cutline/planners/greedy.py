@@ -1,4 +1,9 @@
-"""`greedy`: the fall-back heuristic of the thesis, section 4.4.4."""
+"""`greedy`: the fall-back heuristic of the thesis, section 4.4.4.
+
+It cuts the one configuration with the most value less scrap, at the window's start or after one
+minimum scrap cut. If neither yields anything, it scraps minimum cuts up to the first start that
+does.
+"""
 
 import itertools
 
@@ -26,10 +31,11 @@ class Greedy(Planner):
 
         # `max` keeps the first of equals, which is the one that starts earliest.
         best = max((*_options(window, 0), *_options(window, min_cut)), key=merit, default=None)
-        return Plan(best or [Step(0, _barren(window))])
+        return Plan(best or [Step(0, _scrap_until_yield(window))])
 
 
 def _options(window: Window, x: int) -> list[list[Step]]:
+    """The plans that cut one configuration at x and yield something."""
     options = []
     for index, configuration in enumerate(window.fits.catalogue.configurations):
         for growth in (
@@ -45,7 +51,8 @@ def _options(window: Window, x: int) -> list[list[Step]]:
 
 def _growths(window: Window, index: int, x: int) -> list[int]:
     """How far a configuration might grow: to where a piece must end, or a target is met."""
-    fits, menu = window.fits, window.fits.catalogue.menu
+    fits = window.fits
+    menu = window.fits.catalogue.menu
     shortest = int(menu.configuration_length[index])
     longest = min(int(menu.configuration_longest[index]), window.length - x)
     if longest == shortest:
@@ -57,8 +64,8 @@ def _growths(window: Window, index: int, x: int) -> list[int]:
     return [length - shortest for length in sorted(lengths, reverse=True)]
 
 
-def _barren(window: Window) -> int:
-    """The minimum scrap cuts that the rule would make one after another, as one cut."""
+def _scrap_until_yield(window: Window) -> int:
+    """The length of the minimum scrap cuts that the rule would make one after another."""
     min_cut = window.problem.rules.min_cut
     end = window.length if window.closed else max(min_cut, window.first_stop)
     if window.cuts_left is not None and window.cuts_left < 2:

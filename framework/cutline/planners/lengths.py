@@ -1,4 +1,8 @@
-"""Windows in which the search within limits can deal with pieces of any length."""
+"""Pieces of any length for the branch and bound, which knows only fixed lengths.
+
+`Listing` replaces each range by a list of lengths. `pinned` then holds the scarce pieces of the
+best plan in place, so that the recursion can grow the others around them.
+"""
 
 import itertools
 from collections.abc import Iterable, Sequence
@@ -17,25 +21,27 @@ from cutline.model import Configuration, Piece
 _ALL_LENGTHS = 240
 """Every length is listed if that adds no more configurations than this."""
 _SPREAD = 4
-"""Otherwise, so many lengths spread over each range join those that the window suggests."""
+"""Otherwise, about this many lengths of each range are added to those that the window suggests."""
 
 
 class Listing:
     """A window whose configurations cannot grow, but come in a list of lengths.
 
     Args:
-        window: One with configurations that can grow.
+        window: A window with configurations that can grow.
         hints: Steps whose lengths are worth listing.
         scarce: By product, whether it may run out.
 
     Attributes:
-        window: The new one. It has the old configurations first, under their old numbers.
-        complete: Its best plan is that of the old window.
+        window: The new window. It has the old configurations first, under their old numbers.
+        complete: Whether its best plan is sure to be the best of the old window too.
     """
 
     def __init__(self, window: Window, hints: Iterable[Step], scarce: NDArray[np.bool_]) -> None:
-        self._old, fits = window, window.fits
-        catalogue, menu = fits.catalogue, fits.catalogue.menu
+        self._old = window
+        fits = window.fits
+        catalogue = fits.catalogue
+        menu = fits.catalogue.menu
         shortest = menu.configuration_length.tolist()
         longest = np.minimum(menu.configuration_longest, window.length).tolist()
         ranges = [range(low + 1, high + 1) for low, high in zip(shortest, longest, strict=True)]
@@ -65,7 +71,8 @@ class Listing:
 
     def unlisted(self, steps: Iterable[Step]) -> list[Step]:
         """`steps` of the new window, as steps of the old."""
-        old, new = self._old.fits.catalogue.options, self.window.fits.catalogue.options
+        old = self._old.fits.catalogue.options
+        new = self.window.fits.catalogue.options
 
         def back(step: Step, listed: int) -> Step:
             index = self._origins[listed][0]
@@ -82,8 +89,10 @@ def _closing_lengths(window: Window, products: Iterable[int]) -> set[int]:
     """Lengths that meet a target in a few pieces, or leave a rest that one more piece meets."""
     lengths: set[int] = set()
     for index in products:
-        product, left = window.problem.products[index], int(window.wanted[index])
-        shortest, longest = product.min_length or 1, product.max_length or 1
+        product = window.problem.products[index]
+        left = int(window.wanted[index])
+        shortest = product.min_length or 1
+        longest = product.max_length or 1
         for count in range(1, 4):
             lengths |= {left // count, -(-left // count), (left - shortest) // count}
             lengths |= {left - count * shortest, left - count * longest}
@@ -106,10 +115,8 @@ def _sound_edges(fits: Fits, piece: int, growth: int) -> list[int]:
     """The entry of `Fits.edges` that `piece` would have if it were longer by `growth`."""
     if fits.reaches is None or not growth:
         return list(fits.edges.items[slice(*fits.edges.starts[piece : piece + 2])].tolist())
-    own, length = (
-        slice(*fits.reaches.starts[piece : piece + 2]),
-        fits.catalogue.pieces[piece].length,
-    )
+    own = slice(*fits.reaches.starts[piece : piece + 2])
+    length = fits.catalogue.pieces[piece].length
     ends = fits.reaches.ends[own]
     lasts = np.minimum(ends, fits.reaches.values[own] - length - growth + 1)
     return edges_of(list(zip([0, *ends[:-1].tolist()], lasts.tolist(), strict=True)))
@@ -125,7 +132,9 @@ def pinned(window: Window, steps: Sequence[Step], scarce: NDArray[np.bool_]) -> 
     for step in steps:
         for piece in held.keys() & step.pieces:
             held[piece].append(step)
-    edges, ends, values = [], [], []
+    edges = []
+    ends = []
+    values = []
     for piece in range(len(fits.catalogue.pieces)):
         own = slice(*fits.reaches.starts[piece : piece + 2])
         ends.append(fits.reaches.ends[own].tolist())

@@ -1,4 +1,13 @@
-"""`mip`: the thesis's mixed integer programme, with scrap cuts of any length (section 4.4)."""
+"""`mip`: the thesis's mixed integer programme, with scrap cuts of any length (section 4.4).
+
+`planners/copies.py` makes a copy of each configuration for each range of starts in which its yield
+is constant. The model of `planners/mip_model.py` then chooses copies and their starts. Under
+`balance` or `adaptive` the objective is 4.23-4.25 on the plain worths, in place of the rule's
+prices. An adapter that adjusts prices itself keeps them, as in 4.21.
+
+As in the thesis's Table 5.3, the status `optimal` speaks of the copies within the limit. Where the
+clock stops the solver, results depend on the machine and its load.
+"""
 
 import time
 from collections.abc import Iterator
@@ -28,8 +37,9 @@ if TYPE_CHECKING:
 _MOST_COPIES = 1_500
 """The model has rows for pairs of copies; beyond this it would not fit in memory."""
 _HANDOVER = 3
-"""Writing the model and reading the answer are allowed this many times its building time."""
+"""Writing the model and reading the answer may take this multiple of its building time."""
 _SHORTEST_SOLVE = 0.02
+"""With fewer seconds left than this, the solver is not started."""
 
 
 @frozen
@@ -37,7 +47,7 @@ class Mip(Planner):
     """The thesis's mixed integer programme, solved through PuLP (thesis 4.4)."""
 
     solver: str = "cbc"
-    """Or any name that `pulp.listSolvers` gives."""
+    """The solver: `cbc`, or any name that `pulp.listSolvers` gives."""
     time_limit: float = field(default=3.0, validator=positive)
     """Seconds per window, building the model included. It shrinks to fit the deadline."""
     configuration_limit: int = field(default=75, validator=non_negative)
@@ -59,17 +69,18 @@ class Mip(Planner):
     def plan(self, window: Window) -> Plan:
         from cutline.planners.mip_model import Model
 
-        started, due = time.monotonic(), stop_time(window, self.time_limit)
+        started = time.monotonic()
+        stop_at = stop_time(window, self.time_limit)
         prices, balance = _objective(window)
         rationed = window.wanted < UNLIMITED // 2
         try:
-            copies, omitted = self._first(ordered_copies(window, prices, rationed), due)
+            copies, omitted = self._first(ordered_copies(window, prices, rationed), stop_at)
             if not copies:
                 return Plan(_tiled(window, [], None), "optimal")
-            model = Model(window, copies, prices, balance, self.epsilon, (started + due) / 2)
+            model = Model(window, copies, prices, balance, self.epsilon, (started + stop_at) / 2)
         except TimeoutError:
             return _fall_back(window, time_limited=True)
-        seconds = due - time.monotonic() - _HANDOVER * (time.monotonic() - started)
+        seconds = stop_at - time.monotonic() - _HANDOVER * (time.monotonic() - started)
         if seconds < _SHORTEST_SOLVE:
             return _fall_back(window, time_limited=True)
         outcome = solve_model(model.problem, self._solver(seconds))
@@ -91,7 +102,7 @@ class Mip(Planner):
             chosen.options = ["cuts off"]
         return chosen
 
-    def _first(self, copies: Iterator[Copy], due: float) -> tuple[list[Copy], Copy | None]:
+    def _first(self, copies: Iterator[Copy], stop_at: float) -> tuple[list[Copy], Copy | None]:
         """The copies within the limit, and the first that is left out."""
         kept: list[Copy] = []
         for copy in copies:
@@ -99,17 +110,21 @@ class Mip(Planner):
                 if not self.configuration_limit:
                     raise ValueError(f"over {_MOST_COPIES:,} copies; set `configuration_limit`")
                 return kept, copy
-            if time.monotonic() > due:
+            if time.monotonic() > stop_at:
                 raise TimeoutError
             kept.append(copy)
         return kept, None
 
 
 def _objective(window: Window) -> tuple[Floats, "BalanceTerm | None"]:
-    """Where the prices are those of 4.21, plain worths and the term of 4.23 take their place."""
+    """The prices and the balance term of the model's objective.
+
+    Where the prices are those of 4.21, plain worths and the term of 4.23 take their place.
+    """
     from cutline.planners.mip_model import BalanceTerm
 
-    alpha, shares = window.readings.get("alpha", 0.0), target_shares(window.problem)
+    alpha = window.readings.get("alpha", 0.0)
+    shares = target_shares(window.problem)
     cost = imbalance_cost(window, alpha, shares)
     # Other prices came from another rule, or carry an adapter's adjustments that must be kept.
     if cost > 0 and np.array_equal(
@@ -120,7 +135,7 @@ def _objective(window: Window) -> tuple[Floats, "BalanceTerm | None"]:
 
 
 def _tiled(window: Window, placements: list[Step], end: int | None) -> list[Step]:
-    """With scrap cuts in the gaps and up to `end`, or by default to the best place to stop."""
+    """Add scrap cuts in the gaps and up to `end`, or by default to the best place to stop."""
     if end is None:
         end = window.end(placements)
         if end < window.first_stop:

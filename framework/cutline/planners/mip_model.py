@@ -1,6 +1,16 @@
 """The thesis's mixed integer programme, 4.5-4.20 and 4.23-4.25, in PuLP.
 
 Numbers in comments are its equations. Rows that the copies' ranges already imply are left out.
+
+We depart from the thesis as follows:
+
+    - 4.9 and 4.10 share one z_i among all later copies, which forbids a third copy after two that
+      abut. We use one z for each pair.
+    - 4.20 forbids a configuration with a surplus piece. Here that piece goes to scrap.
+    - f_p in 4.24 is a ratio of variables. We freeze its denominator at the window's start.
+    - The large constant L is replaced by constants from the copies' ranges. Copies that must
+      overlap share one row, and one row limits the total length. The plans are the same.
+    - The end rule replaces the value mu for a unit of scrap.
 """
 
 import itertools
@@ -38,7 +48,10 @@ class _Use(NamedTuple):
 
 
 class Model:
-    """One window's programme. Raises `TimeoutError` if it is still being built at `due`."""
+    """The programme of one window.
+
+    Building it raises `TimeoutError` if it is not finished at the time `stop_at`.
+    """
 
     def __init__(
         self,
@@ -47,9 +60,10 @@ class Model:
         prices: Floats,
         balance: BalanceTerm | None,
         epsilon: float,
-        due: float,
+        stop_at: float,
     ) -> None:
-        self._window, self._names = window, 0
+        self._window = window
+        self._names = 0
         self.problem = pulp.LpProblem("window", pulp.LpMaximize)
         self._uses = [self._use(copy) for copy in copies]
         self._picks: dict[tuple[int, int], list[Any]] = {}
@@ -59,7 +73,8 @@ class Model:
             objective -= balance.cost * self._imbalance(made, balance.shares)
 
         # X_end of 4.15 and 4.16 is the start of one more copy: the stock left for the next window.
-        self._rests, unused = list[_Use](), 0
+        self._rests = list[_Use]()
+        unused = 0
         for first, last, credit in _credits(window):
             self._rests.append(rest := self._use(Copy(first, last, window.length, EMPTY, ())))
             unused += window.length * rest.y - rest.x
@@ -71,9 +86,10 @@ class Model:
         self._exclude([*self._uses, *self._rests])
         # 4.11 and 4.12 are 4.9 and 4.10 for a copy of no length at the window's start.
         start = _Use(Copy(0, 0, 0, EMPTY, ()), 1, 0)
-        chain, shared = [start, *self._uses], []
+        chain = [start, *self._uses]
+        shared = []
         for index, earlier in enumerate(chain):
-            if time.monotonic() > due:
+            if time.monotonic() > stop_at:
                 raise TimeoutError
             counted = window.cuts_left is not None and (index > 0 or window.abuts)
             for later in chain[index + 1 :]:
@@ -94,7 +110,8 @@ class Model:
         return self.problem.add_variable(f"v{self._names:07}", 0, most, kind)
 
     def _use(self, copy: Copy) -> _Use:
-        y, x = self._variable(), self._variable(copy.last, pulp.LpContinuous)
+        y = self._variable()
+        x = self._variable(copy.last, pulp.LpContinuous)
         self.problem += x <= copy.last * y  # 4.6, and with it 4.13
         self.problem += x >= copy.first * y  # 4.7, and with it 4.14
         return _Use(copy, y, x)
@@ -117,8 +134,10 @@ class Model:
 
         The thesis has one z for each i, which forbids a third copy after two that abut.
         """
-        min_cut, stride = self._window.problem.rules.min_cut, i.copy.stride
-        least, most = j.copy.first - i.copy.last - stride, j.copy.last - i.copy.first - stride
+        min_cut = self._window.problem.rules.min_cut
+        stride = i.copy.stride
+        least = j.copy.first - i.copy.last - stride
+        most = j.copy.last - i.copy.first - stride
         if least >= min_cut or most < 0:  # always far enough apart, or left to `_exclude`
             return []
         # An unused copy counts as lying at its first start, so the gap is from `least` to `most`
@@ -141,7 +160,8 @@ class Model:
     def _quantities(self) -> dict[int, Any]:
         """4.20: the pieces kept of each product. Any surplus goes to scrap."""
         product = self._window.fits.catalogue.menu.product.tolist()
-        offered, made = defaultdict(list), {}
+        offered = defaultdict(list)
+        made = {}
         for index, use in enumerate(self._uses):
             for slot, pieces in enumerate(use.copy.slots):
                 picks = [use.y] * len(pieces)
@@ -161,7 +181,8 @@ class Model:
     def _imbalance(self, made: dict[int, Any], shares: Floats) -> Any:
         """4.24 and 4.25. f_p is linear because its denominator stays as at the window's start."""
         before = self._window.made
-        total, deviations = int(before[shares > 0].sum()), list[Any]()
+        total = int(before[shares > 0].sum())
+        deviations = list[Any]()
         for p, count in made.items():
             if shares[p] > 0:
                 # In pieces, not shares: 1 / total would fall below the solver's tolerances.
@@ -174,7 +195,9 @@ class Model:
 
     def placements(self) -> list[Step]:
         """The solution's configurations in order, without their surplus pieces."""
-        catalogue, left, steps = self._window.fits.catalogue, self._window.wanted.copy(), []
+        catalogue = self._window.fits.catalogue
+        left = self._window.wanted.copy()
+        steps = []
         for index, use in enumerate(self._uses):
             if not _whole(use.y):
                 continue

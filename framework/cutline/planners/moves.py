@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from cutline.engine.arrays import first_above, grown
+from cutline.engine.arrays import doubled, first_above
 from cutline.engine.catalogue import Lists, Menu
 from cutline.engine.scoring import EMPTY
 from cutline.jit import inner, kernel
@@ -37,8 +37,12 @@ def _choices(
 
     They are the dearest sound piece that cannot run out, and every scarce one that is dearer.
     """
-    (edge_starts, edge_at), (slot_starts, slot_pieces) = edges, menu.slot_pieces
-    plentiful, floor, count, turn = EMPTY, 0.0, 0, 1 << 62
+    (edge_starts, edge_at) = edges
+    (slot_starts, slot_pieces) = menu.slot_pieces
+    plentiful = EMPTY
+    floor = 0.0
+    count = 0
+    turn = 1 << 62
     for wanted_scarce in (False, True):
         for option in range(slot_starts[slot], slot_starts[slot + 1]):
             piece = slot_pieces[option]
@@ -52,7 +56,8 @@ def _choices(
             if (at - edge_starts[piece]) % 2 == 0:
                 continue
             if not wanted_scarce:
-                plentiful, floor = piece, price
+                plentiful = piece
+                floor = price
                 continue
             known = False
             for other in range(count):
@@ -70,43 +75,55 @@ def _choices(
 def list_moves(
     menu: Menu, edges: Lists, prices: Floats, scarce: NDArray[np.bool_], length: int, most: int
 ) -> Moves:
-    """Every combination of the slots' choices, on each stretch where these stay the same.
+    """List every combination of the slots' choices, on each stretch where these stay the same.
 
     No move leaves out a sound piece to save it for later: later it would fetch the same price.
     """
     layout_starts, layout_slots = menu.configuration_slots
-    configuration, first = np.empty(64, np.int64), np.empty(64, np.int64)
-    last, starts, pieces = np.empty(64, np.int64), np.zeros(64, np.int64), np.empty(64, np.int64)
+    configuration = np.empty(64, np.int64)
+    first = np.empty(64, np.int64)
+    last = np.empty(64, np.int64)
+    starts = np.zeros(64, np.int64)
+    pieces = np.empty(64, np.int64)
     count = filled = 0
     complete = True
     for index in range(len(menu.configuration_length)):
         slots = layout_slots[layout_starts[index] : layout_starts[index + 1]]
         choices = np.empty((len(slots), len(prices) + 1), np.int64)
         sizes = np.empty(len(slots), np.int64)
-        x, stop = 0, length - menu.configuration_length[index] + 1
+        x = 0
+        stop = length - menu.configuration_length[index] + 1
         while x < stop:
-            turn, combinations, barren = stop, 1, True
+            turn = stop
+            combinations = 1
+            barren = True
             for place in range(len(slots)):
                 size, change = _choices(
                     menu, edges, prices, scarce, slots[place], x, choices[place]
                 )
-                sizes[place], turn = size, min(turn, change)
+                sizes[place] = size
+                turn = min(turn, change)
                 combinations = min(combinations * size, most + 1)
                 barren &= choices[place, 0] == EMPTY
             if count + combinations > most:
-                combinations, complete = 1, False
+                combinations = 1
+                complete = False
             for combination in range(0 if barren else combinations):
                 if count + 2 > len(first):
-                    configuration, first = grown(configuration), grown(first)
-                    last, starts = grown(last), grown(starts)
+                    configuration = doubled(configuration)
+                    first = doubled(first)
+                    last = doubled(last)
+                    starts = doubled(starts)
                 rest = combination
                 for place in range(len(slots)):
                     if filled == len(pieces):
-                        pieces = grown(pieces)
+                        pieces = doubled(pieces)
                     pieces[filled] = choices[place, rest % sizes[place]]
                     rest //= sizes[place]
                     filled += 1
-                configuration[count], first[count], last[count] = index, x, turn - 1
+                configuration[count] = index
+                first[count] = x
+                last[count] = turn - 1
                 count += 1
                 starts[count] = filled
             x = turn

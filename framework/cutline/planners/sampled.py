@@ -1,4 +1,16 @@
-"""`sampled`: `exact`, unless samples of the history show that another first cut is better."""
+"""`sampled`: `exact`, unless samples of the history show that another first cut is better.
+
+This is a one-step look-ahead by sample average approximation, also known as hindsight optimisation.
+It needs no model of the defects.
+
+    1. `planners/first_cuts.py` lists the other ways to begin the window.
+    2. `planners/futures.py` appends stretches of the history, and solves each. A first cut's
+       *lead* is its mean worth over these samples, less that of the plan's own first cut.
+    3. A sample is solved with foresight, which overrates waiting. So a lead is reduced for its
+       standard error and, if the first cut only waits, for its spread too.
+    4. Nothing is sampled if all other first cuts are far behind. Otherwise samples are drawn
+       only while the choice is in doubt.
+"""
 
 import numpy as np
 from attrs import field, frozen
@@ -15,29 +27,34 @@ from cutline.planners.futures import Futures
 from cutline.planners.uncapped import best_steps, follow
 
 _WORK = 6_000_000
-"""Cells times terms per decision: the default number of samples stays within this."""
-_MOST_SAMPLES, _FEWEST_SAMPLES = 64, 8
+"""The default number of samples keeps cells times terms per decision within this limit."""
+_MOST_SAMPLES = 64
+"""The default number of samples where they are quick to solve."""
+_FEWEST_SAMPLES = 8
+"""The size of the first batch of samples, and the lowest default."""
 _CIRCLE_SEARCHES = 200_000
 """The most searches for a crowded circle that the default samples of one decision may need.
 
 In a dense cluster under a `within` rule one takes up to 7 microseconds, and without this limit a
 decision overruns its deadline: see `bench_quality clusters`.
 """
-_PROOF = 0.9
-"""Standard errors by which a rival must lead, since the best of many is partly lucky."""
-_FORESIGHT = 0.7
-"""Standard deviations that waiting is charged, since in a sample the plan knows what it waits for.
+_ERROR_PENALTY = 0.9
+"""A lead is reduced by this many standard errors, since the best of many is partly lucky."""
+_WAITING_PENALTY = 0.7
+"""Waiting costs this many standard deviations, since a sample's plan knows what it waits for.
 
-Both are for pieces as long as the window. With shorter ones samples mislead less, and pay less.
+Both penalties are for pieces as long as the window. They shrink with shorter pieces, where samples
+mislead less.
 """
 _DOUBT = 2.5
-"""More samples are drawn while so many standard errors could change the choice."""
+"""More samples are drawn while this many standard errors could change the choice."""
 _SWING = 1.2
-"""How far unseen stock moves a lead, in longest pieces, times their squared share of the window.
+"""How far unseen stock can move a lead, measured with some room to spare.
 
-It is measured, and leaves room. A window whose rivals are all further behind is not sampled.
+The unit is the worth of the longest piece, times the square of its share of the window. If all
+other first cuts are further behind than that, the window is not sampled.
 """
-_TRIFLE = 2e-4
+_NEGLIGIBLE = 2e-4
 """A lead below this share of the window's worth is not worth more samples."""
 
 
@@ -46,7 +63,7 @@ class Sampled(Exact):
     """`exact`, with its first cut tried against seeded samples of the history."""
 
     samples: int | None = field(default=None, validator=[positive, optional(le(10_000))])
-    """The most per decision. By default 64, or fewer where samples are slow to solve."""
+    """The most samples per decision. By default it is 64, or fewer where they are slow."""
     continuation: float = field(default=1.0, validator=positive)
     """The length of each sample, in look-aheads."""
 
@@ -73,7 +90,7 @@ class Sampled(Exact):
     def _better_opening(
         self, window: Window, steps: list[Step], value: Floats
     ) -> list[Step] | None:
-        """The rival that clearly beats the opening of `steps` over the samples, if there is one."""
+        """The first cut that clearly beats that of `steps` over the samples, if there is one."""
         length = round(self.continuation * (window.problem.rules.look_ahead or 0))
         affordable = _WORK // ((window.length + length) * window.fits.catalogue.terms)
         most = self.samples or min(_MOST_SAMPLES, max(_FEWEST_SAMPLES, affordable))
@@ -97,18 +114,19 @@ class Sampled(Exact):
         waits = first_cuts.waiting * (
             first_cuts.ends < (np.inf if window.gain(own) else window.end(own))
         )
-        trifle = _TRIFLE * window.rate * window.length
+        negligible = _NEGLIGIBLE * window.rate * window.length
         while futures.count < most:
             futures.draw(min(most - futures.count, max(_FEWEST_SAMPLES, futures.count)))
-            mean, spread = futures.mean, futures.spread
+            mean = futures.mean
+            spread = futures.spread
             error = spread / futures.count**0.5
             lead = ahead + mean
-            lead -= _PROOF * share * error + _FORESIGHT * share**2 * waits * spread
+            lead -= _ERROR_PENALTY * share * error + _WAITING_PENALTY * share**2 * waits * spread
             best = int(lead.argmax())
-            hopeless = (lead + _DOUBT * error).max() < trifle
+            hopeless = (lead + _DOUBT * error).max() < negligible
             if hopeless or lead[best] > _DOUBT * error[best]:
                 break
-        return first_cuts.steps(window, best) if lead[best] > 1e-6 * trifle else None
+        return first_cuts.steps(window, best) if lead[best] > 1e-6 * negligible else None
 
     def warm_up(self, window: Window) -> None:
         self.plan(window)
@@ -118,7 +136,10 @@ class Sampled(Exact):
 
 
 def _circle_searches(window: Window, length: int) -> float:
-    """For one sample of `length`: its defects, times the lanes in which a circle limits them."""
+    """Estimate the searches for a crowded circle in one sample of `length`.
+
+    That is its defects, times the lanes in which a circle limits them.
+    """
     rules = window.fits.catalogue.rules
     if rules is None:
         return 0.0
@@ -130,8 +151,9 @@ def _circle_searches(window: Window, length: int) -> float:
 
 
 def _with_second_look(window: Window, steps: list[Step]) -> list[Step]:
-    """A long scrap cut stops one minimum cut short, to choose its end with more in sight."""
-    first, min_cut = steps[0], window.problem.rules.min_cut
+    """Split a long first scrap cut, so that its end is chosen with more stock in sight."""
+    first = steps[0]
+    min_cut = window.problem.rules.min_cut
     short = first.length - min_cut
     if first.configuration is not None or short < min_cut or not worth_a_look(window):
         return steps

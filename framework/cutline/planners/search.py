@@ -2,6 +2,10 @@
 
 A node is a partial plan. Its last run of abutting configurations may still slide, so it ends
 anywhere from LOW to HIGH; a scrap cut therefore never has to be tried at every length.
+
+The search goes depth first. It drops a node if an earlier one made the same quantities and is no
+worse. Quantities are compared by 64-bit sums of random keys (Zobrist hashing), so a proof could err
+only if two such sums collide.
 """
 
 from typing import NamedTuple
@@ -13,18 +17,23 @@ from cutline.model import Floats, Ints
 from cutline.planners.moves import Moves
 
 PARENT, MOVE, LOW, HIGH, CUTS, JOINED, KEY, CHAIN = range(8)
+"""The columns of a node. JOINED says that it abuts its parent; CHAIN links its hash bucket."""
 _CHAIN_DEPTH = 24
+"""The most earlier nodes of a hash bucket with which a new node is compared."""
 _MOVES_PER_NODE = 64
 """Trying this many moves counts against the budget like keeping one node."""
 
 
 class Task(NamedTuple):
-    """One window's search. Bound b of a node is its worth + charge_b . left + ahead_b(its end)."""
+    """The data of one window's search.
+
+    Bound b of a node is its worth + charges[b] . (quantities left) + ahead[b] at its end.
+    """
 
     product: Ints
     amount: Ints
     strides: Ints
-    """By configuration."""
+    """The length of each configuration, with the kerf."""
     prices: Floats
     wanted: Ints
     keys: Ints
@@ -34,7 +43,7 @@ class Task(NamedTuple):
     """The best of `stop` from each position on."""
     charges: Floats
     ahead: Floats
-    """By bound, cuts left and position. Without a limit on cuts there is one layer."""
+    """V by bound, cuts left and position. Without a limit on cuts there is one layer."""
     ahead_later: Floats
     min_cut: int
     cuts: int
@@ -47,13 +56,17 @@ class Task(NamedTuple):
 @inner
 def _best_stop(task: Task, low: int, high: int) -> tuple[float, int, bool]:
     """The best way to end a plan: its worth, where it ends, and whether by sliding alone."""
-    stop, best, end = task.stop, -np.inf, low
+    stop = task.stop
+    best = -np.inf
+    end = low
     for x in range(low, min(high + 1, low + task.min_cut)):
         if stop[x] > best:
-            best, end = stop[x], x
+            best = stop[x]
+            end = x
     x = low + task.min_cut
     if x < len(stop) and task.stop_later[x] > best:
-        best, end = task.stop_later[x], x
+        best = task.stop_later[x]
+        end = x
         while stop[end] < best:
             end += 1
     return best, end, end < low + task.min_cut
@@ -64,7 +77,8 @@ def _dominated(nodes: Ints, worths: Floats, heads: Ints, new: int, slides: bool)
     """Whether an earlier node is in the same state, no worse; if not, remember this one."""
     state = nodes[new, KEY] + 7919 * nodes[new, CUTS] + (0 if slides else 104729 * nodes[new, LOW])
     bucket = (state ^ (state >> 29)) & (len(heads) - 1)
-    other, depth = heads[bucket], 0
+    other = heads[bucket]
+    depth = 0
     while other and depth < _CHAIN_DEPTH:
         same = nodes[other, KEY] == nodes[new, KEY] and nodes[other, CUTS] == nodes[new, CUTS]
         covers = nodes[other, LOW] <= nodes[new, LOW] and (
@@ -72,8 +86,10 @@ def _dominated(nodes: Ints, worths: Floats, heads: Ints, new: int, slides: bool)
         )
         if same and covers and worths[other] >= worths[new]:
             return True
-        other, depth = nodes[other, CHAIN], depth + 1
-    nodes[new, CHAIN], heads[bucket] = heads[bucket], new
+        other = nodes[other, CHAIN]
+        depth = depth + 1
+    nodes[new, CHAIN] = heads[bucket]
+    heads[bucket] = new
     return False
 
 
@@ -96,7 +112,8 @@ def _order(stack: Ints, low: int, high: int, ranks: Floats) -> None:
     gap = (high - low) // 2
     while gap:
         for index in range(low + gap, high):
-            node, place = stack[index], index
+            node = stack[index]
+            place = index
             while place >= low + gap and ranks[stack[place - gap]] > ranks[node]:
                 stack[place] = stack[place - gap]
                 place -= gap
@@ -106,48 +123,73 @@ def _order(stack: Ints, low: int, high: int, ranks: Floats) -> None:
 
 @kernel
 def search(task: Task, moves: Moves, best: float, budget: int) -> tuple[Ints, int, float, bool]:
-    """Depth first, best bound first, for a plan worth more than `best`.
+    """Search depth first, with the best bound first, for a plan worth more than `best`.
 
     Returns the nodes, the last node of the best plan (-1 if none was better), its worth, and
     whether the search was finished within `budget`.
     """
-    product, prices, keys, charges = task.product, task.prices, task.keys, task.charges
-    ahead, ahead_later, strides, amount = task.ahead, task.ahead_later, task.strides, task.amount
-    first, last, configuration = moves.first, moves.last, moves.configuration
+    product = task.product
+    prices = task.prices
+    keys = task.keys
+    charges = task.charges
+    ahead = task.ahead
+    ahead_later = task.ahead_later
+    strides = task.strides
+    amount = task.amount
+    first = moves.first
+    last = moves.last
+    configuration = moves.configuration
     limited = ahead.shape[1] > 1
     slides = task.min_cut == 1 and not limited
     room = budget + 2 * len(configuration) + 2
-    nodes, stack = np.empty((room, 8), np.int64), np.empty(room, np.int64)
-    worths, bounds, ranks = np.empty(room), np.empty(room), np.empty(room)
+    nodes = np.empty((room, 8), np.int64)
+    stack = np.empty(room, np.int64)
+    worths = np.empty(room)
+    bounds = np.empty(room)
+    ranks = np.empty(room)
     heads = np.zeros(1 << int(np.log2(room)), np.int64)
-    left, taken = task.wanted.copy(), np.empty(len(moves.pieces.items) + 1, np.int64)
+    left = task.wanted.copy()
+    taken = np.empty(len(moves.pieces.items) + 1, np.int64)
     spare = np.empty(len(charges))
     for column in range(8):
         nodes[0, column] = 0
-    nodes[0, CUTS], worths[0], bounds[0], stack[0] = task.cuts, 0.0, np.inf, 0
-    count, top, tried, winner = 1, 1, 0, -1
+    nodes[0, CUTS] = task.cuts
+    worths[0] = 0.0
+    bounds[0] = np.inf
+    stack[0] = 0
+    count = 1
+    top = 1
+    tried = 0
+    winner = -1
     while top:
         top -= 1
         node = stack[top]
         if bounds[node] <= best + task.slack:
             continue
-        low, high, worth = nodes[node, LOW], nodes[node, HIGH], worths[node]
+        low = nodes[node, LOW]
+        high = nodes[node, HIGH]
+        worth = worths[node]
         if worth + task.stop_later[low] > best + task.slack:
             ended = worth + _best_stop(task, low, high)[0]
             if ended > best + task.slack:
-                best, winner = ended, node
+                best = ended
+                winner = node
         if count + tried // _MOVES_PER_NODE > budget:
             return nodes, winner, best, False
         _recount(task, moves, nodes, node, left, taken, spare)
-        siblings, tried = top, tried + len(configuration)
+        siblings = top
+        tried = tried + len(configuration)
         for move in range(len(configuration)):
             if last[move] < low:
                 continue
             pieces = _take(moves, move, product, amount, left, taken)
-            gain, key = 0.0, nodes[node, KEY]
+            gain = 0.0
+            key = nodes[node, KEY]
             for index in range(pieces):
-                own, much = product[taken[index]], amount[taken[index]]
-                gain, key = gain + prices[own] * much, key + keys[own] * much
+                own = product[taken[index]]
+                much = amount[taken[index]]
+                gain = gain + prices[own] * much
+                key = key + keys[own] * much
                 left[own] += much
             for joined in range(2 if pieces else 0):
                 start = max(first[move], low if joined else low + task.min_cut)
@@ -156,7 +198,8 @@ def search(task: Task, moves: Moves, best: float, budget: int) -> tuple[Ints, in
                 cuts = nodes[node, CUTS] - cost if limited else 0
                 if start > latest or cuts < 0:
                     continue
-                end, bound = start + strides[configuration[move]], np.inf
+                end = start + strides[configuration[move]]
+                bound = np.inf
                 for b in range(len(charges)):
                     rest = ahead[b, cuts, end] if start == latest else ahead_later[b, cuts, end]
                     for index in range(pieces):
@@ -164,15 +207,21 @@ def search(task: Task, moves: Moves, best: float, budget: int) -> tuple[Ints, in
                     bound = min(bound, worth + gain + spare[b] + rest)
                 if bound <= best + task.slack:
                     continue
-                nodes[count, PARENT], nodes[count, MOVE], nodes[count, KEY] = node, move, key
-                nodes[count, LOW], nodes[count, HIGH] = end, end + latest - start
-                nodes[count, CUTS], nodes[count, JOINED] = cuts, joined
-                worths[count], bounds[count] = worth + gain, bound
+                nodes[count, PARENT] = node
+                nodes[count, MOVE] = move
+                nodes[count, KEY] = key
+                nodes[count, LOW] = end
+                nodes[count, HIGH] = end + latest - start
+                nodes[count, CUTS] = cuts
+                nodes[count, JOINED] = joined
+                worths[count] = worth + gain
+                bounds[count] = bound
                 if not _dominated(nodes, worths, heads, count, slides):
                     # Of equal bounds, the earliest start goes first.
                     ranks[count] = bound - 16 * task.slack * start
                     stack[top] = count
-                    count, top = count + 1, top + 1
+                    count += 1
+                    top = top + 1
         _order(stack, siblings, top, ranks)
     return nodes, winner, best, True
 
@@ -199,7 +248,8 @@ def unwind(task: Task, moves: Moves, nodes: Ints, node: int) -> tuple[list[tuple
     x = end if slid else nodes[node, LOW]
     path = []
     while node:
-        move, parent = nodes[node, MOVE], nodes[node, PARENT]
+        move = nodes[node, MOVE]
+        parent = nodes[node, PARENT]
         x -= task.strides[moves.configuration[move]]
         path.append((int(x), int(move)))
         x = x if nodes[node, JOINED] else nodes[parent, LOW]

@@ -18,15 +18,16 @@ from cutline.model import UNLIMITED, Floats, Ints
 from cutline.model.stock import far_edges
 
 CBF = -1
+"""The move that scraps up to just behind the next defect."""
 NOWHERE = -1
-"""In place of the position after a move that cannot be made."""
+"""This stands in place of the position after a move that cannot be made."""
 IMPATIENCE = 1e-9
 """A gain at the window's end counts less by this share, so of equal plans the earliest wins."""
 
 
 @kernel
 def knives_of(cuts_left: int, abuts: bool) -> int:
-    """The state of the knives as one number, by which the recursion of `cbf` indexes its rows."""
+    """Encode the state of the knives as one number: the cuts left, and whether a cut abuts."""
     return 2 * cuts_left + abuts
 
 
@@ -52,7 +53,7 @@ class Course(NamedTuple):
     length: int
     closed: bool
     horizon: int
-    """A sequence that gets here is whole."""
+    """A sequence that gets to this position is a whole plan."""
     min_cut: int
     kerf: int
     most_slots: int
@@ -87,7 +88,8 @@ class Walk:
     """A plan that grows move by move."""
 
     def __init__(self, window: Window, prices: Floats) -> None:
-        menu, rules = window.fits.catalogue.menu, window.problem.rules
+        menu = window.fits.catalogue.menu
+        rules = window.problem.rules
         self.course = Course(
             window.length,
             window.closed,
@@ -104,13 +106,15 @@ class Walk:
             *menu.slot_pieces,
             *window.fits.edges,
         )
-        self.x, self.left = 0, window.wanted.copy()
+        self.x = 0
+        self.left = window.wanted.copy()
         cuts = UNLIMITED if window.cuts_left is None else min(window.cuts_left, UNLIMITED)
         self.knives = knives_of(cuts, bool(window.abuts))
         self.steps: list[Step] = []
         self._pieces = np.empty(self.course.most_slots, np.int64)
 
     def take(self, moves: Iterable[int]) -> None:
+        """Make each of `moves` in turn, and add its step to the plan."""
         for move in moves:
             x = self.x
             self.x, self.knives, _, slots = advance(
@@ -130,7 +134,10 @@ class Walk:
 
 @kernel
 def behind_fault(course: Course, x: int) -> int:
-    """x + delta(x) of equation 4.2: behind the next defect, and at least `min_cut` on."""
+    """Where a scrap cut from x ends: behind the next defect, and at least `min_cut` on.
+
+    This is x + delta(x) of equation 4.2.
+    """
     following = first_above(course.faults, ORIGIN, len(course.faults), x)
     end = course.faults[following] if following < len(course.faults) else course.length
     end = max(end, x + course.min_cut)
@@ -152,17 +159,22 @@ def move_on(course: Course, x: int, length: int, knives: int, yields: bool) -> t
 @kernel
 def _fill(course: Course, move: int, x: int, left: Ints, pieces: Ints) -> tuple[float, int]:
     """Give each slot in turn its best sound piece that is left: their worth, and the slots."""
-    first, gain = course.layout_starts[move], 0.0
+    first = course.layout_starts[move]
+    gain = 0.0
     slots = course.layout_starts[move + 1] - first
     for index in range(slots):
-        slot, best, chosen = course.layout_slots[first + index], 0.0, EMPTY
+        slot = course.layout_slots[first + index]
+        best = 0.0
+        chosen = EMPTY
         for option in range(course.slot_starts[slot], course.slot_starts[slot + 1]):
             piece = course.slot_pieces[option]
             product = course.product[piece]
             better = course.prices[product] > best and left[product] > 0
             if better and is_sound(course.edge_starts, course.edge_at, piece, x):
-                best, chosen = course.prices[product], piece
-        pieces[index], gain = chosen, gain + best
+                best = course.prices[product]
+                chosen = piece
+        pieces[index] = chosen
+        gain = gain + best
         if chosen != EMPTY:
             left[course.product[chosen]] -= 1
     return gain, slots
@@ -198,12 +210,15 @@ def best_member(course: Course, family: int, x: int, left: Ints, pieces: Ints) -
     """The configuration of one length that is worth most at x; `CBF` after the last family."""
     if family + 1 == len(course.member_starts):
         return CBF
-    first, last = course.member_starts[family], course.member_starts[family + 1]
-    best, chosen = 0.0, course.members[first]
+    first = course.member_starts[family]
+    last = course.member_starts[family + 1]
+    best = 0.0
+    chosen = course.members[first]
     if last - first > 1:
         for index in range(first, last):
             gain, slots = _fill(course, course.members[index], x, left, pieces)
             give_back(course.product, pieces, slots, left)
             if gain > best:
-                best, chosen = gain, course.members[index]
+                best = gain
+                chosen = course.members[index]
     return int(chosen)

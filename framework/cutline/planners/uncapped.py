@@ -18,8 +18,10 @@ def best_steps(window: Window) -> list[Step]:
 
 def values_to_go(window: Window, prices: Floats, stop: Floats) -> tuple[Gains, Floats]:
     """Each family's gains at `prices`, and V(x) for each position in the window."""
-    gains, value = window.fits.gains(prices, window.length), stop.copy()
-    tiers, min_cut = window.tiers(prices), window.problem.rules.min_cut
+    gains = window.fits.gains(prices, window.length)
+    value = stop.copy()
+    tiers = window.tiers(prices)
+    min_cut = window.problem.rules.min_cut
     recursion.solve(gains, tiers, window.strides, min_cut, 0, len(value), value)
     return gains, value
 
@@ -33,7 +35,9 @@ def follow(
     after: Sequence[Step] = (),
 ) -> list[Step]:
     """The steps that, from the end of `after`, always take the best gain plus `value` after it."""
-    rules, x, tiers = window.problem.rules, window.end(after), window.tiers(prices)
+    rules = window.problem.rules
+    x = window.end(after)
+    tiers = window.tiers(prices)
     placed, end = recursion.trace(
         gains, tiers, window.strides, rules.kerf, rules.min_cut, 0, x, len(stop), value, stop
     )
@@ -44,7 +48,8 @@ def placements(window: Window, prices: Floats, placed: Ints) -> list[Step]:
     """For each row (start, family, length), the family's best configuration there."""
     fits = window.fits
     chosen, slots = fill(fits.catalogue.menu, fits.edges, fits.reaches, prices, placed)
-    bounds, pieces = slots.starts.tolist(), slots.items.tolist()
+    bounds = slots.starts.tolist()
+    pieces = slots.items.tolist()
     return [
         Step(x, length, int(chosen[row]), tuple(pieces[bounds[row] : bounds[row + 1]]))
         for row, (x, _, length) in enumerate(placed.tolist())

@@ -9,6 +9,10 @@ An iteration is one cut, or one stock where stocks are wholly visible. A cycle h
 
 The lower S x CP + S' x (TL - CP) wins (4.26), where TL is the stock that is left. If the challenger
 loses, the direction turns.
+
+The thesis measures the current alpha on the line, and the challenger on a second computer. We
+replay both with `exact`, a few iterations per decision, so that runs repeat and the line's planner
+favours neither. We compare worth forgone in place of scrap, which ranks alike where worth is area.
 """
 
 from typing import Any
