@@ -11,7 +11,7 @@ class InputError(ValueError):
 
 
 class TooFineError(InputError):
-    """A limit on cells is passed. A job that leaves its grid open is tried on a coarser one."""
+    """The grid has too many cells. A job that leaves its grid open is tried on a coarser one."""
 
 
 def show(value: object) -> str:

@@ -33,7 +33,7 @@ def solver(name: str = "cbc", time_limit: float | None = None) -> Any:
 
 @contextlib.contextmanager
 def _without_spaces(chosen: Any) -> Iterator[None]:
-    """PuLP splits CBC's command line at spaces, so its files need a folder whose path has none."""
+    """Give CBC a folder whose path has no spaces, as PuLP splits its command line at them."""
     usual = getattr(chosen, "tmpDir", "")
     if not any(map(str.isspace, usual)):
         yield

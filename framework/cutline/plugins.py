@@ -97,7 +97,7 @@ class Registry:
 
         Args:
             plugin: A module or object with hooks.
-            name: It replaces the plugin that was added under this name before.
+            name: The plugin's name. An earlier plugin of this name is replaced.
 
         Raises:
             InputError: If an installed plugin has the name.

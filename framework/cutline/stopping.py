@@ -35,7 +35,7 @@ class Budget:
     """How far a search without a time limit has come, by its own reckoning."""
     stopped_by: str | None = field(default=None, init=False)
     hurried: bool = field(default=False, init=False)
-    """A portion of it ran out of time."""
+    """True if one of its portions ran out of time."""
     _start: float = field(factory=time.monotonic, init=False)
     _interrupt: threading.Event = field(factory=threading.Event, init=False)
 
@@ -65,7 +65,7 @@ class Budget:
 
     @contextmanager
     def portion(self, share: float, most_steps: float = math.inf) -> Iterator["Budget"]:
-        """A `share` of the time and steps that are left. What it takes is counted here too."""
+        """Yield a budget with a `share` of the time and steps left. Its steps count here too."""
         seconds = None if self.time_limit is None else share * (self.time_limit - self.seconds)
         steps = min(share * self.steps_left, most_steps)
         part = self.part(seconds, None if steps == math.inf else steps)
@@ -85,7 +85,10 @@ class Budget:
             self.stop(TIME_LIMIT)
 
     def spent(self) -> bool:
-        """Whether the search must end now. Ask only with work left, so that the cause is real."""
+        """Whether the search must end now.
+
+        Ask only while work is left, because a yes is recorded as the cause of the stop.
+        """
         if self.interrupted:
             self.stop(INTERRUPT)
         elif self.steps_left <= 0:
@@ -118,7 +121,7 @@ class Budget:
     def watch(
         self, search: Callable[[], _Answer], progress: Callable[[float, float], None] | None
     ) -> _Answer:
-        """Run `search` in a thread, while this one takes Ctrl-C and tells `progress` the share."""
+        """Run `search` in a thread, while this thread handles Ctrl-C and reports to `progress`."""
         with self.interruptible(), ThreadPoolExecutor(1) as executor:
             running = executor.submit(search)
             try:

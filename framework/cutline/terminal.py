@@ -32,15 +32,15 @@ def conclude(summary: object, folder: Path) -> None:
     """End a command that wrote a result folder.
 
     Args:
-        summary: Its text is in sentences, of which the first gives the outcome.
-        folder: The last line says where its report is.
+        summary: What to print. Its text is in sentences, of which the first gives the outcome.
+        folder: The result folder. The last line says where its report is.
     """
     say(f"{summary}\nReport: {folder / 'report.html'}")
 
 
 @contextlib.contextmanager
 def progress(label: str) -> Iterator[Callable[[float, float], None]]:
-    """A bar, on a terminal only. Call what this yields with the work done and the total."""
+    """Show a bar, on a terminal only. Yield a function that takes the work done and the total."""
     if not sys.stderr.isatty():
         yield lambda done, total: None
         return

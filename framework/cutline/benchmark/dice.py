@@ -11,6 +11,7 @@ from random import Random
 from typing import Any, NamedTuple
 
 _DAMAGE = ("clean", "points", "points", "long defects", "bad head", "bad tail")
+"""The kinds of damage to draw from. Points are listed twice, to make them twice as likely."""
 
 
 class Flaw(NamedTuple):
@@ -42,22 +43,22 @@ class Dice(Random):
         self.traits: list[str] = []
 
     def has(self, trait: str, chance: float) -> bool:
-        """Whether the job has `trait`."""
+        """Draw whether the job has `trait`, and record it if so."""
         if found := self.random() < chance:
             self.traits.append(trait)
         return found
 
     def one_of(self, traits: Sequence[str]) -> str:
-        """The one of `traits` that the job has."""
+        """Draw one of `traits`, and record it."""
         self.traits.append(self.choice(traits))
         return self.traits[-1]
 
     def size(self, least: float, most: float) -> int:
-        """A length between the two."""
+        """Draw a length between `least` and `most`, rounded to a multiple of `CELL`."""
         return self.CELL * max(1, round(self.uniform(least, most) / self.CELL))
 
     def lengths(self, least: int, most: int) -> list[int]:
-        """Of two to six products. Many are multiples of one length, which makes plans tie."""
+        """Draw the lengths of two to six products. Many are multiples of one, so that plans tie."""
         base = self.size(least, most / 3)
         return [
             base * self.randint(1, 3) if self.random() < 0.5 else self.size(least, most)
@@ -65,13 +66,13 @@ class Dice(Random):
         ]
 
     def values(self, areas: Sequence[int]) -> list[float]:
-        """The values of products of these areas."""
+        """Draw the values of products of these areas."""
         kind = self.one_of(("values by area", "values unlike areas", "values far apart"))
         spread = {"values by area": 1, "values unlike areas": 3, "values far apart": 1000}[kind]
         return [round(100 * area / max(areas) * spread ** self.random(), 3) for area in areas]
 
     def caps(self, most: Sequence[float]) -> list[int | None]:
-        """`most` is how many pieces of each product the stock could hold. One has no cap."""
+        """Perhaps draw a cap for each product but one. The stock could hold `most` of each."""
         if not self.has("caps", 0.25):
             return [None] * len(most)
         caps: list[int | None] = [max(1, round(each * self.uniform(0, 0.3))) for each in most]
@@ -79,17 +80,17 @@ class Dice(Random):
         return caps
 
     def look_ahead(self, longest: int) -> int:
-        """A look-ahead of one to ten pieces of the length `longest`."""
+        """Draw a look-ahead of one to ten pieces of the length `longest`."""
         pieces = 10 ** self.random()
         self.traits.append(f"look-ahead of {pieces:.1f} pieces")
         return self.CELL * round(pieces * longest / self.CELL)
 
     def damage(self) -> str:
-        """The kind of defects that the job's stock has, for `flaws`."""
+        """Draw the kind of defects that the job's stock has, for `flaws`."""
         return self.one_of(_DAMAGE)
 
     def flaws(self, damage: str, length: int, width: int, piece: int) -> list[Flaw]:
-        """Those of one stock, whose longest product is `piece` long."""
+        """Draw the defects of one stock. The job's longest product is `piece` long."""
         if damage == "clean":
             return []
         if damage == "points":
@@ -109,7 +110,7 @@ class Dice(Random):
     def flaws_by_stock(
         self, lengths: Sequence[int], width: int, piece: int
     ) -> list[tuple[int, ...]]:
-        """Rows of a stock's number and a flaw."""
+        """Draw the defects of several stocks, as rows that start with the stock's number."""
         damage = self.damage()
         return [
             (number, *flaw)

@@ -19,7 +19,7 @@ class Case:
 
     Attributes:
         traits: What sets this job apart, in a few words each.
-        keys: Those of the job file, which is of format 2. A key that holds None is left out.
+        keys: The keys of the job file, which is of format 2. A key that holds None is left out.
         columns: The header of the defect table. Empty where `[generate]` draws the defects.
         defects: The table's rows.
     """

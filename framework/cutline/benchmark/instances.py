@@ -21,8 +21,8 @@ def write_instances(folder: Path | str, suite: Suite | None = None) -> Path:
     """Write each job of a suite into `FAMILY/SEED/`, as tables in its unit and as a job file.
 
     Args:
-        folder: It is made if need be, and gets all of the files or none.
-        suite: By default, all of the standard one.
+        folder: The folder. It is made if need be, and gets all of the files or none.
+        suite: The suite to write. By default it is all of the standard one.
 
     Returns:
         The folder.
@@ -114,7 +114,7 @@ def _tables(job: Job) -> dict[str, str]:
 
 
 def _products(job: Job) -> Iterator[Sequence[object]]:
-    """A product of any length has its worth and charge per unit of length."""
+    """Yield the rows of `products.csv`. For any length, worth and charge are per unit length."""
     objective = linear_objective(job)
     length = job.grid.length
     for product, worth, charge in zip(

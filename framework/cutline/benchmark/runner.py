@@ -20,7 +20,7 @@ FILES = ("benchmark.csv", "benchmark.md", "benchmark.tex", "gaps.csv")
 _BUILT_IN = {"default": None, "exact": "exact", "greedy": "greedy"}
 """The planners that every method is set beside, each with the job's usual pricing rule."""
 _SETTINGS = {"run.deadline": 60, "run.isolate": False}
-"""The long deadline keeps a busy machine from changing any cut."""
+"""The keys that every run gets. The long deadline keeps a busy machine from changing a cut."""
 _COLUMNS = ("job", "seed", "method", "gap", "shortfall", "error")
 
 
@@ -40,14 +40,14 @@ def benchmark(
 
     Args:
         planner: A name or an object. By default each job's usual one.
-        pricing: A pricing rule, likewise.
-        suite: By default, all of the standard one.
-        plans: In place of a method, a folder with `FAMILY/SEED/cuts.csv` and `pieces.csv`.
+        pricing: A pricing rule, as a name or an object. By default each job's usual one.
+        suite: The jobs to cut. By default they are all of the standard suite.
+        plans: A folder with `FAMILY/SEED/cuts.csv` and `pieces.csv`, to score in place of a method.
         out: The folder for the tables. The study behind them goes into `study` there.
-        workers: As for `compare`.
-        scheduler: As for `compare`.
-        fresh: As for `compare`.
-        progress: As for `compare`.
+        workers: The number of processes. By default there is one per core.
+        scheduler: The address of a Dask scheduler, in place of `workers`.
+        fresh: True repeats finished runs too.
+        progress: A function that is called with the number of runs done and the total.
 
     Returns:
         The figures.
@@ -96,7 +96,7 @@ def _label(planner: Planner | str | None, pricing: Pricing | str | None) -> str:
 
 
 def _scored(rows: Sequence[Row]) -> tuple[Row, ...]:
-    """A failed run counts as one that cuts nothing, so that failing on a hard job cannot pay."""
+    """Give a failed run the gap of one that cuts nothing, so that failing cannot pay."""
     idle = {(row["job"], row["seed"]): row["idle_gap"] for row in rows if not row["error"]}
     scored = []
     for row in rows:

@@ -18,7 +18,9 @@ Row = Mapping[str, Any]
 Table = list[list[str]]
 
 ALL = "all"
+"""The name of the row for all families together."""
 _RISK = 0.05
+"""The chance that an interval misses the true value."""
 _LATEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
 _LATEX |= {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "±": r"$\pm$"}
 _LATEX |= {char: f"\\{char}" for char in "&%$#_{}"}
@@ -30,7 +32,7 @@ class Scoreboard:
 
     Attributes:
         suite: The jobs that were cut.
-        checksum: Of those jobs.
+        checksum: The checksum of those jobs.
         subject: The method that is set beside the others.
         runs: For each run its `job`, which is its family, and its `seed`, `method`, `gap`,
             `shortfall` and `error`. A run that failed has the gap of one that cuts nothing.
@@ -59,7 +61,7 @@ class Scoreboard:
 
     @cached_property
     def methods(self) -> list[str]:
-        """From the smallest gap over all families to the largest."""
+        """The methods, from the smallest gap over all families to the largest."""
         names = dict.fromkeys(row["method"] for row in self.runs)
         return sorted(names, key=lambda name: self.gap(name).value)
 
@@ -90,7 +92,7 @@ class Scoreboard:
         return len(self._families) * len(self._others)
 
     def _tables(self) -> list[tuple[str, Table]]:
-        """Each with its caption."""
+        """Return each table with its caption."""
         gaps = [["family", *self.methods]]
         differences = [["family", *self._others]]
         for family in self._families:
@@ -112,7 +114,7 @@ class Scoreboard:
         ]
 
     def _shortfall(self, method: str, family: str) -> float:
-        """Over the runs that did not fail."""
+        """Return the mean shortfall of the runs that did not fail."""
         done = [row["shortfall"] for row in self._of(method, family) if not row["error"]]
         return statistics.fmean(done or [0.0])
 
@@ -173,7 +175,7 @@ class Scoreboard:
 
 
 def _mean(terms: Iterable[tuple[int, float]], risk: float) -> Estimate:
-    """All jobs of one seed are one sample, since their generators may share random numbers."""
+    """Estimate a mean. The jobs of one seed are one sample, as they may share random numbers."""
     estimate = ratio(((seed, value, 1) for seed, value in terms), risk)
     assert estimate
     return estimate

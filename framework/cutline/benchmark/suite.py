@@ -16,7 +16,9 @@ from cutline.plugins import registry
 from cutline.study.identity import digest, stock_digest
 
 _SEEDS = 30
+"""The number of seeds of each family."""
 _QUICK_SEEDS = 5
+"""The number of seeds in a quick benchmark."""
 
 
 class Instance(NamedTuple):
@@ -38,7 +40,7 @@ class Suite:
     """The jobs of a benchmark.
 
     Attributes:
-        name: It ends in a version. The jobs of a name never change.
+        name: The suite's name, which ends in a version. The jobs of a name never change.
         quick: Take 5 seeds of each family, and not 30.
         training: Take seeds that are for training and tuning, and never for a published figure.
         only: The families to keep, by default all.
@@ -67,12 +69,12 @@ class Suite:
 
     @property
     def families(self) -> list[str]:
-        """Their names, without that of the suite."""
+        """The names of the chosen families, without the name of the suite."""
         return [name for name in self._all_families if not self.only or name in self.only]
 
     @property
     def seeds(self) -> range:
-        """Those of each family."""
+        """The seeds that are cut of each family."""
         first = 0 if self.training else FIRST_TEST_SEED
         return range(first, first + (_QUICK_SEEDS if self.quick else _SEEDS))
 
@@ -87,7 +89,7 @@ class Suite:
                 yield Instance(family, seed, case)
 
     def checksum(self) -> str:
-        """Of every job's keys and stocks. Figures compare only where it is the same."""
+        """Return a checksum of every job's keys and stocks. Figures compare only if it is equal."""
         parts = []
         for instance in self.instances():
             job = instance.load()

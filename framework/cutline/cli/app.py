@@ -50,7 +50,7 @@ def _failed(error: BaseException) -> int:
 
 
 def _interruptible(command: Callable[..., None]) -> Callable[..., None]:
-    """Typer would exit with 130 on Ctrl-C; the contract says 1."""
+    """Make a command exit with 1 on Ctrl-C, as documented, where Typer would exit with 130."""
 
     @functools.wraps(command)
     def run(*args: Any, **kwargs: Any) -> None:

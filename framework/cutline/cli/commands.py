@@ -1,4 +1,4 @@
-"""`run`, `verify`, `generate` and `plugins`."""
+"""The commands `run`, `verify`, `generate` and `plugins`."""
 
 import inspect
 import shlex
@@ -15,6 +15,7 @@ from cutline.plugins import KINDS, registry
 from cutline.terminal import conclude, printable, progress, say
 
 _FAULTS_SHOWN = 20
+"""The most faults that `verify` prints."""
 
 
 def run(

@@ -1,4 +1,9 @@
-"""Job files, tables and result folders: every file Cutline reads or writes passes through here."""
+"""Job files, tables and result folders: every file Cutline reads or writes passes through here.
+
+`jobfile` reads a job, and `structure` turns its keys into a schema's classes. `table.read_table`
+reads every table, and its body lists the steps that the other modules take. `folder` writes
+results. `grid` and `sizes` convert between users' lengths and cells.
+"""
 
 from cutline.files.columns import Column, TableFile
 from cutline.files.folder import check_folder, csv_text, write_results

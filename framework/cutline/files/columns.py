@@ -16,7 +16,7 @@ from cutline.files.words import fold
 from cutline.model.schema import TableOf
 
 Kind = Literal["text", "length", "number", "count", "flag", "due"]
-"""`due` is a length or a time."""
+"""The kinds of cell that a column may hold. `Table` explains them; `due` is a length or a time."""
 
 _BRACKETED = re.compile(r"(.+?)[(\[]\s*(?:in\s+)?([^()\[\]]+?)\s*[)\]]")
 _SUFFIXED = re.compile(r"(.+?)(?:\s+in\s+|[\s_/,-]+)(\S+)")
@@ -26,8 +26,9 @@ _NOT_THE_SIZE = notes.word_set(
     "total sum overall all min minimum max maximum edge band banding tolerance allowance extra "
     "waste offcut remaining used trim kerf per"
 )
+"""Beside one of these words, a length is not the size of the row's own part or stock."""
 _NOT_OF_A_PART = notes.word_set("stock sheet raw source supplied available purchase")
-"""Beside one of these words or those above, a length is not that of the row's own part."""
+"""In a table of parts, a length beside one of these words is not the part's either."""
 
 
 @frozen
@@ -35,13 +36,14 @@ class TableFile:
     """A table on disk, with the settings that settle what its content leaves open.
 
     Attributes:
-        path: Of a CSV or xlsx file.
-        encoding: Such as `cp1250`. Like the next three, it is by default found from the content.
-        separator: Between the cells of a CSV file.
+        path: The path of a CSV or xlsx file.
+        encoding: A text encoding, such as `cp1250`. By default it is found from the content, as are
+            the separator, the decimal mark and the sheet.
+        separator: The character between the cells of a CSV file.
         decimal: The decimal mark.
         sheet: The name of a workbook's sheet.
         columns: Our column names mapped to the file's own.
-        ignore: The file's columns to pass over without a word.
+        ignore: The file's columns that are skipped without a warning.
         only: Read just the rows that hold these values, by column.
         written: The path as the job gives it, for messages.
     """
@@ -63,11 +65,13 @@ class Column:
 
     Attributes:
         name: Its usual header.
-        kind: Of its cells.
+        kind: The kind of its cells, such as `text`, `length` or `count`.
         required: It must be present, and filled in every row.
         synonyms: Other headers for it.
-        added: Older tables may hold something else under its name; see `key`.
-        stand_in: Another column. In a table that has it, this one is not required.
+        added: True for a column that Cutline learnt to read later. An older table may hold
+            something else under its name; see `key`.
+        stand_in: The name of a column that can replace this one. In a table that has it, this one
+            is not required.
     """
 
     name: str
@@ -80,25 +84,28 @@ class Column:
 
 @frozen
 class Header:
-    """A row read as a header: where each column stands, and the unit it names, if any."""
+    """A row read as a header. A column's *place* is its index in the row."""
 
     cells: Sequence[str]
     places: dict[str, int]
+    """The place of each column that was found, by Cutline's name for it."""
     units: dict[str, str | None]
+    """The unit that each column's header names, if any."""
     repeated: list[str]
+    """The columns that more than one cell could stand for."""
     unused: dict[int, str]
-    """By place."""
+    """The cells that match no column, by place."""
     notes: list[str]
     """The choices that were made, for the user to know."""
 
     def find(self, spelling: str) -> list[int]:
-        """The places of a column of the file."""
+        """Return the places of the cells that are spelt like `spelling`."""
         return [at for at, cell in enumerate(self.cells) if fold(spelling) in _spellings(cell)]
 
 
 @functools.lru_cache(maxsize=4096)
 def label(cell: str) -> tuple[str, str | None]:
-    """A header cell's folded name and its unit."""
+    """Split a header cell into its folded name and its unit."""
     cell = " ".join(cell[:200].split())
     if (match := _BRACKETED.fullmatch(cell)) and fold(match[2]) not in words.RAW + words.FINISHED:
         name = fold(match[1])
@@ -114,11 +121,13 @@ def label(cell: str) -> tuple[str, str | None]:
 
 
 def _spellings(cell: str) -> tuple[str, ...]:
-    """`Length (mm)` names one cell exactly; `Length` matches it whatever its unit."""
+    """Return the spellings that match a cell: its name without a unit, and its whole text."""
     return (label(cell)[0], fold(cell)) if cell else ()
 
 
 class _Matching:
+    """The state of matching one row's cells to columns. `free` holds the cells not yet taken."""
+
     def __init__(self, cells: Sequence[str], ignore: Sequence[str]) -> None:
         self.cells = cells
         skipped = {fold(name) for name in ignore}
@@ -148,7 +157,10 @@ class _Matching:
         return show(self.cells[self.places[name]])
 
     def prefer_raw(self, column: Column, names: Sequence[str]) -> None:
-        """A size as it is cut goes before the finished one, or to a column `cut_...` of its own."""
+        """Read a raw size, which is the size to cut, in preference to the finished one.
+
+        If the schema has a column such as `cut_width`, that takes the raw size and both are read.
+        """
         sides = (column.name, *column.synonyms)
         finished = words.qualified(sides, words.FINISHED)
         taker = f"cut_{column.name}" if f"cut_{column.name}" in names else column.name
@@ -174,7 +186,7 @@ class _Matching:
         return True
 
     def read_width_and_height(self, table_of: TableOf | None) -> None:
-        """A rectangle without a length is given as in a picture: its width runs along x."""
+        """Read a width and a height as in a picture, where the width runs along x."""
         if "length" in self.places or "width" not in self.places:
             return
         sides = ("height", "h")
@@ -249,7 +261,7 @@ def match_header(
 def header_fault(
     header: Header, columns: Sequence[Column], mapped: Mapping[str, str]
 ) -> str | None:
-    """Why this header cannot be used, or None."""
+    """Say why this header cannot be used, or return None if it can."""
     if header.repeated:
         name = header.repeated[0]
         return (

@@ -22,7 +22,7 @@ from cutline.files.workbook import FAILED, NO_VALUE, text_of
 from cutline.model.schema import TableOf
 
 MAPPABLE: tuple[Role, ...] = ("enabled", "grain", "material", "thickness")
-"""What a table's `columns` may name besides its own columns."""
+"""The roles that a table's `columns` may map, besides the columns of its schema."""
 
 
 class ExtraColumns:
@@ -76,11 +76,12 @@ class ExtraColumns:
 
     @property
     def places(self) -> set[int]:
-        """Of the columns whose cells are needed."""
+        """The places of the extra columns whose cells must be read."""
         chosen_by = (place for places, _ in self.only for place in places)
         return {*self.roles, *chosen_by, *(self.unused if self.is_list else ())}
 
     def varies(self, body: Body, place: int) -> bool:
+        """Whether a column holds several values. Measured sizes of stock may differ a little."""
         values = {self.comparable(text_of(cell)) for cell in set(body.cells[place])} - {""}
         numbers = [value for value in values if not isinstance(value, str)]
         is_size = self.roles[place] in ("size", "thickness", "diameter")
@@ -92,7 +93,12 @@ class ExtraColumns:
     def interpret(
         self, body: Body, place: int, read: Callable[[str], Any], cause: str, lenient: bool = False
     ) -> list[Any] | None:
-        """A column's cells, with None for a blank. None if it seems to hold something else."""
+        """Return what `read` makes of each cell of a column, with None for a blank.
+
+        If `read` cannot interpret some cell, the column may hold something else, and the answer is
+        None. But where its header or its other cells leave no doubt, and unless `lenient` is set,
+        `InputError` is raised with `cause`.
+        """
         texts = self.texts(body, place)
         known = {text: read(text) for text in set(texts) if text}
         if None not in known.values():
@@ -106,6 +112,7 @@ class ExtraColumns:
         raise InputError(f"{where}: {self.header.cells[place]}: {show(texts[index])} {cause}")
 
     def texts(self, body: Body, place: int) -> list[str]:
+        """Return a column's cells as text. Raises `InputError` for a formula that failed."""
         texts = [text_of(cell) for cell in body.cells[place]]
         if NO_VALUE in texts:
             row = body.rows[texts.index(NO_VALUE)]
@@ -113,13 +120,14 @@ class ExtraColumns:
         return texts
 
     def comparable(self, text: str, unit: str | None = None) -> str | Number:
-        """What a cell is compared by: `18 mm` is `18,0`, and `MDF` is `mdf`."""
+        """Return the form in which cells are compared: `18 mm` is `18,0`, and `MDF` is `mdf`."""
         for mark in ".,":
             with contextlib.suppress(ValueError):
                 return parse_number(text, mark, unit or self.unit)
         return " ".join(unicodedata.normalize("NFKC", text).casefold().split()).removesuffix(".")
 
     def with_role(self, *roles: str) -> list[int]:
+        """Return the places of the columns that have one of `roles`."""
         return [place for place, role in self.roles.items() if role in roles]
 
     def _columns_called(self, name: str) -> list[int]:
@@ -135,6 +143,7 @@ class ExtraColumns:
         return places
 
     def mark_honoured(self, place: int) -> None:
+        """Note that a column has been acted on, so that it is not reported as unused."""
         del self.roles[place]
         self.unused.pop(place, None)
 

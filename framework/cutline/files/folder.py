@@ -16,16 +16,18 @@ from typing import Any
 from cutline.errors import InputError
 
 FORMAT = 1
+"""The version of the format of result folders."""
 SUMMARY = "summary.json"
 _FORMULA_STARTS = ("=", "+", "-", "@", "'", "\t", "\r")
+"""Text with one of these starts gets an apostrophe, so that no spreadsheet runs it."""
 
 
 def csv_text(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    """A CSV file in which no spreadsheet takes text for a formula. None is a blank cell.
+    """Return CSV text in which no spreadsheet takes text for a formula. None is a blank cell.
 
     Args:
         header: The names of the columns.
-        rows: The cells of each.
+        rows: The cells of each row.
 
     Returns:
         The file's text.
@@ -72,8 +74,8 @@ def check_folder(folder: Path | str, names: Iterable[str]) -> None:
     """Refuse, before any work, a folder where writing `names` would fail or destroy something.
 
     Args:
-        folder: It need not exist yet.
-        names: Of the files that will be written.
+        folder: The folder, which need not exist yet.
+        names: The names of the files that will be written.
 
     Raises:
         InputError: If it cannot be written, or a file of such a name is not Cutline's.
@@ -93,9 +95,9 @@ def write_results(folder: Path | str, summary: Mapping[str, Any], files: Mapping
     """Write `files` and `summary.json`, replacing an earlier result and keeping all else.
 
     Args:
-        folder: It is made if need be, and gets all of the files or none.
-        summary: JSON data.
-        files: The content of each, by its name.
+        folder: The folder. It is made if need be, and gets all of the files or none.
+        summary: The content of `summary.json`, as JSON data.
+        files: The text of each other file, by its name.
 
     Returns:
         The folder.

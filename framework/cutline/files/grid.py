@@ -19,6 +19,7 @@ MILLIMETRES = {
     "ft": Fraction(3048, 10),
     "yd": Fraction(9144, 10),
 }
+"""The length of each unit in millimetres."""
 _SPELLINGS = {
     "um": ("\u03bcm", "micron", "microns"),
     "mm": ("millimetre", "millimetres", "millimeter", "millimeters"),
@@ -37,10 +38,10 @@ def unit_symbol(name: str) -> str | None:
     """The symbol of the physical unit called `name`, or None if it is not one.
 
     Args:
-        name: Such as `Inches` or `mm`.
+        name: A name such as `Inches` or `mm`.
 
     Returns:
-        Such as `in`.
+        A symbol such as `in`.
     """
     return _SYMBOLS.get(name.strip().rstrip(".").casefold())
 
@@ -49,8 +50,8 @@ def conversion(source: str, target: str) -> Number:
     """The factor that turns a length in `source` into one in `target`.
 
     Args:
-        source: The name of a unit.
-        target: That of another.
+        source: The name of the unit to convert from.
+        target: The name of the unit to convert to.
 
     Returns:
         The exact factor.
@@ -67,10 +68,10 @@ def conversion(source: str, target: str) -> Number:
 
 
 def exact(number: float | Fraction) -> Fraction:
-    """A number as it was written: the shortest text of a float, so that 0.1 stays one tenth.
+    """Return a number as the fraction that was written, so that 0.1 stays one tenth.
 
     Args:
-        number: Whole, a float or a fraction.
+        number: An int, a float or a fraction. A float is read by its shortest text.
 
     Returns:
         The same as a fraction.
@@ -82,10 +83,10 @@ def exact(number: float | Fraction) -> Fraction:
 
 
 def plain(number: Number) -> int | float:
-    """An exact number as people write it: whole where it is whole.
+    """Return an exact number as people write it: an int if it is whole, else a float.
 
     Args:
-        number: Whole or a fraction.
+        number: An int or a fraction.
 
     Returns:
         An int or a float, either of which JSON takes.
@@ -98,7 +99,7 @@ class Grid:
     """Converts between lengths in `unit` and whole cells of size `resolution`.
 
     Attributes:
-        unit: Of every length that goes in or comes out.
+        unit: The unit of every length that goes in or comes out.
         resolution: The side of one cell, in that unit.
     """
 
@@ -106,26 +107,29 @@ class Grid:
     resolution: Fraction = Fraction(1)
 
     def up(self, length: Number) -> int:
-        """Cells that cover `length`: for pieces, kerf, trim and the far edge of a defect."""
+        """Return the cells that cover `length`. Pieces, kerf and trim are rounded this way."""
         return math.ceil(length if self.resolution == 1 else length / self.resolution)
 
     def down(self, length: Number) -> int:
-        """Cells that fit in `length`: for stock and the near edge of a defect."""
+        """Return the whole cells that fit in `length`. Stock is rounded this way."""
         return math.floor(length if self.resolution == 1 else length / self.resolution)
 
     def span(self, start: Number, extent: Number | None) -> tuple[int, int]:
-        """First cell and number of cells of a defect, rounded outward. A point is one cell."""
+        """Return a defect's first cell and its number of cells, rounded outward.
+
+        A point covers one cell.
+        """
         first = self.down(start)
         return first, max(1, self.up(start + extent) - first) if extent else 1
 
     def length(self, cells: int) -> int | float:
-        """A number of cells as a length in `unit`."""
+        """Convert a number of cells to a length in `unit`."""
         return int(cells) if self.resolution == 1 else plain(int(cells) * self.resolution)
 
     def area(self, cells: int) -> int | float:
-        """A number of square cells as an area in `unit` squared."""
+        """Convert a number of square cells to an area in `unit` squared."""
         return plain(int(cells) * self.resolution**2)
 
     def text(self, cells: int) -> str:
-        """A number of cells for a message, such as `1500 mm`."""
+        """Write a number of cells as a length for a message, such as `1500 mm`."""
         return f"{self.length(cells)} {self.unit}"

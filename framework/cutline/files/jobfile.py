@@ -15,7 +15,9 @@ from cutline.files.text import decode, read_bytes
 from cutline.model.schema import not_empty, positive
 
 FORMAT = 3
+"""The newest version of the format of job files."""
 _MAX_BYTES = 2_000_000
+"""A job file that is larger than this is refused."""
 
 T = TypeVar("T")
 
@@ -31,7 +33,7 @@ class JobFile:
     """The content of a job file. `format`, `unit` and `resolution` are read here, for all.
 
     Attributes:
-        path: Named in messages; paths in the job are relative to its folder.
+        path: The file's path, which messages name. Paths in the job are relative to its folder.
         data: Its keys, as TOML gives them.
     """
 
@@ -67,14 +69,17 @@ class JobFile:
         return self.format > 1 and "resolution" not in self.data
 
     def on_grid(self, sizes: Iterable[Size], build: Callable[[Grid], T]) -> T:
-        """What `build` makes on the job's grid. If that is left open, see `on_exact_grid`."""
+        """Return what `build` makes on the job's grid.
+
+        If that is left open, see `on_exact_grid`.
+        """
         if self.leaves_grid_open:
             return on_exact_grid(self.grid.unit, sizes, build)
         return build(self.grid)
 
     @property
     def grid(self) -> Grid:
-        """As the job gives it. `on_grid` knows the default of format 2."""
+        """The grid as the job gives it. Use `on_grid` to honour a grid that is left open."""
         from cutline.files.structure import structure
 
         given = {name: self.data[name] for name in ("unit", "resolution") if name in self.data}
@@ -89,10 +94,10 @@ class JobFile:
         materials: bool = False,
         offline: bool = False,
     ) -> T:
-        """The job as the attrs class `schema`.
+        """Read the job's keys into an instance of the attrs class `schema`.
 
         Args:
-            schema: It owns every key that is not named in `without`.
+            schema: The class that takes every key that is not named in `without`.
             without: Keys that are read elsewhere.
             materials: The caller plans each material apart. So a list of `OfMaterial` entries may
                 mix them, and each row of a table gets its `material`.
@@ -120,7 +125,7 @@ class JobFile:
         )
 
     def parse_part(self, data: Mapping[str, Any], schema: type[T], where: str) -> T:
-        """The part `data` of the job, found under the key `where`, as the attrs class `schema`."""
+        """Read `data`, which stands under the key `where`, into the attrs class `schema`."""
         from cutline.files.structure import structure
 
         return structure(

@@ -14,6 +14,7 @@ from cutline.files.workbook import Cell, Continued, text_of
 from cutline.model.schema import TableOf
 
 _TITLE_ROWS = 50
+"""The header is looked for in this many rows from the top."""
 
 
 def takes_labels(columns: Sequence[Column], table_of: TableOf | None) -> bool:
@@ -25,7 +26,10 @@ def takes_labels(columns: Sequence[Column], table_of: TableOf | None) -> bool:
 def find_header(
     file: TableFile, columns: Sequence[Column], table_of: TableOf | None
 ) -> tuple[Layout, int, Header]:
-    """A header with all the required columns, or failing that one that lacks only the names."""
+    """Return the layout of the file, the number of its header row, and that header.
+
+    The header has all the required columns or, failing that, lacks only the names.
+    """
     ways = layouts(file)
     try:
         return _best_header(ways, file, columns, table_of)
@@ -47,7 +51,7 @@ def _names_a_material(header: str) -> bool:
 def _best_header(
     ways: Sequence[Layout], file: TableFile, columns: Sequence[Column], table_of: TableOf | None
 ) -> tuple[Layout, int, Header]:
-    """The layout and row that name the most columns; titles may stand above it."""
+    """Return the layout and row that name the most columns. Titles may stand above the row."""
     found: list[tuple[Layout, int, Header]] = []
     required = {column.name for column in columns if column.required}
     for layout in ways:
@@ -79,7 +83,7 @@ def _best_header(
 def read_body(
     file: TableFile, layout: Layout, top: int, header: Header, more: set[int], *, is_list: bool
 ) -> Body:
-    """The cells under the header's columns, and at the places `more`.
+    """Read the cells under the header's columns, and at the places `more`.
 
     People scribble beside a list of parts or stock, so its stray cells are set apart.
     """

@@ -12,7 +12,7 @@ from cutline.files.workbook import text_of
 
 
 def row_materials(extras: ExtraColumns, body: Body) -> list[str]:
-    """Each row's material, put together from all the columns that tell materials apart."""
+    """Return each row's material, put together from all the columns that tell materials apart."""
     places = [
         *extras.with_role("material"),
         *extras.with_role("profile"),
@@ -33,7 +33,7 @@ def row_materials(extras: ExtraColumns, body: Body) -> list[str]:
 
 
 def _terms(extras: ExtraColumns, body: Body, place: int) -> list[str]:
-    """A column's cells, each in the first spelling of its value. A size gets its unit."""
+    """Return a column's cells, each in the first spelling of its value. A size gets its unit."""
     is_size = (
         extras.roles[place] in ("thickness", "diameter") and extras.folded_header(place) != "gauge"
     )
@@ -50,7 +50,7 @@ def _terms(extras: ExtraColumns, body: Body, place: int) -> list[str]:
 
 
 def _thickness_columns(extras: ExtraColumns) -> list[int]:
-    """The raw thickness goes before the finished one."""
+    """Return the places of the raw thickness or, if there is none, of any thickness."""
     raw = [
         at
         for at in extras.with_role("thickness")
@@ -60,7 +60,7 @@ def _thickness_columns(extras: ExtraColumns) -> list[int]:
 
 
 def named_materials(extras: ExtraColumns, body: Body) -> frozenset[str]:
-    """Those that the rows name. Refuses parts that differ in material or thickness."""
+    """Return the materials that the rows name. Refuse parts of mixed material or thickness."""
     places = extras.with_role("material") + _thickness_columns(extras)
     named = (text for place in extras.with_role("material") for text in extras.texts(body, place))
     found = frozenset(text.casefold() for text in named if text)
@@ -74,6 +74,7 @@ def named_materials(extras: ExtraColumns, body: Body) -> frozenset[str]:
 
 
 def _mixture_error(extras: ExtraColumns, body: Body, places: list[int]) -> InputError:
+    """Return the refusal of mixed parts, which names the first two rows that differ."""
     texts = extras.texts(body, places[0])
     firsts = {extras.comparable(text): at for at, text in reversed([*enumerate(texts)]) if text}
     names = body.cells.get(extras.header.places.get("name", -1), [""] * len(texts))

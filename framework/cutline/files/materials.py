@@ -17,7 +17,7 @@ from cutline.files.numbers import parse_number
 from cutline.model.schema import OfMaterial, Record
 
 SEPARATOR = " / "
-"""Stands between the terms of a material."""
+"""The text between the terms of a material."""
 
 MEASURED = 1.1
 """Sizes of stock that differ by less than this factor may be measurements of one size."""
@@ -37,8 +37,9 @@ class MaterialGroup(Generic[Part, Stock]):
 
     Attributes:
         name: The material as the first part spells it. It is empty for parts without one.
-        parts: In the order of the job.
-        stock: Likewise. A row may be in several groups, and a group may have none.
+        parts: The parts, in the order of the job.
+        stock: The rows of stock, in the order of the job. A row may be in several groups, and a
+            group may have none.
     """
 
     name: str
@@ -87,13 +88,16 @@ def _ratio(one: float, other: float) -> float:
 
 
 def _run_together(material: str) -> str:
-    """`MDF / 18 mm`, `MDF 18mm` and `mdf 18` are all `mdf18`."""
+    """Return a spelling in which `MDF / 18 mm`, `MDF 18mm` and `mdf 18` are all `mdf18`."""
     text = _folded(material).replace(SEPARATOR, " ")
     return re.sub(r"(?<=\d) ?(?:mm|in)\b|\s", "", text)
 
 
 def material_of(record: Record) -> str:
-    """The material of a part or a stock, or no text. A subclass's own `material` is left to it."""
+    """Return the material of a part or a stock, or an empty text.
+
+    If a subclass redefines `material`, that field is not read.
+    """
     return record.material if isinstance(record, OfMaterial) and record.has_material() else ""
 
 
@@ -103,8 +107,8 @@ def by_material(
     """Group parts by their material, whatever its case and spacing.
 
     Args:
-        parts: Those of a job.
-        stock: Its rows. One without a material serves every group.
+        parts: The parts of a job.
+        stock: Its rows of stock. A row without a material serves every group.
         sizes: False passes over the parts' thickness or diameter when stock is chosen.
 
     Returns:
@@ -139,7 +143,7 @@ def by_material(
 
 
 def _served(material: str, wanted: Sequence[str], sizes: bool) -> set[str]:
-    """Those of the `wanted` materials that stock of `material` serves."""
+    """Return the `wanted` materials that stock of `material` serves."""
     own = _Traits.of(material)
     traits = {name: _Traits.of(name) for name in wanted}
     if not sizes:
@@ -152,7 +156,7 @@ def _served(material: str, wanted: Sequence[str], sizes: bool) -> set[str]:
 
 
 def _check_one_material(group: MaterialGroup[Part, Stock]) -> None:
-    """Refuse a group whose stock differs in something of which its parts say nothing."""
+    """Refuse a group whose stock differs in a trait that its parts do not state."""
     own = _run_together(group.name)
     materials = dict.fromkeys(map(material_of, group.stock))
     traits = {each: _Traits.of(each) for each in materials if _run_together(each) != own}

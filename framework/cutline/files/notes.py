@@ -35,13 +35,13 @@ _SUBJECTS = word_set(
     "kunde auftrag projekt kommission raum zimmer bezeichnung beschreibung lieferant termin "
     "liefertermin lagerort cliente projet proyecto repère klant klient"
 )
-"""What notes are about."""
+"""The things that notes are about. A header of only these and neutral words is a note."""
 
 _NEUTRAL = word_set(
     "no nr num number code part item piece product element member bar panel instance unit "
     "of by on at to for the work sales purchase due ship shipping storage full short"
 )
-"""These may stand beside a subject, as in `Order no`."""
+"""The words that may stand beside a subject, as `no` does in `Order no`."""
 
 _IDENTIFIERS = re.compile(r"(?:part|item|piece|product|element|member)(?: (?:no|nr|number))?")
 _EDGE_BANDS = re.compile(r"\bedge ?band|\bbanding\b|\bedging\b|\bedge (?:material|tape)\b")
@@ -50,7 +50,7 @@ _WEIGHTS = word_set(
     "weight weights wt mass kg kgs kilos lb lbs ton tons tonne tonnes tonnage gewicht poids peso"
 )
 _DERIVED = _WEIGHTS | word_set("area volume perimeter price cost m sqm sqft")
-"""Beside a quantity, these only follow from the sizes."""
+"""In a table with quantities, these figures follow from the sizes and add nothing."""
 _OF_DERIVED = word_set(
     "total unit each per piece net gross final finished line in mm cm ft eur usd"
 )
@@ -80,7 +80,7 @@ def holds_notes(header: str, texts: Sequence[str], counted: bool) -> bool:
     """Whether a column is a known kind of note.
 
     Args:
-        header: As it is written.
+        header: The column's header, as it is written.
         texts: Its cells, row by row.
         counted: The table's quantities are read from another column.
     """
@@ -103,7 +103,7 @@ def holds_notes(header: str, texts: Sequence[str], counted: bool) -> bool:
 
 
 def _are_row_numbers(texts: Sequence[str], counted: bool) -> bool:
-    """`No.` may number the rows or count their pieces."""
+    """Whether a column such as `No.` numbers the rows. It could also count their pieces."""
     if not any(text.isdecimal() for text in texts):
         return counted and len(set(texts)) == len(texts)
     numbers = [int(text) for text in texts if text.isdecimal() and len(text) < 20]
@@ -113,7 +113,7 @@ def _are_row_numbers(texts: Sequence[str], counted: bool) -> bool:
 
 
 def _is_plainly_a_date(text: str) -> bool:
-    """Under an unknown header, `3/4`, `4-16-4` and `W8` are sooner a size or a profile."""
+    """Whether `text` is surely a date. `3/4`, `4-16-4` and `W8` could be sizes or profiles."""
     return is_date(text) and bool(
         re.search(r"(?<!\d)20\d\d(?!\d)|^\d\d?([./])\d\d?\1[23]\d$", text)
     )

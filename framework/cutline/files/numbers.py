@@ -9,7 +9,9 @@ from cutline.errors import show
 from cutline.files.grid import Number, conversion, unit_symbol
 
 MAX_NUMBER = 10**15
+"""A number that is larger than this is refused."""
 _MAX_CHARACTERS = 60
+"""A cell that is longer than this is not read as a number."""
 
 _GROUPED = r"(?:[1-9]\d{0,2}(?:%s\d{3})+|[1-9]\d?(?:%s\d\d)+%s\d{3}|\d*)"
 _STYLES = {
@@ -37,7 +39,7 @@ _LOOKALIKES = str.maketrans(
 
 
 def _plain(text: str) -> str:
-    """With ordinary spaces, digits and inch marks, and without the sign for a rounded length."""
+    """Return `text` with ordinary spaces, digits and inch marks, and without a leading `~`."""
     text = unicodedata.normalize("NFKC", _VULGAR.sub(r" \1", _INCH_MARK.sub('"', text)))
     return " ".join(text.lstrip("~\u2248 ").split())
 
@@ -129,7 +131,7 @@ def _decimal(text: str, digits: str, mark: str | None) -> Fraction:
 
 
 def within_limit(number: Number, written: object) -> Number:
-    """`number`, as an int where it is whole, unless it is absurdly large."""
+    """Return `number`, as an int if it is whole. Refuse one above `MAX_NUMBER`."""
     if not -MAX_NUMBER <= number <= MAX_NUMBER:
         raise ValueError(f"{show(written)} is too large; the limit is {MAX_NUMBER:.0e}")
     return number.numerator if number.denominator == 1 else number

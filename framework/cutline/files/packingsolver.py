@@ -19,6 +19,7 @@ log = logging.getLogger(__name__)
 _SIZE = (Column("ID"), Column("WIDTH", "length", True), Column("HEIGHT", "length", True))
 _PLACE = (Column("BIN"), Column("X", "length", True), Column("Y", "length", True))
 _TITLE_ROWS = 50
+"""The header is looked for in this many rows from the top."""
 
 
 @frozen
@@ -28,7 +29,7 @@ class PackingSolverInstance:
     Attributes:
         items: The pieces to cut.
         bins: The stock.
-        defects: None where no such file was given.
+        defects: The defects, or None where no such file was given.
     """
 
     items: Table
@@ -52,12 +53,12 @@ def read_packingsolver(
     There must be exactly one row of bins, unless `like_bins` or `any_bins` allows more.
 
     Args:
-        items: The path of that table.
-        bins: Likewise.
-        defects: Likewise, if there is one.
+        items: The path of the table of items.
+        bins: The path of the table of bins.
+        defects: The path of the table of defects, if there is one.
         item_columns: The further columns of the items.
-        bin_columns: Those of the bins.
-        defect_columns: Those of the defects.
+        bin_columns: The further columns of the bins.
+        defect_columns: The further columns of the defects.
         like_bins: Allow several rows of bins, all of one size.
         any_bins: Allow several rows of bins, of any sizes.
 
@@ -85,8 +86,8 @@ def read_bins(
     """Read PackingSolver's bins, of which there is at least one.
 
     Args:
-        path: Of the table.
-        columns: Those to honour beside ID, WIDTH and HEIGHT.
+        path: The path of the table.
+        columns: The columns to read besides ID, WIDTH and HEIGHT.
         any_sizes: Allow the bins to differ in size.
 
     Returns:
@@ -109,10 +110,10 @@ def read_bins(
 
 
 def packingsolver_header(path: Path | str) -> list[str]:
-    """The header of a table that has a HEIGHT, as PackingSolver's have. Otherwise no cells.
+    """Return a table's header if it has a HEIGHT, as PackingSolver's do, and else an empty list.
 
     Args:
-        path: Of any table.
+        path: The path of any table.
 
     Returns:
         The names of its columns.
@@ -127,7 +128,10 @@ def packingsolver_header(path: Path | str) -> list[str]:
 
 
 def _misspelt_trims(path: Path | str, columns: Sequence[Column]) -> dict[str, str]:
-    """Trims under a header that is a letter off. A trim too many never spoils a plan."""
+    """Map each trim column to a header that misspells it slightly.
+
+    The guess is safe, because a trim that was not meant never makes a plan invalid.
+    """
     names = [column.name for column in columns]
     if not any(name.endswith("_TRIM") for name in names):
         return {}

@@ -19,7 +19,7 @@ log = logging.getLogger(__name__)
 
 
 class LocatedError(InputError):
-    """Already names its file and key."""
+    """An error whose message already names its file and its key or row."""
 
 
 @attrs.define
@@ -105,7 +105,7 @@ class RecordReader:
 
 
 def with_default_names(entries: Sequence[Any], schema: Any) -> list[Any]:
-    """The entries of a list of parts or stock, with those that have no name numbered."""
+    """Return the entries of a list of parts or stock, with numbers for missing names."""
     name = fields_by_key(schema).get("name")
     if schema.table_of not in ("parts", "stocks") or not name or name.default is not attrs.NOTHING:
         return list(entries)
@@ -121,6 +121,7 @@ def with_default_names(entries: Sequence[Any], schema: Any) -> list[Any]:
 
 
 def check_unique(records: Sequence[Record]) -> None:
+    """Refuse a list in which two records share the value of a key that must be unique."""
     for name, field in fields_by_key(type(records[0])).items():
         if field.metadata.get("unique"):
             first: dict[Any, Record] = {}
@@ -132,6 +133,7 @@ def check_unique(records: Sequence[Record]) -> None:
 
 
 def check_one_material(parts: Sequence[Record]) -> None:
+    """Refuse parts of several materials."""
     no_stock: list[Record] = []
     groups = [group for group in by_material(parts, no_stock) if group.name]
     if len(groups) > 1:
@@ -153,7 +155,7 @@ def _supply_quantities(table: Table, fields: Mapping[str, Any], job_format: int)
 
 
 def _check_materials(parts: Table, stocks: Table, job_format: int) -> None:
-    """Parts that name their material are not cut from stock of another."""
+    """Refuse a table of stock whose material differs from the one that the parts name."""
     if stocks.row_materials:  # `by_material` chooses among them
         return
     named = parts.materials or {each.split(SEPARATOR)[0].casefold() for each in parts.row_materials}

@@ -15,8 +15,11 @@ from cutline.files.text import decode, read_bytes
 from cutline.files.workbook import Cell, read_sheets
 
 MAX_ROWS = 1_000_000
+"""The most rows that a table may have."""
 MAX_COLUMNS = 500
+"""The most cells that a header may have."""
 _MAX_LINE = 100_000
+"""The most characters in one line of a CSV file."""
 
 Rows = Iterator[tuple[int, list[Cell]]]
 
@@ -35,9 +38,9 @@ class Body:
     """The rows under a header, as they are written."""
 
     rows: list[int]
-    """Their numbers in the file."""
+    """The number of each row in the file."""
     cells: dict[int, list[Cell]]
-    """Of some columns, by their places."""
+    """The cells of the columns that are needed, by place."""
     strays: dict[int, list[tuple[int, Cell]]] = field(factory=dict)
     """By place, the cells that stand under no header, each with its row."""
 
@@ -49,6 +52,7 @@ class Body:
 
 
 def layouts(file: TableFile) -> list[Layout]:
+    """Return each way to read the file: one per sheet of a workbook, or one per separator."""
     data = read_bytes(file.path)
     if data.startswith(b"PK\x03\x04"):
         sheets = read_sheets(data, file)

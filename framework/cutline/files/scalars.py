@@ -14,6 +14,7 @@ from cutline.model import UNLIMITED
 
 
 def expect(value: Any, kinds: type | UnionType, wording: str) -> Any:
+    """Return `value` if it is one of `kinds`. A bool does not pass for a number."""
     if not isinstance(value, kinds) or (isinstance(value, bool) and kinds is not bool):
         raise ValueError(f"expected {wording}, not {show(value)}")
     return value
@@ -34,6 +35,7 @@ def read_whole(value: Any) -> int:
 
 
 def read_count(value: Any) -> int:
+    """Read a whole number, or `"any"` for no limit."""
     if not isinstance(value, str):
         return read_whole(value)
     if value.strip().casefold() != "any":
@@ -48,6 +50,7 @@ def read_text(value: Any) -> str:
 
 
 def read_choice(value: Any, kind: Any) -> Any:
+    """Read one of the options of the `Literal` type `kind`."""
     options = typing.get_args(kind)
     if value not in options:
         raise ValueError(f"{show(value)} is not known; {suggest(str(value), map(str, options))}")

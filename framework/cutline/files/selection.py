@@ -13,7 +13,7 @@ log = logging.getLogger(__name__)
 
 
 def ticked(cells: Iterable[Cell]) -> bool:
-    """Whether a column says yes by a tick, and so no by a blank."""
+    """Whether a column says yes by a tick. A blank in it then means no."""
     filled = {text_of(cell).casefold() for cell in set(cells)} - {""}
     return bool(filled) and filled <= set(words.TICKS)
 

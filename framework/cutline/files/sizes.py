@@ -18,11 +18,15 @@ T = TypeVar("T")
 Direction = Literal["up", "down", "never"] | None
 
 _BY_TABLE: dict[object, Direction] = {"parts": "up", "stocks": "down", "defects": "never"}
+"""The direction in which the sizes in each kind of table are rounded."""
 _BY_WORD: dict[str, Direction] = {"kerf": "up", "trim": "up", "look_ahead": "never"}
+"""The direction for a field with this word in its name. It overrides `_BY_TABLE`."""
 _MOST_SAID = 10
+"""The most rounded sizes that a warning lists."""
 _MOST_LISTED = 2_000
+"""The most rounded sizes that a result records."""
 _FINEST = 10**6
-"""The most cells to the unit."""
+"""The most cells into which one unit is divided."""
 
 log = logging.getLogger(__name__)
 
@@ -32,8 +36,8 @@ class Size(NamedTuple):
 
     Attributes:
         what: Its name for the user, such as `saw.kerf` or `length of 'Rail'`.
-        length: In the job's unit.
-        rounds: `up` or `down`; None where that is not known.
+        length: The length in the job's unit.
+        rounds: The direction of rounding, `up` or `down`. It is None where that is not known.
     """
 
     what: str
@@ -42,7 +46,7 @@ class Size(NamedTuple):
 
 
 def sizes_of(spec: object) -> list[Size]:
-    """Every `Fraction` in an attrs object or a mapping, but those marked `key(rounds="never")`.
+    """List each `Fraction` in an attrs object or a mapping, unless it is `key(rounds="never")`.
 
     Args:
         spec: A job's keys, or a part of them.
@@ -80,8 +84,8 @@ def on_exact_grid(unit: str, sizes: Iterable[Size], build: Callable[[Grid], T]) 
     """Build something on the coarsest whole fraction of `unit` that makes every size exact.
 
     Args:
-        unit: Of the sizes.
-        sizes: As `sizes_of` gives them.
+        unit: The unit of the sizes.
+        sizes: The sizes, as `sizes_of` gives them.
         build: Takes a grid, and raises `TooFineError` if it passes a limit. The finest grid that
             fits is then taken, among the round ones and those that keep some sizes exact.
 
@@ -122,7 +126,7 @@ def on_exact_grid(unit: str, sizes: Iterable[Size], build: Callable[[Grid], T]) 
 
 
 def _coarser(exact: int) -> list[int]:
-    """Numbers of cells to the unit below `exact`, ascending."""
+    """Return the candidate numbers of cells per unit below `exact`, in rising order."""
     usual = {2**twos * 5**fives for twos in range(20) for fives in range(9)}
     shared = {exact // math.gcd(exact, n) for n in usual}
     return sorted(n for n in usual | shared if n < min(exact, _FINEST))
@@ -130,7 +134,7 @@ def _coarser(exact: int) -> list[int]:
 
 @contextlib.contextmanager
 def quietly() -> Iterator[None]:
-    """A trial on a grid that may not be taken has nothing to say."""
+    """Suppress warnings, as for a trial on a grid that may not be taken."""
     before = logging.root.manager.disable
     logging.disable(logging.WARNING)
     try:
@@ -140,7 +144,7 @@ def quietly() -> Iterator[None]:
 
 
 def _written(length: Number) -> str:
-    """As a decimal where that ends, else as a fraction."""
+    """Write a length as a decimal if that is finite, and else as a fraction."""
     return str(length if 10**15 % length.denominator else plain(length))
 
 
@@ -150,8 +154,8 @@ class Rounding:
 
     Attributes:
         cell: The grid in words, such as `0.125 in`.
-        changes: One for each size, such as `saw.kerf: 0.125 to 1 in`, up to 2,000 of them.
-        count: Of all sizes that are rounded.
+        changes: A line for each size, such as `saw.kerf: 0.125 to 1 in`, up to 2,000 of them.
+        count: The number of sizes that are rounded.
     """
 
     cell: str
@@ -160,7 +164,10 @@ class Rounding:
 
     @classmethod
     def of(cls, sizes: Iterable[Size], grid: Grid) -> "Rounding":
-        """Of `sizes` on `grid`. Those of the machine come before the rows of tables."""
+        """Find what `grid` does to `sizes`.
+
+        The machine's sizes are listed before those of tables.
+        """
         rounded = [size for size in sizes if size.length % grid.resolution]
         rounded.sort(key=lambda size: " of " in size.what)
         changes = []

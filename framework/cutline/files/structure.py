@@ -54,7 +54,10 @@ def structure(
     materials: bool = False,
     offline: bool = False,
 ) -> T:
-    """`data` from the file `path`, under the key `where` and beside `siblings`, as `schema`.
+    """Turn `data` from the file `path` into an instance of `schema`.
+
+    For messages, `where` is the key that holds `data`, and `siblings` are the keys beside it that
+    are read elsewhere.
 
     With `timed`, times in a table's column of due points are read, and not passed over.
     `JobFile.parse` explains `materials` and `offline`.
@@ -75,6 +78,8 @@ def _scalar(read: Callable[[Any], Any], value: Any, _: Any) -> Any:
 
 
 class _Reader:
+    """The cattrs hooks for one file. `keys` is the path to the value that is being read."""
+
     def __init__(
         self,
         path: Path,
@@ -118,6 +123,7 @@ class _Reader:
 
     @contextlib.contextmanager
     def under(self, key: str) -> Iterator[None]:
+        """Read inside `key`, and add the file and the key to any error that lacks them."""
         self.keys.append(key)
         try:
             yield

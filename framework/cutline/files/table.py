@@ -50,11 +50,11 @@ class Table:
     whole number from zero up, and a `flag` a bool. Iterating gives one dict per row.
 
     Attributes:
-        path: Of its file.
+        path: The path of its file.
         rows: Each row's number in the file, as an editor or spreadsheet shows it.
         columns: The cells, by Cutline's name for their column.
         present: The names of the columns that the file has.
-        materials: Those that its rows name, in small letters.
+        materials: The materials that its rows name, in lower case.
         row_materials: Each row's material, if these were asked for.
         notices: What was left unread, for the user to see beside the result.
     """
@@ -101,14 +101,15 @@ def read_table(
 
     Args:
         source: The file.
-        columns: Those to read. Others get a warning.
-        unit: In which lengths are returned.
+        columns: The columns to read. Any other gets a warning.
+        unit: The unit in which lengths are returned.
         strict: Any other column is an error, but for notes and dates.
         table_of: What the rows are, if that is known. It decides how headers are understood.
-        job_format: For a table of a job. Its other columns are then looked into: disabled rows
-            are left out, a grain is kept and mixed materials are refused. From format 2 on, so is
-            any other that looks like a quantity or a restriction. From format 3 on, so is any
-            column of parts or stock whose meaning is not known.
+        job_format: The format of the job that the table belongs to. With it, the other columns are
+            examined too: disabled rows are left out, a grain is kept and mixed materials are
+            refused. From format 2 on, a column that looks like a quantity or a restriction is
+            refused. From format 3 on, so is any column of parts or stock whose meaning is not
+            known.
         materials: Mixed materials are not refused, and each row's is returned.
         offline: Parts need quantities here, so weights in their place are refused.
 
@@ -125,6 +126,7 @@ def read_table(
             raise InputError(f"{file.path}: `columns` maps {show(name)}; {suggest(name, names)}")
     # From format 2 on, a header that is close to a newer column's name is taken for a slip too.
     sought = [evolve(c, added=False) for c in columns] if (job_format or 1) > 1 else columns
+    # First find the header, and the rows that count.
     layout, top, header = find_header(file, sought, table_of)
     if strict and (unknown := [name for name in header.unused.values() if not is_note(name)]):
         raise InputError(
@@ -138,6 +140,8 @@ def read_table(
     units = header.units | _take_units_row(columns, header, body)
     totals = skip_totals(file.path, columns, header, body, is_list=extras.is_list)
     select_rows(extras, body)
+
+    # Then turn the cells of the known columns into values.
     cells = {name: body.cells[place] for name, place in header.places.items()}
     for column in columns:
         if column.added and column.name in cells and column.name not in file.columns:
@@ -162,6 +166,8 @@ def read_table(
             raise InputError(f"{file.path}, row {top}: {column.name}: {error}") from None
         written = cells.get(column.name, [""] * len(table))
         table.columns[column.name] = _values(table, column, written, parse_cell, table_of)
+
+    # Last, act on the extra columns, and say what was left unread.
     keep_grain(extras, body, table.columns)
     check_unread(extras, body, offline)
     table.notices.extend(f"In {file.path.name}, {each}." for each in (*extras.notices, *totals))
@@ -276,7 +282,7 @@ def _take_units_row(columns: Sequence[Column], header: Header, body: Body) -> di
 
 
 def _implied_mark(layout: Layout, cells: dict[str, list[Cell]]) -> str | None:
-    """Comma-separated files have decimal points, unless someone quoted a number with a comma."""
+    """Return the decimal point for a comma-separated file, unless a number in it has a comma."""
     texts = (cell for column in cells.values() for cell in column if isinstance(cell, str))
     quoted = any("," in text and text.lstrip("+-")[:1].isdigit() for text in texts)
     return "." if layout.separator == "," and not quoted else None

@@ -10,6 +10,7 @@ from pathlib import Path
 from cutline.errors import InputError, show
 
 MAX_BYTES = 64_000_000
+"""A table file that is larger than this is refused."""
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -71,7 +72,7 @@ def decode(data: bytes, path: Path, encoding: str | None = None) -> str:
 
 
 def normal(text: str) -> str:
-    """One spelling for names that look alike: composed accents and ordinary spaces."""
+    """Give names that look alike one spelling, with composed accents and ordinary spaces."""
     return text if text.isascii() else unicodedata.normalize("NFC", text).replace("\u00a0", " ")
 
 

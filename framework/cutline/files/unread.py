@@ -14,6 +14,7 @@ from cutline.files.rows import Body
 from cutline.files.workbook import NO_VALUE, Cell, text_of
 
 _VALUES_SHOWN = 3
+"""The most values of an unknown column that its error message lists."""
 
 log = logging.getLogger(__name__)
 
@@ -24,7 +25,10 @@ def passes_over(
     cells: list[Cell],
     parser: Callable[[], Callable[[Cell], Any]],
 ) -> bool:
-    """Whether a column that is `added` holds something other than its name now means."""
+    """Whether to skip an `added` column, because its cells hold something else than we read.
+
+    For example, an older table may have dates under `due`. A warning says that it is skipped.
+    """
     filled = [cell for cell in dict.fromkeys(cells) if cell != ""]
     undated = [cell for cell in filled if not words.is_date(text_of(cell))]
     for cell in undated:
@@ -65,6 +69,10 @@ def check_unread(extras: ExtraColumns, body: Body, offline: bool) -> None:
 
 
 def _check_list(extras: ExtraColumns, body: Body, doubtful: list[int], offline: bool) -> None:
+    """Check the unused columns of parts or stock, and add a notice of those that may stay.
+
+    From format 3 on, columns of notes are also taken out of `doubtful`.
+    """
     headers = extras.header.cells
     counted = extras.quantity_column is None or extras.quantity_column in extras.header.places
     cells = {place: [*map(text_of, body.cells[place])] for place in extras.unused}
@@ -97,7 +105,7 @@ def _check_list(extras: ExtraColumns, body: Body, doubtful: list[int], offline: 
 
 
 def _check_strays(extras: ExtraColumns, body: Body, counted: bool) -> None:
-    """Cells under no header are scribbles, unless most rows have one in the same place."""
+    """Report cells under no header. Refuse them if they look like a column without a header."""
     width = max(place + 1 for place, cell in enumerate(extras.header.cells) if cell)
     strays = []
     for place, cells in body.strays.items():
@@ -121,6 +129,7 @@ def _check_strays(extras: ExtraColumns, body: Body, counted: bool) -> None:
 
 
 def _matters(extras: ExtraColumns, body: Body, place: int) -> bool:
+    """Whether a column that has a role, and is not honoured, could change the plan."""
     role = extras.roles[place]
     texts = {text_of(cell) for cell in body.cells[place]} - {""}
     if place not in extras.unused or all(map(words.is_date, texts)):
@@ -131,12 +140,12 @@ def _matters(extras: ExtraColumns, body: Body, place: int) -> bool:
 
 
 def quoted(text: str) -> str:
-    """As a TOML string."""
+    """Return `text` as a TOML string."""
     return json.dumps(text[:200], ensure_ascii=False)
 
 
 def settings_line(file: TableFile, **changes: Mapping[str, str] | Sequence[str]) -> str:
-    """The table's entry in the job with `changes` added to its settings, ready to paste."""
+    """Return the table's entry in the job with `changes` added, ready to paste."""
     entries = [f"path = {quoted(file.written or file.path.name)}"]
     for name in ("encoding", "separator", "decimal", "sheet"):
         if (value := getattr(file, name)) is not None:

@@ -30,7 +30,7 @@ def _words(text: str) -> tuple[str, ...]:
 
 
 def fold(text: str) -> str:
-    """`text` without case, spaces and punctuation."""
+    """Return `text` without case, spaces and punctuation."""
     return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", text).casefold())
 
 
@@ -39,7 +39,9 @@ def _folded(text: str) -> frozenset[str]:
 
 
 COUNTS = _words("quantity, qty, count, copies, pcs, pieces")
+"""The headers for the quantity in a table of stock."""
 AMOUNTS = _words("quantity, target, demand, qty, count, copies, pcs, pieces, amount")
+"""The headers for the quantity in any other table."""
 _ROTATE = _words("rotate, may rotate, can rotate, rotatable, allow rotation, rotation allowed")
 SYNONYMS = {
     "name": _words(
@@ -60,13 +62,16 @@ SYNONYMS = {
     "rotate": _ROTATE,
     "may_rotate": _ROTATE,
 }
+"""Other headers for each column, in every industry."""
 PLATE_IDS = _words("plate id, plate, bin, bin id, sheet id, sheet")
 RAW = _words("raw, cut, cutting, rough, saw, blank")
+"""The words that mark a size as the one to cut."""
 FINISHED = _words("finished, finish, final, net")
+"""The words that mark a size as the one after machining."""
 
 
 def qualified(sides: tuple[str, ...], qualifiers: tuple[str, ...]) -> list[str]:
-    """Such as `cut length` and `length cut`."""
+    """Return each side with each qualifier, in both orders: `cut length` and `length cut`."""
     pairs = [(word, side) for word in qualifiers for side in sides]
     return [" ".join(order) for pair in pairs for order in (pair, pair[::-1])]
 
@@ -76,7 +81,7 @@ _NO = "false, no, n, 0, nein, falsch, non, faux, nie, hayır, off, disabled, not
 _FLAGS = dict.fromkeys(_folded(f"{_YES}, allow rotation, can rotate"), True)
 _FLAGS |= dict.fromkeys(_folded(f"{_NO}, no rotation"), False)
 TICKS = ("x", "\u2713", "\u2714")
-"""Where a column holds nothing else, a blank means no."""
+"""The marks for yes. Where a column holds nothing else, a blank means no."""
 
 Grain = Literal["along", "across", "none"]
 _GRAINS: dict[str, Grain] = {}
@@ -88,7 +93,7 @@ _GRAINS |= dict.fromkeys(_folded(f"{_NO}, none, no grain, any, free, n/a, -"), "
 
 
 def flag(text: str) -> bool | None:
-    """Yes or no, or None if `text` is neither."""
+    """Read `text` as yes or no. Return None if it is neither."""
     text = re.sub(r"^([01])[.,]0+$", r"\1", text)
     return True if text in TICKS else _FLAGS.get(re.sub(r"[\s_]", "", text.casefold()))
 
@@ -104,6 +109,7 @@ STOPPED = _folded(
     "cancelled, canceled, done, complete, completed, cut, hold, on hold, paused, blocked, "
     "reserved, inactive, disabled, void, rejected"
 )
+"""The values of a status column that could mean that a row is not to be cut."""
 _DATE = re.compile(
     r"\d{1,4}([-./])\d{1,2}\1\d{1,4}|^\d\d?/\d\d?$|\d:\d\d|^20\d\d[01]\d[0-3]\d$|^\d\d?\.\d\d?\.$"
     r"|\b(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\b.*\d|\d[ .-]*[a-z]{3,}[ .-]+\d"
@@ -186,11 +192,11 @@ OF_MATERIAL = ("material", "profile", "thickness", "diameter")
 
 
 def role_of(name: str, header: str, table_of: TableOf | None, absent: set[str]) -> Role | None:
-    """What a column seems to hold.
+    """Return what a column seems to hold, or None if its header says nothing that matters.
 
     Args:
         name: Its header, folded and without a unit.
-        header: As it is written.
+        header: The header as it is written.
         table_of: What the rows are.
         absent: The columns that were looked for and not found.
     """

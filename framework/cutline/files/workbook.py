@@ -13,17 +13,19 @@ from cutline.files.columns import TableFile
 from cutline.files.text import normal
 
 Cell = str | float
-"""A workbook stores numbers as numbers, so they need no decimal mark."""
+"""A cell is text or, in a workbook, a number, which needs no decimal mark."""
 
 NO_VALUE = "#FORMULA!"
-"""Stands for a formula that failed or was never worked out. The reader would call it blank."""
+"""The stand-in for a formula that failed or was never calculated. Calamine reads it as blank."""
 FAILED = (
     "its formula failed or was never calculated; open the workbook, mend or recalculate it, and "
     "save it again"
 )
 
 _MAX_BYTES = 100_000_000
+"""A workbook that unpacks to more than this is refused."""
 _MAX_CELLS = 5_000_000
+"""A workbook whose sheets span more cells than this is refused."""
 _ADVICE = "delete stray cells and unused sheets, or save the table as CSV"
 
 _REFERENCE = re.compile(r"\$?([A-Z]{1,3})\$?(\d{1,8})")
@@ -51,7 +53,7 @@ class Covered(str):
 
 
 class _SheetScan:
-    """What the reader of values does not tell of a sheet: its extent, faults and merged cells."""
+    """What Calamine does not tell of a sheet: its extent, failed formulas and merged cells."""
 
     def __init__(self, xml: IO[bytes], uncalculated: bool) -> None:
         self._uncalculated = uncalculated
@@ -185,9 +187,9 @@ def _is_uncalculated(archive: zipfile.ZipFile) -> bool:
 
 
 def _inspect(data: bytes, file: TableFile) -> dict[str, _SheetScan]:
-    """The sheets to read.
+    """Scan the sheets that are to be read, and refuse a workbook that is too large.
 
-    Refuses before the reader allocates a dense grid out to the farthest cell.
+    This comes first, because Calamine allocates a dense grid out to the farthest cell.
     """
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         if "xl/workbook.xml" not in archive.namelist():

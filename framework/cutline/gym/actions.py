@@ -53,7 +53,7 @@ class Actions:
 
     @classmethod
     def of(cls, window: Window) -> Self:
-        """Those of the job that `window` belongs to."""
+        """Return the actions of the job that `window` belongs to."""
         catalogue = window.catalogue
         places = len(catalogue.configurations) if catalogue else _OFFERS
         digits = (window.problem.rules.look_ahead or WINDOW_CELLS).bit_length()
@@ -81,7 +81,7 @@ class Draft:
 
     Attributes:
         steps: The cuts so far.
-        x: Where the next one starts.
+        x: The position at which the next cut starts.
         extra: What `lengthen` has added to the next cut.
         made: By product, what `steps` make.
         mask: By action, whether it is legal.

@@ -29,7 +29,7 @@ from cutline.runs.result import Result
 
 @frozen
 class Agent(Greedy):
-    """Stands for the agent as the planner of an episode's job. It never plans a cut."""
+    """The stand-in for the agent as the planner of an episode's job. It never plans a cut."""
 
 
 class CuttingEnv(gymnasium.Env[Observation, np.int64]):
@@ -52,11 +52,12 @@ class CuttingEnv(gymnasium.Env[Observation, np.int64]):
 
     Args:
         job: A job, the path of its file, or its keys. With `[generate]`, each episode has new
-            defects: those of `run` with the seed given to `reset`, or else with one that is drawn.
+            defects. They are those of `run` with the seed given to `reset`, or else with a random
+            one.
         render_mode: `rgb_array` or None.
 
     Attributes:
-        job: That of the episode, with its seed.
+        job: The job of the episode, with its seed.
         actions: What each action number means.
 
     Raises:
@@ -134,7 +135,8 @@ class CuttingEnv(gymnasium.Env[Observation, np.int64]):
         """The actions that make the next decision of `planner`, to imitate it or to replay it.
 
         Args:
-            planner: Such as `Exact()`. For a wholly visible stock it must plan to the stock's end.
+            planner: A planner, such as `Exact()`. For a wholly visible stock it must plan to the
+                stock's end.
 
         Returns:
             The actions, which are not taken yet.
@@ -176,7 +178,7 @@ class CuttingEnv(gymnasium.Env[Observation, np.int64]):
         return window
 
     def _earned_so_far(self) -> float:
-        """The draft counts too, so that each cut of a board is rewarded as it is chosen."""
+        """Return the reward so far. The draft counts too, so each cut of a board pays at once."""
         made = self._line.made + self._draft.made
         used = self._line.used + self._draft.x
         return float(self._objective.worth @ made - self._objective.stock_cost * used)

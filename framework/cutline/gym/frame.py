@@ -11,7 +11,9 @@ from cutline.gym.actions import Draft
 from cutline.model import Cut
 
 _HEIGHT = 192
+"""The height of the picture, in pixels."""
 _WIDTH = 960
+"""The width of the picture, in pixels."""
 _BEHIND = 0.5
 """The share of a window that is shown behind its start, where the stock is continuous."""
 _BACKGROUND = (255, 255, 255)

@@ -10,13 +10,13 @@ from cutline.model import UNLIMITED, Floats, Ints
 Observation = dict[str, NDArray[np.float32]]
 
 _LANES = 8
-"""The picture of the defects has so many rows across the stock."""
+"""The number of rows, across the stock, in the picture of the defects."""
 _BINS = 32
-"""It has so many columns along the stock."""
+"""The number of columns, along the stock, in that picture."""
 _FULL_BIN = 4
-"""A bin with so many defects shows as 1."""
+"""The number of defects at which a bin shows as 1."""
 _PIECES_IN_PICTURE = 4
-"""The picture of a wholly visible stock is as long as so many of the longest configurations."""
+"""For a wholly visible stock, the picture is this many longest configurations long."""
 
 
 def observe(draft: Draft) -> Observation:

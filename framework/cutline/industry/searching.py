@@ -41,11 +41,11 @@ class SearchingAdapter(Adapter[Spec]):
         """Return what can be cut without a search. The fall-back uses it, so it must be fast.
 
         Args:
-            scene: As for `score`.
-            prices: As for `score`, but not adjusted by `reprice`.
+            scene: The window's defects, and what is wanted.
+            prices: The price of each product, before `reprice` adjusts it.
 
         Returns:
-            As for `score`. By default nothing, so that the window goes to scrap.
+            The same kind of answer as `score`. By default it is empty, so the window is scrapped.
         """
         return super().quick_score(scene, prices)
 

@@ -1,8 +1,8 @@
-"""Why stock went to scrap: the class, rule and grade that each lost lane and scrap cut is due to.
+"""Why stock went to scrap: the class, rule and grade behind each empty lane and scrap cut.
 
-An empty lane is put down to the wanted product that came nearest to being sound there. A scrap cut
-is put down to the pieces of the next cut, as they would have lain without it. Where several limits
-fail at once, they share the area equally. The verifier's own code judges each piece.
+An empty lane is blamed on the wanted product that came nearest to being sound there. A scrap cut is
+blamed on the pieces of the next cut, as they would have lain without it. Where several limits fail
+at once, they share the area equally. The verifier's own code judges each piece.
 """
 
 import itertools
@@ -96,12 +96,12 @@ class ScrapCauses:
 
     @classmethod
     def of(cls, result: Result) -> Self | None:
-        """None where the adapter searches for configurations, since it alone knows the lanes."""
+        """Return the causes, or None for a searching adapter, whose lanes only it knows."""
         problems = result.problems_by_cut()
         return None if any(each.searched for each in problems) else cls(result, problems)
 
     def by_area(self) -> list[tuple[Cause, float]]:
-        """Largest first, with what classes cost before the other reasons."""
+        """Return the causes by falling area, with those due to defects before the others."""
         return sorted(self.areas.items(), key=lambda entry: (not entry[0].grade, -entry[1]))
 
     def by_class(self) -> list[tuple[str, float]]:
@@ -128,12 +128,16 @@ class _LossFinder:
         self._influence = problem.margin[0] + max(
             (c.max_length for c in self._by_length), default=0
         )
+        """The greatest distance at which a defect can affect a cut."""
         self._named: dict[str, list[Configuration]] = defaultdict(list)
         for each in self._by_length:
             self._named[each.name].append(each)
 
     def losses(self, stock: Stock, cuts: Sequence[Cut]) -> Iterator[Loss]:
-        """Unscanned stock is judged as an ungraded defect, so it is told apart afterwards."""
+        """Yield the losses among `cuts`.
+
+        Unscanned stock is judged as an ungraded defect, so its share is set apart afterwards.
+        """
         stretches = self._result.unscanned.get(stock.name, ())
         influence = self._influence
         for loss in self._judged(stock, cuts):
@@ -240,7 +244,7 @@ class _LossFinder:
         return product.active and (target is None or self._made[product.name] < target)
 
     def _nearest(self, slot: _Options, start: int, defects: DefectIndex) -> tuple[Piece, _Shares]:
-        """Of the wanted pieces of `slot`, the one that fails the fewest limits, and those."""
+        """Return the wanted piece of `slot` that fails the fewest limits, and the causes."""
         wanted = [piece for piece in slot if self._is_wanted(piece.product)]
         if not wanted:
             return slot[0], {_UNWANTED: 1.0}
@@ -277,7 +281,7 @@ def _area(pieces: Sequence[Piece]) -> int:
 
 
 def _place(problem: Problem, piece: Piece, origin: int = 0) -> tuple[object, ...]:
-    """With the product's name, since its index differs between the problems of a live line."""
+    """Identify a piece by its place and its product's name. A live line's indices may change."""
     name = problem.products[piece.product].name
     return name, piece.x - origin, piece.y, piece.length, piece.width
 

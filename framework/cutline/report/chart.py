@@ -16,6 +16,7 @@ POINTS = 300
 """More points than this on one line could not be told apart."""
 
 _LEFT = 62
+"""The left edge of the plotting area in SVG units. The other three edges follow."""
 _RIGHT = 520
 _TOP = 10
 _BOTTOM = 200
@@ -33,7 +34,7 @@ class Series:
     y: Floats
     dashed: bool = False
     margins: Floats | None = None
-    """With these, each point is marked and has an error bar."""
+    """The half-length of each point's error bar. With these, each point is marked too."""
     ink: int | None = None
     """The number of its colour, to keep that across charts. By default, its place in the chart."""
 
@@ -50,12 +51,12 @@ class Stroke:
     points: str
     dashed: bool
     bars: list[tuple[float, float, float, float]]
-    """x, then y of the mark and of the bar's two ends."""
+    """For each error bar, its x, and the y of its mark and of its two ends."""
 
 
 @frozen
 class Chart:
-    """Ticks are pairs of a coordinate and its label."""
+    """A chart that is ready to draw. Each tick is a coordinate with its label."""
 
     x_label: str
     y_label: str
@@ -66,7 +67,7 @@ class Chart:
 
 
 def chart(series: Sequence[Series], x_label: str, y_label: str, x_end: float | None) -> Chart:
-    """Up to `MAX_LINES` lines, none empty.
+    """Lay out up to `MAX_LINES` lines, none of which may be empty.
 
     With `x_end`, x runs from 0 to there and y includes 0. Without, both axes fit the data.
     """

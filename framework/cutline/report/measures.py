@@ -9,6 +9,8 @@ from cutline.files import Grid, conversion, unit_symbol
 
 @frozen
 class Measures:
+    """Writes cells as metres or feet. `per_cell` is the length of one cell in `unit`."""
+
     unit: str
     per_cell: float
     area_unit: str
@@ -29,7 +31,7 @@ class Measures:
 
 
 def rounded(number: float) -> str:
-    """At least three significant digits, and at least one decimal where it is not whole."""
+    """Write a number with three significant digits or, from 10 up, with one decimal."""
     return f"{number:.3g}" if abs(number) < 10 else f"{number:,.1f}".removesuffix(".0")
 
 
@@ -38,5 +40,5 @@ def plural(word: str) -> str:
 
 
 def counted(count: int, word: str) -> str:
-    """Such as `1 ribbon` or `2,000 boards`."""
+    """Write a count with its noun, such as `1 ribbon` or `2,000 boards`."""
     return f"{count:,} {word if count == 1 else plural(word)}"

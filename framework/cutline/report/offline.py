@@ -14,10 +14,13 @@ from cutline.runs.materials import stock_materials
 from cutline.runs.offline import OfflineResult
 
 _PATTERNS_SHOWN = 300
+"""The most patterns that are drawn."""
 _NAMES_SHOWN = 1000
+"""The most names in one list of stocks."""
 _DEFECTS_SHOWN = 100
+"""The most defects that are drawn on one stock."""
 _LENGTH = 1000
-"""Of the longest stock, in pixels."""
+"""The length of the longest stock, in pixels."""
 
 
 class _Fetched(NamedTuple):
@@ -30,7 +33,7 @@ class _Fetched(NamedTuple):
 
 
 def _rows(result: OfflineResult) -> dict[str, str]:
-    """By each stock's name, that of its row; its own where it has defects or the row has none."""
+    """Map each stock's name to that of its blank. A stock with defects keeps its own name."""
     pairs = zip(result.stocks, blanks_of(result.job.adapter, result.stocks), strict=True)
     return {
         s.name: row.name if row and row.name and not len(s.defects) else s.name for s, row in pairs

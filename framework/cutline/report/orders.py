@@ -6,9 +6,13 @@ from cutline.report.words import missing, position
 from cutline.runs.result import Result
 
 _SHOWN = 300
+"""The most orders that are listed."""
 _POINTS = 40
+"""A curve of progress is thinned to about this many points."""
 _WIDTH = 240
+"""The width of a curve's box, in pixels."""
 _HEIGHT = 24
+"""The height of that box."""
 
 
 class Progress(NamedTuple):
@@ -25,7 +29,7 @@ class Progress(NamedTuple):
 
 
 def progress(result: Result) -> list[Progress]:
-    """Those that failed come first."""
+    """Return a row for each order. Those that were short or late come first."""
     products = result.problem.products
     rows = [_row(result, index) for index, product in enumerate(products) if product.target]
     return sorted(rows, key=lambda row: not row.failed)[:_SHOWN]

@@ -24,9 +24,10 @@ from cutline.runs.result import Result
 from cutline.runs.runner import crowded_out
 
 _INCIDENTS_SHOWN = 100
+"""The most fall-backs, faults and time limits that are listed."""
 _GRADE_INKS = ("#14467d", "#0b6b45", "#6b2fa0", "#a85400", "#c2181b", "#1c2733", "#a3125f")
 _GRADE_MARKS = "●◆▲■▼"
-"""The viewer draws the same shapes, so that grades differ by more than colour."""
+"""A shape for each grade, so that they differ by more than colour. The viewer has the same."""
 _UNSCANNED = -2
 """The grade under which an unscanned stretch is drawn."""
 
@@ -107,14 +108,14 @@ def notebook_view(result: Result) -> str:
 
 
 def _flush(result: Result) -> int | None:
-    """The pieces that a scanner's least error would spoil. None where a margin covers that."""
+    """Count the pieces that a scanner's least error would spoil. None if a margin covers that."""
     if any(result.problem.margin) or "scanner" in declared(result.job.adapter, "refuses"):
         return None
     return flush_pieces(result.problem, result.stocks, result.cuts)
 
 
 def _grades(result: Result) -> list[_Grade]:
-    """By index. The unscanned and the ungraded come last, where -2 and -1 find them."""
+    """List the grades by index. Unscanned and ungraded come last, at the indices -2 and -1."""
     counts = Counter(
         grade for stock in result.stocks for grade in _drawn(result, stock)[:, GRADE].tolist()
     )
@@ -132,7 +133,7 @@ def _grades(result: Result) -> list[_Grade]:
 
 
 def _drawn(result: Result, stock: Stock) -> Ints:
-    """A copy of the stock's defects, in which those that stand for unscanned stock say so."""
+    """Copy the stock's defects, and give those that stand for unscanned stock `_UNSCANNED`."""
     defects = stock.defects.copy()
     if stretches := set(result.unscanned.get(stock.name, ())):
         for row in np.flatnonzero(defects[:, WIDTH] == result.problem.width):

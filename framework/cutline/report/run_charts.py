@@ -1,4 +1,4 @@
-"""A run along its length: scrap, decision times and the pricing rule's readings, as charts."""
+"""Charts along a run: its scrap, its decision times and the pricing rule's readings."""
 
 import math
 from collections import defaultdict
@@ -14,10 +14,11 @@ from cutline.runs.result import Result
 _ALIKE = 20
 """Readings share a chart if the largest is at most this many times the smallest."""
 _MAX_CHARTS = 4
+"""The most charts of readings, besides the one of prices."""
 
 
 class RunCharts:
-    """Positions count cells from the start of the first stock, with all stocks end to end."""
+    """The charts of one run. Positions are in cells, with all stocks end to end."""
 
     def __init__(self, result: Result) -> None:
         self._result = result
@@ -92,7 +93,7 @@ class RunCharts:
         return [Series(name, *np.array(pairs, float).T) for name, pairs in points.items()]
 
     def _chart(self, series: list[Series], y_label: str) -> Chart:
-        """Over the length cut or, where stocks are cut whole, over their number."""
+        """Chart `series` over the length cut or, for whole stocks, over their number."""
         stocks = self._result.stocks
         word = self._result.job.adapter.stock_word
         ends = np.cumsum([0, *(stock.length for stock in stocks)], dtype=float)

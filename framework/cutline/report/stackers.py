@@ -2,11 +2,14 @@
 
 from typing import NamedTuple
 
+from attrs import define
+
 from cutline.report.measures import Measures, counted
 from cutline.report.words import stock_needed, stock_used, uses_all
 from cutline.runs.result import Result
 
 _MOST_ASSIGNMENTS = 2_000
+"""About this many assignments are drawn at most, over all stackers."""
 
 
 class Assignment(NamedTuple):
@@ -18,34 +21,45 @@ class Assignment(NamedTuple):
     title: str
 
 
+@define
+class _Stretch:
+    """An assignment while it is being counted. Positions are in cells."""
+
+    product: int
+    start: int
+    end: int
+    pieces: int = 0
+
+
 def assignments(result: Result) -> list[list[Assignment]]:
-    """By stacker. Racks of one product that follow each other are one spell."""
+    """List each stacker's assignments. Consecutive racks of one product make one assignment."""
     assert result.problem.stackers is not None
-    held: list[list[list[int]]] = [[] for _ in range(result.problem.stackers.count)]
+    held: list[list[_Stretch]] = [[] for _ in range(result.problem.stackers.count)]
     x = 0
-    measures = Measures.of(result.job.grid)
     for cut in result.cuts:
         for piece in cut.pieces:
             if piece.stacker is not None and piece.stacker <= len(held):
                 own = held[piece.stacker - 1]
-                if not own or own[-1][0] != piece.product:
-                    own.append([piece.product, x, x, 0])
-                own[-1][2:] = x + cut.length, own[-1][3] + 1
+                if not own or own[-1].product != piece.product:
+                    own.append(_Stretch(piece.product, start=x, end=x))
+                own[-1].end = x + cut.length
+                own[-1].pieces += 1
         x += cut.length
-    length = max((own[-1][2] for own in held if own), default=1)
+    length = max((own[-1].end for own in held if own), default=1)
+    measures = Measures.of(result.job.grid)
 
-    def assignment(product: int, start: int, end: int, pieces: int) -> Assignment:
-        stretch = f"from {measures.length(start)} to {measures.length(end)}"
-        title = f"{result.problem.products[product].name}: {counted(pieces, 'piece')} {stretch}"
-        return Assignment(product, start / length, end / length, title)
+    def assignment(stretch: _Stretch) -> Assignment:
+        name = result.problem.products[stretch.product].name
+        where = f"from {measures.length(stretch.start)} to {measures.length(stretch.end)}"
+        title = f"{name}: {counted(stretch.pieces, 'piece')} {where}"
+        return Assignment(stretch.product, stretch.start / length, stretch.end / length, title)
 
-    return [
-        [assignment(*each) for each in own[: _MOST_ASSIGNMENTS // len(held) + 1]] for own in held
-    ]
+    shown = _MOST_ASSIGNMENTS // len(held) + 1
+    return [[assignment(each) for each in own[:shown]] for own in held]
 
 
 def cost_of_limit(result: Result) -> str:
-    """The hindsight bound knows no stackers, so the gap to it holds all that they cost."""
+    """Say what the limit on stackers cost at most: the gap to the bound, which ignores them."""
     summary = result.summary
     grid = result.job.grid
     if uses_all(result):

@@ -9,6 +9,7 @@ from cutline.report.measures import Measures, counted, plural, rounded
 from cutline.runs.result import Result
 
 _NAMES_SHOWN = 8
+"""The most names in one sentence."""
 
 
 def headline(result: Result) -> str:
@@ -23,7 +24,8 @@ def headline(result: Result) -> str:
     if not leads_with_value(result):
         return scrap
     net = "net_value" in summary and uses_all(result)
-    name, key = ("Value less scrap cost", "net_value") if net else ("Value", "value")
+    name = "Value less scrap cost" if net else "Value"
+    key = "net_value" if net else "value"
     value = f"{name} {money(summary[key])}"
     most = summary[f"{key}_bound"]
     if most is None or (not uses_all(result) and most == summary[key]):
@@ -38,7 +40,7 @@ def leads_with_value(result: Result) -> bool:
 
 
 def uses_all(result: Result) -> bool:
-    """Whether scrap is the measure; if not, the stock that the orders took is."""
+    """Whether the run is judged by its scrap. If not, it is judged by the stock that it used."""
     return not result.delivery.only_orders
 
 
@@ -82,7 +84,7 @@ def _cells(result: Result, area: float) -> int:
 
 
 def stock_used(result: Result) -> str:
-    """Such as `5 boards` or `1,815 m`."""
+    """Write the stock that was used, such as `5 boards` or `1,815 m`."""
     length = _cells(result, result.summary["used_area"])
     if result.problem.rules.continuous:
         return Measures.of(result.job.grid).length(length)
@@ -100,7 +102,7 @@ def stock_needed(result: Result) -> str:
 
 
 def _in_all(result: Result, length: int) -> str:
-    """Where stocks differ in length, their number does not say it."""
+    """Write a length in brackets, if the stocks differ in length so that a count is not enough."""
     alike = len({stock.length for stock in result.stocks}) == 1
     return "" if alike else f" ({Measures.of(result.job.grid).length(length)})"
 
@@ -124,7 +126,7 @@ def targets(result: Result) -> int:
 
 
 def amount(result: Result, product: Product, much: int) -> str:
-    """Such as `1,200` pieces or, for a product of any length, `35.2 m`."""
+    """Write an amount, such as `1,200` pieces or, for a product of any length, `35.2 m`."""
     return Measures.of(result.job.grid).length(much) if product.any_length else f"{much:,}"
 
 
@@ -143,7 +145,7 @@ def share_made(result: Result, product: Product) -> float:
 
 
 def missing(result: Result, name: str, stated: float) -> str:
-    """An entry of the summary's `unmet` or `late`."""
+    """Write an entry of the summary's `unmet` or `late`, in pieces or as a length."""
     grid = result.job.grid
     if name in result.summary.get("made_length", ()):
         return Measures.of(grid).length(stated / float(grid.resolution))

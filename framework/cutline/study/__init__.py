@@ -48,6 +48,9 @@ A run is never reused if it depends on one of these, which have no fingerprint:
 - a method that holds anything but plain data, arrays, paths, and attrs classes or dataclasses of
   those;
 - without worker processes, a module that was edited after Python started.
+
+`runner.compare` leads through it. `design` reads the study file, `runs` expands it into runs,
+`pools` hands them to `worker`, and `tabulation` and `output` turn the outcomes into tables.
 """
 
 import lazy_loader

@@ -36,12 +36,14 @@ class Comparison:
         where: Mapping[str, Any] | None = None,
         column: str = "scrap_share",
     ) -> Estimate | None:
-        """How much more one method scraps than another on the same stocks: -0.25 is 25% less.
+        """Return how much more one method scraps than another on the same stocks.
+
+        A change of -0.25 means 25% less.
 
         Args:
             method: The name of a method of the study.
-            baseline: That of any other.
-            where: Picks runs by their columns, as in `{"line.look_ahead": 9000}`.
+            baseline: The name of the method to compare it with.
+            where: Values that pick runs by their columns, as in `{"line.look_ahead": 9000}`.
             column: The figure to compare in place of scrap, such as `value` or `adapter.cost`.
 
         Returns:
@@ -82,7 +84,7 @@ class Comparison:
 
 
 def groups_of(comparison: Comparison) -> list[Group]:
-    """The tables of the report and of `means.csv`."""
+    """Return the tables of the report and of `means.csv`."""
     return comparison._groups
 
 

@@ -14,12 +14,14 @@ from cutline.files import JobFile, Record, key, non_negative, not_empty, positiv
 from cutline.files.structure import structure
 
 MAX_RUNS = 100_000
+"""The most runs in a study."""
 
 _OWNED = {"run.seed": "`seeds`", "run.planner": "`planner`", "run.pricing": "`pricing`"}
+"""The keys of a job that a study sets itself, each with the study's key for it."""
 
 
 def dotted(table: Mapping[str, Any]) -> dict[str, Any]:
-    """Nested keys as dotted ones, so that `line.look_ahead` means the same in quotes or not."""
+    """Flatten nested keys to dotted ones, so that `line.look_ahead` needs no quotes."""
     flat: dict[str, Any] = {}
     for name, value in table.items():
         if isinstance(value, dict) and value:
@@ -37,7 +39,7 @@ def _overrides(table: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _choices(table: Mapping[str, Any]) -> dict[str, Any]:
-    """Each key with a list of values. One value may stand without brackets."""
+    """Give each key a list of values. In the file, a single value needs no brackets."""
     lists = {name: v if isinstance(v, list) else [v] for name, v in _overrides(table).items()}
     for name, values in lists.items():
         if not values:
@@ -108,6 +110,8 @@ class SpecialCase(Record):
 
 @frozen(kw_only=True)
 class Design:
+    """The keys of a study file."""
+
     title: str = ""
     description: str = ""
     seeds: tuple[int, ...] = field(default=(1,), validator=[not_empty, non_negative])
@@ -132,7 +136,7 @@ class Design:
 
 
 def read_design(path: Path, given: dict[str, Any] | None = None) -> tuple[Design, dict[str, Any]]:
-    """The design, with all its methods listed and given a baseline, and the keys it came from.
+    """Return the design and the keys that it came from.
 
     Keys that are `given` stand for the content of `path`.
     """
@@ -196,7 +200,7 @@ def _methods(design: Design, path: Path) -> tuple[Method, ...]:
 
 
 def _check_choices(design: Design) -> None:
-    """A misspelt `only` would silently leave runs out."""
+    """Refuse an `only` that names an unknown key or value, which would silently drop runs."""
     known: dict[str, list[Any]] = {"job": [j.name for j in design.jobs], "seed": [*design.seeds]}
     for job in design.jobs:
         for name, values in (design.vary | job.vary).items():

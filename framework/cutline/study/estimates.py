@@ -1,4 +1,10 @@
-"""Means and ratios with 95% confidence intervals, from runs that are not all independent."""
+"""The ratio estimator for cluster samples, with Student's confidence interval.
+
+Runs on the same stock are not independent, so each stock is one cluster. With the sums y and x of
+each of n clusters, the estimate is r = sum(y) / sum(x), and its standard error is
+
+    sqrt(n / (n - 1) * sum((y - r x)^2)) / sum(x).
+"""
 
 import functools
 import math
@@ -30,7 +36,7 @@ class Estimate:
 
 
 def ratio(terms: Iterable[tuple[Hashable, float, float]], risk: float = 0.05) -> Estimate | None:
-    """The sum of the tops over the sum of the bottoms of `(sample, top, bottom)`.
+    """Estimate the sum of the tops over the sum of the bottoms, from `(sample, top, bottom)`.
 
     Terms of one sample are added up first, so that a stock that is cut many times counts once. The
     margin is the ratio estimator's; with bottoms of 1 it is Student's interval for a mean. The

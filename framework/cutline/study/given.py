@@ -16,6 +16,7 @@ Objects = Mapping[tuple[str, str], Planner | Pricing | str]
 """Methods or their names, by their role, `planner` or `pricing`, and their label in the keys."""
 
 _LONGEST_LABEL = 60
+"""A method whose settings take more characters than this is numbered instead."""
 
 _ROLES: tuple[tuple[str, str, type], ...] = (
     ("planner", "planners", Planner),
@@ -48,7 +49,7 @@ def as_keys(study: Mapping[str, Any]) -> tuple[dict[str, Any], Objects]:
 
 
 def _labels(methods: list[Any], kind: type) -> list[str]:
-    """An object goes by its class; by its settings or a number too, where that is not enough."""
+    """Label each method by its class, and by its settings or a number where that is not enough."""
     distinct = {each if isinstance(each, str) else id(each): each for each in methods}
     names = [str(name_and_object(each, kind)[0]) for each in distinct.values()]
     labels: dict[object, str] = {}

@@ -29,7 +29,7 @@ _LIBRARIES = ("numpy", "numba", "ortools", "pulp")
 
 
 def digest(*parts: Any) -> str:
-    """Of settings by their content: a table counts by its bytes, wherever it lies."""
+    """Return a fingerprint of settings. A file counts by its bytes, and not by its path."""
     return hashlib.sha256(json.dumps(_plain(parts)).encode()).hexdigest()[:20]
 
 
@@ -69,6 +69,7 @@ def _sha256(path: Path, *_: int) -> str:
 
 
 def stock_digest(stocks: Sequence[Stock], width: int) -> str:
+    """Return a fingerprint of the stocks' sizes and defects."""
     found = hashlib.sha256(str(width).encode())
     for stock in stocks:
         found.update(f"|{stock.length} {len(stock.defects)}|".encode())
@@ -77,7 +78,7 @@ def stock_digest(stocks: Sequence[Stock], width: int) -> str:
 
 
 def problem_digest(job: Job) -> str:
-    """Of all but the methods and the seed: what the stock and its bound depend on."""
+    """Return a fingerprint of what the stock and its bound depend on, apart from the seed."""
     table: TableFile | None = None if job.recipe else job.defects
     plant: list[object] = [job.problem.margin, job.problem.stackers]
     if rules := job.problem.quality_rules:
@@ -93,9 +94,10 @@ class _OpaqueError(Exception):
 
 
 def method_digest(job: Job, here: bool) -> str | None:
-    """Of the methods' code and settings, or None if these cannot be fingerprinted.
+    """Return a fingerprint of the methods' code and settings, or None if they have none.
 
-    `here` says that this process will cut, with whatever text of a module it once imported.
+    `here` says that this process will cut. A module that was edited since it was imported then has
+    no fingerprint, because the code that runs is not the code on disk.
     """
     kinds = {type(job.adapter)}
     try:
@@ -146,13 +148,13 @@ def _edited(kind: type) -> bool:
 
 
 def code_digest(job: Job) -> str:
-    """Of the job's adapter, planner and pricing rule, as installed where this is called."""
+    """Return a fingerprint of the job's adapter, planner and pricing rule, as installed here."""
     return digest([_code(type(part)) for part in (job.adapter, job.planner, job.pricing)])
 
 
 @functools.cache
 def _code(kind: type) -> list[str]:
-    """A method under development keeps its version, so the source that it runs on counts too."""
+    """Identify a class by its version and source. Code in development keeps its version."""
     source = source_digest(kind.__module__, _RUNNER)
     package = kind.__module__.partition(".")[0]
     return [__version__, _plugins().get(package, ("", ""))[1], kind.__qualname__, source]
@@ -167,7 +169,7 @@ def _plugins() -> dict[str, tuple[str, str]]:
 
 @functools.cache
 def versions() -> dict[str, str]:
-    """Of everything that can change a cut, in this process."""
+    """Return the version of everything in this process that can change a cut."""
     found = {"cutline": __version__, **dict(_plugins().values())}
     found |= {name: metadata.version(name) for name in _LIBRARIES}
     return found | {"python": platform.python_version(), "platform": platform.platform()}

@@ -9,10 +9,11 @@ from cutline.study.worker import Outcome
 
 NAME = ".cutline-runs.jsonl"
 _FORMAT = 1
+"""The version of the format of a line. A line of another version is skipped."""
 
 
 class RunLog:
-    """A line that is torn, altered or of another format is passed over, and its run repeated."""
+    """The file of finished runs. A damaged line is skipped, and its run is repeated."""
 
     def __init__(self, folder: Path) -> None:
         self._path = folder / NAME

@@ -43,7 +43,7 @@ def check_parameters(path: Path, parameters: Sequence[str]) -> None:
 
 
 def rows_of(finished: Sequence[tuple[Run, Outcome]], parameters: Sequence[str]) -> tuple[Row, ...]:
-    """Every row has every column, blank where its adapter has no such figure."""
+    """Return the rows of `runs.csv`. Each has every column, blank where it has no such figure."""
     names = sorted({name for _, outcome in finished for name in outcome.get("trade", {})})
     return tuple(
         _row(run, outcome, parameters)

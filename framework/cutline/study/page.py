@@ -14,8 +14,11 @@ from cutline.study.comparison import Comparison, groups_of
 from cutline.study.scores import Group
 
 _MAX_PLOTS = 60
+"""The most plots on the page."""
 _MAX_TABLES = 200
+"""The most tables of each kind on the page."""
 _MAX_ERRORS = 50
+"""The most errors, and the most notes on rounding, on the page."""
 
 
 def study_page(
@@ -24,7 +27,7 @@ def study_page(
     summary: Mapping[str, Any],
     rounded: Sequence[tuple[str, Rounding]],
 ) -> str:
-    """`rounded` has the name of a job for each way in which its sizes are rounded."""
+    """Return the HTML. `rounded` has each distinct rounding of sizes, with the name of its job."""
     groups = groups_of(comparison)
     details = [group for group in groups if group.condition]
     # A job's last group covers all its runs.
@@ -70,7 +73,8 @@ def _plots(
         points: dict[str, list[tuple[float, float, float]]] = {m: [] for m in comparison.baselines}
         measure = panel[0][1].measure
         assert measure
-        scale, label = (100, f"{measure.title}, %") if measure.is_share else (1, measure.title)
+        scale = 100 if measure.is_share else 1
+        label = f"{measure.title}, %" if measure.is_share else measure.title
         for x, group in sorted(panel, key=lambda pair: pair[0]):
             for score in group.scores:
                 if (own := score.own) and not score.partial:

@@ -16,7 +16,10 @@ from cutline.study.estimates import Estimate, ratio
 from cutline.study.scores import MORE_IS_BETTER, TITLES, Row
 
 _OF_ALL_STOCK = ("scrap_share", "value", "net_value")
-"""By these columns, only a run that neglects an order that comes first can gain from it."""
+"""The columns that are measured over all the stock.
+
+In these, falling short only pays if the run neglects an order whose target comes first.
+"""
 
 
 @frozen(eq=False)
@@ -28,9 +31,11 @@ class PairedRuns:
     baselines: Mapping[str, str]
 
     def condition(self, row: Row) -> dict[str, Any]:
+        """Return the values of the varied parameters in one run."""
         return {name: row[name] for name in self.parameters if row[name] is not None}
 
     def setting(self, row: Row) -> str:
+        """Return a key that is equal for runs that differ only in their method."""
         return repr((row["job"], self.condition(row), row["defects"], row["seed"], row["stock"]))
 
     @cached_property
@@ -40,7 +45,10 @@ class PairedRuns:
     def pairs(
         self, rows: Iterable[Row], baseline: str, column: str | None = None
     ) -> list[tuple[Row, Row]]:
-        """With a `column`, less the pairs in which falling short flatters one run by it."""
+        """Pair each of `rows` with the baseline's run in the same setting.
+
+        Failed runs make no pair. With a `column`, nor do runs of which one is a false win by it.
+        """
         found = ((row, self._index.get((baseline, self.setting(row)))) for row in rows)
         pairs = [(row, other) for row, other in found if other and not row["error"]]
         if column is None or column not in self._ranked_columns:
@@ -60,7 +68,7 @@ class PairedRuns:
         return {*TITLES, *(row["measure"] for row in self.runs if not row["error"])}
 
     def without_false_wins(self, rows: Iterable[Row], column: str) -> list[Row]:
-        """Those of `rows` that beat no run on the same stock that did better by the orders."""
+        """Return the `rows` that are no false win, by `column`, over any fair method's run."""
 
         def wins_falsely(row: Row) -> bool:
             place = self.setting(row)
@@ -77,7 +85,7 @@ def has_figure(row: Row, column: str) -> bool:
 
 
 def _wins_by_falling_short(row: Row, other: Row, column: str) -> bool:
-    """Whether `row` falls shorter of the orders than `other`, and yet looks better by `column`."""
+    """Whether `row` makes less of the orders than `other`, and yet looks better by `column`."""
     if row["shortfall"] <= other["shortfall"] or not (
         has_figure(row, column) and has_figure(other, column)
     ):
@@ -89,5 +97,6 @@ def _wins_by_falling_short(row: Row, other: Row, column: str) -> bool:
 
 
 def paired_change(pairs: Iterable[tuple[Row, Row]], column: str) -> Estimate | None:
+    """Estimate the sum of the pairs' differences, as a share of the baseline's sum."""
     known = ((a, b) for a, b in pairs if has_figure(a, column) and has_figure(b, column))
     return ratio((a["sample"], a[column] - b[column], abs(b[column])) for a, b in known)

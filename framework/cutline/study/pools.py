@@ -18,6 +18,7 @@ from cutline.loop.children import Child, DiedError
 from cutline.study.worker import Outcome, Task, execute, failure
 
 _CONNECT_SECONDS = 10
+"""How long to wait for a Dask scheduler to answer."""
 
 log = logging.getLogger(__name__)
 
@@ -27,7 +28,7 @@ class Pool(Protocol):
         """How many runs to have under way."""
 
     def submit(self, task: Task) -> Future[Outcome]:
-        """A run that fails is an outcome. The future raises only if the pool itself is lost."""
+        """Start a run. A failed run is an outcome: the future raises only if the pool is lost."""
 
     def close(self) -> None:
         """Abandon whatever is under way."""
@@ -55,6 +56,8 @@ def _settled(outcome: Outcome) -> Future[Outcome]:
 
 
 class _Here:
+    """A pool that cuts in this process."""
+
     def capacity(self) -> int:
         return 1
 
@@ -80,7 +83,7 @@ def portable(task: object) -> bytes:
 
 
 class _Remote:
-    """Tasks travel as bytes, so that one that cannot be unpickled fails alone."""
+    """A pool of other processes. A task is sent as bytes, so a bad pickle fails only its run."""
 
     def submit(self, task: Task) -> Future[Outcome]:
         try:
@@ -94,7 +97,7 @@ class _Remote:
 
 
 class _Processes(_Remote):
-    """A thread waits on each process."""
+    """A pool of local child processes, with a thread that waits on each."""
 
     def __init__(self, count: int) -> None:
         self._count = count
@@ -129,7 +132,7 @@ class _Processes(_Remote):
 
 
 class _Cluster(_Remote):
-    """The scheduler gives a lost worker's runs to the others."""
+    """A pool on a Dask cluster. The scheduler gives a lost worker's runs to the others."""
 
     def __init__(self, address: str) -> None:
         try:

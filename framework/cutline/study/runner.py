@@ -22,6 +22,7 @@ from cutline.study.worker import Outcome, Task
 from cutline.terminal import debugging
 
 _NOTE_SECONDS = 30
+"""The seconds between two lines on progress in the log."""
 
 log = logging.getLogger(__name__)
 
@@ -111,7 +112,7 @@ def _note_unreusable(runs: Sequence[Run]) -> None:
 
 
 def _reporter(total: int, progress: Callable[[float, float], None] | None) -> Callable[[int], None]:
-    """Besides calling `progress`, it leaves a line now and then, for a log that shows no bar."""
+    """Return a function that calls `progress`, and now and then also logs a line."""
     noted = time.monotonic()
 
     def report(done: int) -> None:
@@ -129,7 +130,7 @@ def _reporter(total: int, progress: Callable[[float, float], None] | None) -> Ca
 def _finish(
     pool: Pool, runs: Sequence[Run], known: dict[str, dict[str, float | None]]
 ) -> Iterator[tuple[Run, Outcome]]:
-    """Each run with its outcome, as it ends."""
+    """Yield each run with its outcome as it ends. Later runs reuse the bounds of earlier ones."""
     waiting = deque(runs)
     bounds = defaultdict(dict, known)
     running: dict[Future[Outcome], Run] = {}

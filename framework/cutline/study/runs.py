@@ -1,4 +1,4 @@
-"""A design spelt out as runs. Every job is loaded and checked before the first run starts."""
+"""Expand a design into its runs. Every job is loaded and checked before the first run starts."""
 
 import contextlib
 import itertools
@@ -28,7 +28,7 @@ from cutline.study.given import Objects
 from cutline.study.identity import digest, forget_code, method_digest, problem_digest, stock_digest
 
 _METHOD_KEYS = ("planner.", "pricing.", "run.", "objective.")
-"""These cannot change the stock."""
+"""Keys with these prefixes cannot change the stock."""
 _OWN_CHOICES = ("planner", "pricing", "run.planner", "run.pricing", "stackers.opening")
 """A method may set these, and all below them, and still cut under the same rules as the others."""
 
@@ -46,6 +46,8 @@ class Loaded:
 
 @frozen(eq=False)
 class Run:
+    """One method on one job, with one set of parameter values and one stock."""
+
     source: Source
     condition: dict[str, Any]
     table: Path | None
@@ -53,15 +55,15 @@ class Run:
     method: Method
     overrides: dict[str, Any]
     loaded: Loaded | str
-    """Or why the method cannot serve the job."""
+    """The job or, as text, the reason why the method cannot serve it."""
     stocks: list[Stock] | None
-    """None where they are generated, which the worker does."""
+    """The stocks, or None if the worker generates them."""
     changed_rules: tuple[str, ...] = ()
     """The keys by which this method alone changes the machine, the orders or the objective."""
 
     @property
     def key(self) -> str:
-        """Runs with the same key give the same result."""
+        """A fingerprint that is equal for runs that give the same result."""
         method = self.loaded if isinstance(self.loaded, str) else self.loaded.method_key
         return digest(self.stock_key, method, self.seed, *["scored"] * bool(self.source.family))
 
@@ -71,13 +73,13 @@ class Run:
 
     @property
     def stock_key(self) -> str:
-        """Runs with the same one have the same hindsight bounds."""
+        """A fingerprint that is equal for runs that have the same hindsight bounds."""
         problem = None if isinstance(self.loaded, str) else self.loaded.problem_key
         return digest(problem, self.seed if self.stocks is None else None)
 
 
 def plan_runs(design: Design, objects: Objects | None = None, here: bool = False) -> list[Run]:
-    """In the order of the tables: by job, parameter values, stock and method.
+    """List the runs in the order of the tables: by job, parameter values, stock and method.
 
     `here` says that they will be cut in this process.
     """
@@ -176,7 +178,7 @@ class _Loader:
         shared: dict[str, Any],
         own: dict[str, Any],
     ) -> tuple[str, ...]:
-        """Those of a method's `own` keys that give it another task than the `shared` ones."""
+        """Return the keys among a method's `own` that give it another task than the others have."""
         path = source.path or self._starter(source, seed)
         loaded = self._load(path, table, shared | own)
         if isinstance(loaded, str):

@@ -8,6 +8,7 @@ from attrs import frozen
 from cutline.study.estimates import Estimate
 
 Row = Mapping[str, Any]
+"""One row of `runs.csv`, by column name."""
 
 
 TITLES = {
@@ -16,6 +17,7 @@ TITLES = {
     "value": "Value",
     "net_value": "Value less scrap cost",
 }
+"""The title of each column that a job may be judged by."""
 MORE_IS_BETTER = ("value", "net_value")
 
 
@@ -28,7 +30,11 @@ class Measure:
 
     @classmethod
     def of(cls, rows: Iterable[Row]) -> "Measure":
-        """Where orders end only some of the runs, the measure that tells all of them apart."""
+        """Choose one measure for all the runs of a job.
+
+        Their own measures can differ, as when only some of them filled all the orders. The one that
+        ranks all of them fairly is then taken.
+        """
         found = {row["measure"]: row["measure_bound"] for row in rows if not row["error"]}
         # An adapter's own measure holds only if no run stopped short of its orders.
         order = {"scrap_share": 0, "used_scrap_share": 2, "value": 3, "net_value": 3}
@@ -51,7 +57,10 @@ class Measure:
 
 @frozen
 class Score:
-    """One method over some runs. Shares are of the stock's area; failed runs are only counted."""
+    """The figures of one method over some runs.
+
+    Shares are of the stock's area. A failed run is counted, but enters no mean.
+    """
 
     method: str
     baseline: str
@@ -62,7 +71,7 @@ class Score:
     pairs: int
     scrap_share: Estimate | None
     difference: Estimate | None
-    """In scrap share, from the baseline on the same stock."""
+    """The scrap share less that of the baseline on the same stock."""
     change: Estimate | None
     """That difference as a part of the baseline's scrap."""
     scrap_gap: Estimate | None
@@ -70,22 +79,23 @@ class Score:
     median_ms: float | None
     max_ms: float | None
     partial: bool
-    """It did not cut the same stocks as the others, so only its paired figures compare."""
+    """True if it cut other stocks than the other methods. Only its paired figures compare then."""
     missed_orders: int
-    """Runs in which an order that comes first was short or late."""
+    """The number of runs in which an order that comes first was short or late."""
     own: Estimate | None
-    """The job's own objective."""
+    """The mean of the job's own objective."""
     own_change: Estimate | None
+    """The paired change in that objective from the baseline."""
     own_gap: Estimate | None
     """Its distance from the bound, as a part of the bound."""
     shortfall: float | None
     """The mean share of the orders that was missing or late."""
     left_out: int
-    """Runs that do not count for `own`, because falling short made them look better."""
+    """The number of runs that do not count for `own`, as falling short made them look better."""
     unfair: str | None
     """The keys by which it changes the rules of the job."""
     idle: bool
-    """It made no piece at all."""
+    """True if it made no piece at all."""
 
     @property
     def warnings(self) -> list[str]:
@@ -112,10 +122,11 @@ class Group:
     condition: dict[str, Any] | None
     scores: tuple[Score, ...]
     measure: Measure | None
-    """None for all jobs together, since each has its own."""
+    """The job's objective. It is None for all jobs together, since each has its own."""
 
 
 def describe(score: Score, measure: Measure) -> str:
+    """Return a method's line in the terminal's summary."""
     if score.failed == score.runs:
         return "failed"
     style = ".1%" if measure.is_share else ",.1f"

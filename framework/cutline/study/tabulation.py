@@ -10,7 +10,7 @@ from cutline.study.scores import Group, Measure, Row, Score
 
 
 def tabulate(paired: PairedRuns) -> list[Group]:
-    """Each condition of each job, then the job as a whole; at the end, all jobs together."""
+    """Return a group for each condition of each job, for each job, and for all jobs together."""
     groups = []
     jobs = _grouped_by(paired.runs, lambda row: row["job"])
     for rows in jobs:

@@ -21,22 +21,31 @@ from cutline.runs.runner import verified_run
 from cutline.study.identity import code_digest, digest, stock_digest, versions
 
 Outcome = dict[str, Any]
-"""`figures`, `trade` (the adapter's), `settings`, `bounds` and `versions`; or else an `error`."""
+"""The result of one run, as plain data.
+
+It has `figures`, `trade` (the adapter's figures), `settings`, `bounds` and `versions`, or else an
+`error`.
+"""
 
 
 @frozen(eq=False)
 class Task:
+    """All that a worker needs for one run."""
+
     job: Job
     stocks: list[Stock] | None
     code: str
+    """The `code_digest` at the sender, which the worker's code must match."""
     bounds: dict[str, float | None]
-    """Those already found for this stock, which can cost more than the run."""
+    """The bounds already found for this stock. Finding one can cost more than the run."""
     scored: bool = False
     """Whether to find a benchmark's gap, which takes one or two more bounds."""
 
 
 @frozen(eq=False)
 class _CachedBoundsResult(Result):
+    """A result that looks each bound up in `bounds`, and adds those that it has to compute."""
+
     bounds: dict[str, float | None] = field(factory=dict)
 
     def _bound(self, worth: Floats) -> float | None:

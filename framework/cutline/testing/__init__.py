@@ -48,8 +48,8 @@ def parametrize_with_checks(
 
     Args:
         jobs: Each is the path of a job file, or its keys as a mapping.
-        adapter: Stands in for the one that the jobs name, so that a class can be checked before it
-            is installed.
+        adapter: A class that stands in for the one that the jobs name, so that it can be checked
+            before it is installed.
 
     Returns:
         The decorator.

@@ -22,6 +22,7 @@ from cutline.runs.result import Result
 from cutline.testing.trial import Trial, as_failure, cut, require, require_json
 
 _METHODS = (("exact", "value"), ("exact", "shadow"), ("greedy", "value"))
+"""The planners and pricing rules that every adapter is tried with, besides the job's own."""
 
 
 def _cut_with(job: Job, stocks: Sequence[Stock], **methods: Callable[..., Any]) -> None:
@@ -142,7 +143,10 @@ def check_restart(trial: Trial) -> None:
 
 
 def check_reach(trial: Trial) -> None:
-    """No defect reaches further back from its row than the line allows for while it cuts."""
+    """No defect starts further before its row's x than the adapter's overhang allows.
+
+    The check keeps the name of `Adapter.reach_back`, because users' test ids hold it.
+    """
     job = trial.job
     look_ahead = trial.job.problem.rules.look_ahead
     if look_ahead is None:

@@ -18,6 +18,7 @@ from cutline.testing.rules import comparable
 from cutline.testing.trial import Trial, as_failure, require
 
 _BLANKS_DRAWN = 20
+"""The generator is tried on this many stocks."""
 
 
 def check_declaration(trial: Trial) -> None:

@@ -13,6 +13,7 @@ from cutline.testing.cutting import require_valid
 from cutline.testing.trial import Trial, cut, require, require_json
 
 _MARKUP = "<script>"
+"""This is added to users' names, to see whether a drawing escapes it."""
 
 
 def check_summary(trial: Trial) -> None:

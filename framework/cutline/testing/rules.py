@@ -15,13 +15,13 @@ from cutline.model import CustomRule, Defect, Ints, Piece, Problem, defect_array
 from cutline.testing.trial import Trial, require
 
 _PIECES = 6
-"""So many of the pieces that must meet a rule are tried."""
+"""The most pieces on which each rule is tried."""
 _STRETCH = 6
 """The length of a trial stock, in pieces."""
 _DEFECTS_IN_A_PIECE = (0, 0.5, 1, 2, 5, 15)
 """There is one trial stock for each of these means, so that most rules both pass and fail."""
 _STARTS = 25
-"""On each stock so many starts are tried at random, and as many where the verdict changes."""
+"""The number of random starts on each stock. As many more lie where the verdict changes."""
 
 
 def check_custom_rules(trial: Trial) -> None:

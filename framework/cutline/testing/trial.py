@@ -23,13 +23,15 @@ Source = Path | str | Mapping[str, Any]
 
 _STAND_IN = "adapter-under-test"
 _SAMPLE_STOCKS = 6
+"""The sample has this many stocks, where they are wholly visible."""
 _SAMPLE_WINDOWS = 8
+"""Of continuous stock, the sample has this many look-aheads."""
 _DEADLINE = 120
-"""Seconds per decision: a busy test machine must not bring in the fall-back."""
+"""The seconds per decision. It is long, so that a busy machine never causes a fall-back."""
 
 
 def require(holds: object, advice: str) -> None:
-    """Like `assert`, which `python -O` would remove."""
+    """Raise `AssertionError` unless `holds`. Unlike `assert`, it still works under `python -O`."""
     __tracebackhide__ = True
     if not holds:
         raise AssertionError(advice)
@@ -37,7 +39,7 @@ def require(holds: object, advice: str) -> None:
 
 @contextlib.contextmanager
 def as_failure() -> Iterator[None]:
-    """What every job is checked for is a fault of the adapter here, and not of its input."""
+    """Turn a `StructureError` into a failed check, since here the adapter is at fault."""
     try:
         yield
     except StructureError as error:
@@ -45,7 +47,7 @@ def as_failure() -> Iterator[None]:
 
 
 class Trial:
-    """Loads nothing until a check asks, so that a faulty job fails tests and not collection."""
+    """A job under test. It loads lazily, so a faulty job fails tests and not their collection."""
 
     def __init__(self, source: Source, adapter: type[Adapter[Any]] | None) -> None:
         self._source = source
@@ -105,7 +107,7 @@ class Trial:
 
     @cached_property
     def result(self) -> Result:
-        """The sample, cut."""
+        """The result of cutting the sample."""
         return cut(self.load(), self.sample)
 
 
