@@ -14,8 +14,11 @@ import nbclient
 import nbformat
 import pytest
 
+import cutline
+from cutline import live
 from cutline.cli import main
 from cutline.plugins import registry
+from tests.framework.live.lines import only, talk, write_job
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -150,3 +153,17 @@ def test_links_lead_somewhere(page):
 def test_the_navigation_lists_every_page():
     listed = re.findall(r"[\w-]+\.md", (ROOT / "mkdocs.yml").read_text("utf-8"))
     assert sorted(listed) == sorted(["index.md", *(page.name for page in PAGES[1:])])
+
+
+def test_a_live_line_moves_from_format_1_as_the_manual_says(tmp_path):
+    path = write_job(tmp_path, length=20_000)
+    journal = tmp_path / "line.db"
+    old = cutline.load_job(path)
+    messages = list(live.simulate(old))
+    half = len(messages) // 2
+    before = talk(old, journal, messages[:half])
+    moved = cutline.load_job(path, overrides={"format": 3, "resolution": 1})
+    after = talk(moved, journal, messages[half:], accept_changes=True)
+    assert only("error", before + after) == []
+    assert only("cut", before)
+    assert live.export(moved, journal).cuts[-1].x > 15_000
