@@ -1,4 +1,4 @@
-"""The one place where a solver's result reaches up to the module that presents it."""
+"""The one place where a solver's result imports the module that presents it."""
 
 from typing import Any, Protocol, cast
 

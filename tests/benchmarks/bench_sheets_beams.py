@@ -46,7 +46,7 @@ def measure(job, seconds, *, stackwise):
     """The objective that one beam reaches on its own, and the CPU time that it takes."""
     with (
         mock.patch.object(methods, "_is_simple", return_value=stackwise),
-        mock.patch.object(methods, "_seeds", return_value=[]),
+        mock.patch.object(methods, "_warm_starts", return_value=[]),
     ):
         began = time.process_time()
         objective = solve(job, time_limit=seconds).objective

@@ -9,6 +9,10 @@ A job passes through these modules in turn:
   and Koller (2004).
 - `verifier` checks the `plan`, and shares no code with the searches.
 - `result` holds the plan's figures, and `report` writes its text, tables, page and drawings.
+
+The terms are those of Puchinger et al. The first stage cuts a sheet into *stripes*, which follow
+each other along x. The second cuts a stripe into *stacks* along y. The third cuts a stack into
+pieces. A *group* is the pieces for one customer, which the ROADEF challenge calls a stack.
 """
 
 import lazy_loader

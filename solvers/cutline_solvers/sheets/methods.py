@@ -14,20 +14,22 @@ from .piecewise.from_layout import path_of
 from .piecewise.nodes import Records
 from .piecewise.tree import cut_tree
 from .plan import Plan
-from .settings import EVOLUTIONARY, Evolution, settled
+from .settings import EVOLUTIONARY, Evolution, with_defaults
 from .stackwise import search as stackwise
 
-SEEDED_FROM = 100
-"""From this many pieces on, the general beam starts from plans of the beam for one size.
+WARM_START_FROM = 100
+"""From this many pieces on, `piecewise` starts from plans that `stackwise` has found.
 
-Below it, the general beam is as good on its own: see `tests/benchmarks/bench_sheets_beams.py`.
+Below it, `piecewise` is as good on its own: see `tests/benchmarks/bench_sheets_beams.py`.
 """
-_SEEDS_SHARE = 0.5
-"""The share of the budget that goes to those plans."""
+_WARM_START_SHARE = 0.5
+"""This share of the budget goes to those first plans."""
 
 _WARM_UP = Job(
     Sheet(5, 5), [Order("warm-up", 2, 3, 5)], evolution=Evolution(population=2, patience=2)
 )
+_MOST_WARM_STARTS = 2
+"""At most this many frames get such a plan."""
 
 
 def compile_kernels(job: Job, method: str) -> None:
@@ -41,17 +43,20 @@ def compile_kernels(job: Job, method: str) -> None:
 
 
 def plan_material(problem: Problem, method: str, budget: Budget, seed: int) -> tuple[Plan, bool]:
-    """The best plan that `method` finds, which may be partial or empty, and if it is optimal."""
+    """Find the best plan that `method` can, and say whether it is proven optimal.
+
+    The plan may be partial, or empty.
+    """
     chains = make_chains(problem)
     if method != "beam" or _is_simple(problem):
         one_size = on_one_size(problem, problem.frames[0])
         layout, proven = _layout(problem, one_size, method, budget, seed, 1.0)
         path: Records | None = path_of(problem, chains, one_size, layout)
     else:
-        seeds = _seeds(problem, chains, budget, seed)
-        effort = 1 - _SEEDS_SHARE if seeds else 1.0
-        rest = share_of(budget, 1.0) if seeds else budget
-        path, proven = piecewise.search(chains, rest, seed, seeds, effort)
+        warm_starts = _warm_starts(problem, chains, budget, seed)
+        effort = 1 - _WARM_START_SHARE if warm_starts else 1.0
+        rest = share_of(budget, 1.0) if warm_starts else budget
+        path, proven = piecewise.search(chains, rest, seed, warm_starts, effort)
         if rest.stopped_by == TIME_LIMIT:
             budget.stop(TIME_LIMIT)
     if path is None or len(path) == 1:
@@ -60,14 +65,14 @@ def plan_material(problem: Problem, method: str, budget: Budget, seed: int) -> t
 
 
 def share_of(budget: Budget, share: float) -> Budget:
-    """A budget with a share of the time that is left, which Ctrl-C ends together with `budget`."""
+    """Make a budget with a share of the time that is left. Ctrl-C ends it along with `budget`."""
     if budget.time_limit is None:
         return budget.part(None, None)
     return budget.part(max(share * (budget.time_limit - budget.seconds), 1e-9), None)
 
 
 def _is_simple(problem: Problem) -> bool:
-    """Whether the beam for one size can plan the problem alone, and the stock is sure to last."""
+    """Say whether `stackwise` can plan the problem alone, and the stock is sure to last."""
     frame, *others = problem.frames
     if others or problem.job.needs_parts:
         return False
@@ -78,9 +83,9 @@ def _is_simple(problem: Problem) -> bool:
     return int((layout[:, OPENS] == SHEET).sum()) <= frame.quantity
 
 
-def _seeds(problem: Problem, chains: Chains, budget: Budget, seed: int) -> list[Records]:
-    """Plans that each use a single frame: one of the two that promise to be cheapest."""
-    if problem.job.needs_parts or problem.piece_count < SEEDED_FROM:
+def _warm_starts(problem: Problem, chains: Chains, budget: Budget, seed: int) -> list[Records]:
+    """Make plans for `piecewise` to start from, each on one of the frames that look cheapest."""
+    if problem.job.needs_parts or problem.piece_count < WARM_START_FROM:
         return []
     table = chains.frames
     areas = table["length"] * table["width"].astype(float)
@@ -88,10 +93,10 @@ def _seeds(problem: Problem, chains: Chains, budget: Budget, seed: int) -> list[
     scarce = table["quantity"] * areas < chains.areas.sum() / 2
     usable = [n for n in range(len(table)) if chains.fits[:, n].all() and table["quantity"][n]]
     usable.sort(key=lambda n: (scarce[n], table["cost"][n] / areas[n], -areas[n]))
-    chosen = usable[:2]
+    chosen = usable[:_MOST_WARM_STARTS]
     paths = []
     for done, index in enumerate(chosen):
-        effort = _SEEDS_SHARE / len(chosen)
+        effort = _WARM_START_SHARE / len(chosen)
         part = share_of(budget, effort / (1 - done * effort))
         one_size = on_one_size(problem, problem.frames[index])
         found = _layout(problem, one_size, "beam", part, seed, effort)
@@ -102,6 +107,7 @@ def _seeds(problem: Problem, chains: Chains, budget: Budget, seed: int) -> list[
 def _layout(
     problem: Problem, one_size: OneSize, method: str, budget: Budget, seed: int, effort: float
 ) -> Found:
+    """Run one of the searches that know a single size of sheet."""
     job = problem.job
     instance = one_size.instance
     start = one_size.start
@@ -112,6 +118,6 @@ def _layout(
     if method == "bb-2":
         return best_sheets(instance, start, budget)
     if method in EVOLUTIONARY:
-        settings = settled(job.evolution, method)
+        settings = with_defaults(job.evolution, method)
         return evolve(instance, start, budget, seed, settings, method == "eaet")
     return Found(first_fit(instance, start))

@@ -13,6 +13,10 @@ METHODS = ("beam", "fffws", "bb-1", "bb-2", *EVOLUTIONARY)
 Crossover = Literal["ox3", "gox"]
 Mutation = Literal["rx", "bx", "gm"]
 MUTATIONS: tuple[Mutation, ...] = get_args(Mutation)
+_WRITE_BACK = 0.1
+"""This is the paper's chance that a child's genes are put into the order of its plan."""
+_BRANCHING = 0.1
+"""This is the paper's chance that `eaebb` improves a stripe by branch and bound."""
 
 
 def method_named(name: str) -> str:
@@ -25,13 +29,13 @@ def method_named(name: str) -> str:
 
 @frozen
 class Evolution:
-    """Settings of `eaet`, `eae` and `eaebb`. None stands for the paper's best for the method.
+    """These settings steer `eaet`, `eae` and `eaebb`. None stands for the paper's best value.
 
     Attributes:
         population: The number of chromosomes.
-        patience: Children without a better plan that end a run.
-        crossover: The operator's name.
-        mutations: The names of those to use.
+        patience: A run ends after this many children without a better plan.
+        crossover: The name of the crossover operator.
+        mutations: The names of the mutation operators. A child gets two mutations on average.
         write_back: The chance that a child's genes are put into the order of its plan. Not for
             `eaet`.
         branching: The chance that a stripe is improved by branch and bound. Only for `eaebb`.
@@ -54,16 +58,16 @@ class Evolution:
                 raise InputError(f"unknown operator {show(operator)}; {suggest(operator, known)}")
 
 
-def settled(given: Evolution, method: str) -> Evolution:
-    """`given`, with the blanks filled in from the paper's Table 1."""
-    typed = method == "eaet"
-    usual: tuple[Mutation, ...] = ("rx",) if typed else MUTATIONS
-    write_back = 0.1 if given.write_back is None else given.write_back
-    branching = 0.1 if given.branching is None else given.branching
+def with_defaults(given: Evolution, method: str) -> Evolution:
+    """Fill in the blanks of `given` from the paper's Table 1."""
+    by_type = method == "eaet"
+    usual: tuple[Mutation, ...] = ("rx",) if by_type else MUTATIONS
+    write_back = _WRITE_BACK if given.write_back is None else given.write_back
+    branching = _BRANCHING if given.branching is None else given.branching
     return attrs.evolve(
         given,
-        crossover=given.crossover or ("ox3" if typed else "gox"),
+        crossover=given.crossover or ("ox3" if by_type else "gox"),
         mutations=usual if given.mutations is None else given.mutations,
-        write_back=0.0 if typed else write_back,
+        write_back=0.0 if by_type else write_back,
         branching=branching if method == "eaebb" else 0.0,
     )

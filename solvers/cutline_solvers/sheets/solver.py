@@ -16,7 +16,7 @@ from .model import Job
 from .piecewise.chains import make_chains
 from .plan import Plan
 from .result import Result
-from .settings import EVOLUTIONARY, method_named, settled
+from .settings import EVOLUTIONARY, method_named, with_defaults
 from .verifier import verify
 
 Progress = Callable[[float, float], None]
@@ -72,7 +72,7 @@ def solve(
         raise job.error("no piece can be cut from the sheets on hand; add sheets")
     _check_min_quantities(job, plan)
     if method in EVOLUTIONARY:
-        job = attrs.evolve(job, evolution=settled(job.evolution, method))
+        job = attrs.evolve(job, evolution=with_defaults(job.evolution, method))
     result = Result(
         job=job,
         pieces=plan.pieces,
@@ -132,11 +132,11 @@ def _plan_in_turn(
     plan = Plan()
     all_proven = True
     for number, material in enumerate(materials):
-        gone = Counter(sheet.row for sheet in plan.sheets)
-        problem = prepare(job, material, fill_to_top=method != "beam", gone=gone)
+        already_used = Counter(sheet.row for sheet in plan.sheets)
+        problem = prepare(job, material, fill_to_top=method != "beam", already_used=already_used)
         part = share_of(budget, counts[number] / sum(counts[number:]))
-        tell = progress and partial(_tell, progress, counts, number)
-        found, proven = part.watch(partial(plan_material, problem, method, part, seed), tell)
+        report = progress and partial(_report_progress, progress, counts, number)
+        found, proven = part.watch(partial(plan_material, problem, method, part, seed), report)
         if part.stopped_by == TIME_LIMIT:
             budget.stop(TIME_LIMIT)
         if not found.pieces and all(frame.quantity is None for frame in problem.frames):
@@ -146,7 +146,9 @@ def _plan_in_turn(
     return plan, all_proven
 
 
-def _tell(progress: Progress, counts: list[int], number: int, done: float, total: float) -> None:
+def _report_progress(
+    progress: Progress, counts: list[int], number: int, done: float, total: float
+) -> None:
     progress((sum(counts[:number]) + counts[number] * done / total) / sum(counts), 1)
 
 
@@ -159,12 +161,12 @@ def _competes_for_stock(problem: Problem) -> bool:
         or job.stock[frame.row].min_quantity
         or (frame.quantity is not None and frame.quantity < problem.piece_count)
         for frame in problem.frames
-        if frame.gone
+        if frame.already_used
     )
 
 
 def _joined(plan: Plan, later: Plan) -> Plan:
-    """One plan after the other. The later one's sheets and wagons are numbered on."""
+    """Append `later` to `plan`, and continue the numbering of its sheets and wagons."""
     if not plan.sheets:
         return later
     sheets = len(plan.sheets)

@@ -184,7 +184,7 @@ def test_any_mix_of_features_verifies_and_its_steps_yield_the_pieces(
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(piecewise, "MOST_WORK", 1_000_000)
         patch.setattr(stackwise, "MOST_WORK", 1_000_000)
-        patch.setattr(methods, "SEEDED_FROM", 1 if seeded else 100)
+        patch.setattr(methods, "WARM_START_FROM", 1 if seeded else 100)
         result = solve(job)
     sheets = result.used_sheets
     assert verify(job, result.pieces, result.parts, sheets=sheets, short=result.short) == []

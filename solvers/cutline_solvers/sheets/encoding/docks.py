@@ -19,18 +19,22 @@ EMPTY = -1
 
 
 class DockRule(NamedTuple):
-    """The wagon rules, counted in pieces.
+    """These are the wagon rules, counted in pieces.
 
     The paper fills every wagon to the top, so its runs end at `most`. With `clear_at` 0 a run goes
-    on and is split into wagons afterwards. That frees a dock more often: 35 pieces leave as 25 and
-    10, where 30 and 5 would block it.
+    on, and is split into wagons afterwards. That frees a dock more often. If a wagon holds 10 to 30
+    pieces, 35 pieces can leave as 25 and 10, where 30 and 5 would block the dock.
     """
 
     kinds: int
+    """This many entries of a state come before the groups."""
     docks: int
     least: int
+    """A wagon with this many pieces may leave."""
     most: int
+    """A wagon holds at most this many pieces."""
     clear_at: int
+    """A dock is emptied when its run is this long. With 0, it never is."""
 
 
 def start_state(quantity: Ints, group: Ints, rule: DockRule) -> State:
@@ -52,8 +56,11 @@ def may_leave(run: int, rule: DockRule) -> bool:
 
 
 @kernel
-def welcome_groups(state: State, rule: DockRule) -> int:
-    """A bit for each group (modulo 64) that may find a dock now: a quick first test."""
+def loadable_groups(state: State, rule: DockRule) -> int:
+    """Give a mask with a bit for each group, modulo 64, that may find a dock. All may if it is -1.
+
+    This is a quick test to run before `find_dock`.
+    """
     first = len(state) - 2 * rule.docks
     groups = 0
     for dock in range(first, first + rule.docks):
@@ -65,10 +72,11 @@ def welcome_groups(state: State, rule: DockRule) -> int:
 
 @kernel
 def find_dock(state: State, group: int, choice: int, rule: DockRule) -> tuple[int, int]:
-    """The dock for a piece of `group`, and how many there were to choose from (0: none).
+    """Choose the dock for a piece of `group`, and count the docks that were open to it.
 
-    The group's own dock comes first, then an empty one. Otherwise a wagon has to leave. Choice 0
-    sends off the group with the most pieces to come, as it can best fill another wagon.
+    The count is 0 if the piece cannot be loaded. The group's own dock comes first, then an empty
+    one. Otherwise a wagon has to leave. Choice 0 sends off the group with the most pieces to come,
+    as it can best fill another wagon.
     """
     first = len(state) - 2 * rule.docks
     empty = -1
@@ -118,6 +126,6 @@ def take(state: State, kind: int, group: int, choice: int, rule: DockRule) -> tu
 
 @kernel
 def copy_state(source: State, target: State) -> None:
-    """A plain loop: Numba's slice assignment is slower, and takes seconds to compile."""
+    """Copy a state with a plain loop. Numba's slice assignment is slower to run and to compile."""
     for index in range(len(source)):
         target[index] = source[index]

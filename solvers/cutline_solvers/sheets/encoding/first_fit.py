@@ -12,7 +12,7 @@ import numpy as np
 
 from cutline.jit import kernel
 
-from .docks import Ints, State, find_dock, take, welcome_groups
+from .docks import Ints, State, find_dock, loadable_groups, take
 from .layout import CHOICE, NOTHING, OPENS, SHAPE, SHEET, STACK, STRIPE, Instance
 
 
@@ -76,7 +76,7 @@ def first_fit_stripe(
     free = sheet_width
     opens = STRIPE
     at = 0
-    welcome = welcome_groups(state, rule)
+    loadable = loadable_groups(state, rule)
     refused = len(order)
     while at < len(order) or not written:
         if at == len(order):
@@ -87,8 +87,8 @@ def first_fit_stripe(
         if (length[shape] > stripe) | (width[shape] > free) | (left[counter[order[at]]] == 0):
             at += 1
             continue
-        if welcome != -1 and not (
-            welcome >> (group[shape] & 63) & 1 and find_dock(state, group[shape], 0, rule)[1]
+        if loadable != -1 and not (
+            loadable >> (group[shape] & 63) & 1 and find_dock(state, group[shape], 0, rule)[1]
         ):
             refused = min(refused, at)
             at = at + 1
@@ -120,10 +120,10 @@ def first_fit_stripe(
         free = free - width[shape]
         opens = STACK
         # A gene that was passed over may now fit, or find a dock.
-        welcome = welcome_groups(state, rule)
+        loadable = loadable_groups(state, rule)
         if stripe > before:
             at = 0
-        elif welcome == -1:
+        elif loadable == -1:
             at = min(at, refused)
             refused = len(order)
     return written, stripe

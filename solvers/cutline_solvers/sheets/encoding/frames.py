@@ -25,10 +25,10 @@ class Frame(NamedTuple):
     """Whether x and y are swapped, as they are for first cuts along the sheet."""
     row: int
     """The place of its size in `Job.stock`."""
-    gone: int
-    """How many sheets of that row were used for other materials."""
+    already_used: int
+    """This many sheets of that row were used for other materials."""
     quantity: int | None
-    """How many are left. None stands for as many as it takes."""
+    """This many sheets are left. None stands for as many as it takes."""
 
     def cells(self, x: int, y: int, length: int, width: int) -> tuple[int, int, int, int]:
         """A rectangle of the search, as it lies on the sheet."""
@@ -37,8 +37,8 @@ class Frame(NamedTuple):
         return x + self.left, y + self.bottom, length - self.kerf, width - self.kerf
 
 
-def make_frames(job: Job, rows: Sequence[int], gone: Mapping[int, int]) -> list[Frame]:
-    """The frames of some rows of the stock. `gone` counts the sheets already used, by row."""
+def make_frames(job: Job, rows: Sequence[int], already_used: Mapping[int, int]) -> list[Frame]:
+    """Make the frames of some rows of the stock. `already_used` counts the sheets taken, by row."""
     grid = job.grid
     kerf = grid.up(job.kerf)
     left, bottom, right, top = trims = [grid.up(trim) for trim in job.trims]
@@ -47,7 +47,7 @@ def make_frames(job: Job, rows: Sequence[int], gone: Mapping[int, int]) -> list[
         sheet = job.stock[row]
         length = grid.down(sheet.length) - left - right
         width = grid.down(sheet.width) - bottom - top
-        used = gone.get(row, 0)
+        used = already_used.get(row, 0)
         quantity = None if sheet.quantity is None else sheet.quantity - used
         for direction in job.cuts.directions if min(length, width) > 0 else ():
             turned = direction == "along"

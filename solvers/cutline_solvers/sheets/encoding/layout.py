@@ -32,7 +32,7 @@ class Instance(NamedTuple):
 
 
 class Found(NamedTuple):
-    """What a search hands back."""
+    """This holds the layout that a search found, and whether it is proven optimal."""
 
     layout: Ints
     proven_optimal: bool = False
@@ -93,5 +93,5 @@ def measure_length(instance: Instance, layout: Ints) -> int:
 
 
 def split(layout: Ints, level: int) -> list[Ints]:
-    """A layout's sheets, stripes or stacks."""
+    """Split a layout into its sheets, its stripes or its stacks, as `level` says."""
     return np.split(layout, np.flatnonzero(layout[:, OPENS] >= level)[1:])

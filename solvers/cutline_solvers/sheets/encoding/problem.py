@@ -14,12 +14,12 @@ from .docks import DockRule, State, start_state, take
 from .frames import Frame, Size, check_fits, make_frames, orientations
 from .layout import Instance
 
-# States count in 16 bits, and scores hold the area of all sheets in 64.
 MAX_PIECES = 20_000
-# The docks' groups are summed up in a mask of 64 bits, which must never be full.
+"""A job may have this many pieces. States count in 16 bits, and scores hold areas in 64."""
 MAX_DOCKS = 50
-# Every partial plan counts the sheets that it has taken from each row of the stock.
+"""A job may have this many docks. Their groups share a mask of 64 bits that must not fill up."""
 MAX_ROWS = 1_000
+"""The stock may have this many rows. Every partial plan counts its sheets for each row."""
 
 
 @frozen
@@ -29,7 +29,7 @@ class Problem:
     job: Job
     material: str
     orders: Sequence[Order]
-    """Those of the material that have a quantity."""
+    """These are the orders of the material that have a quantity."""
     frames: list[Frame]
     docks: DockRule
     """The rule for the searches. It has no docks where the job's own can never refuse a piece."""
@@ -52,14 +52,14 @@ class OneSize(NamedTuple):
 
 
 def prepare(
-    job: Job, material: str, fill_to_top: bool, gone: Mapping[int, int] | None = None
+    job: Job, material: str, fill_to_top: bool, already_used: Mapping[int, int] | None = None
 ) -> Problem:
     """Put one material on the grid, and check that each of its pieces fits a sheet.
 
-    `fill_to_top` is the paper's way of loading. `gone` counts the sheets already used, by row.
+    `fill_to_top` is the paper's way of loading. `already_used` counts the sheets taken, by row.
     """
     orders, rows = job.materials[material]
-    frames = make_frames(job, rows, gone or {})
+    frames = make_frames(job, rows, already_used or {})
     for order in orders:
         check_fits(job, frames, order)
     loading = _dock_rule(job, frames[0], len(group_numbers(orders)), fill_to_top)

@@ -26,11 +26,15 @@ from ..encoding.layout import (
     split,
 )
 
-# The paper gives up on a sheet at this many subproblems, and keeps its best pattern.
 SUBPROBLEMS = 3_000_000
-# Subproblems that are bounded away take no room, so time needs a cap of its own.
+"""The paper gives up on a sheet at this many subproblems, and keeps its best pattern."""
 _TRIES_PER_SUBPROBLEM = 20
+"""This many tries are allowed for each subproblem that may be stored.
+
+Subproblems that are pruned take no room, so the time needs a limit of its own.
+"""
 _PARENT, _SHAPE, _COUNT, _X, _LENGTH, _Y = range(6)
+"""These are the columns of a subproblem in the tree."""
 ANY_SHAPE = -1
 
 Tree = NDArray[np.int32]
@@ -76,7 +80,7 @@ def branch(
     start: State,
     room: int,
     whole_sheet: bool,
-    opener: int,
+    first_shape: int,
     to_beat: int,
     tree: Tree,
     rows: Ints,
@@ -84,9 +88,9 @@ def branch(
     """Breadth-first search for the stripe, or the sheet, that wastes least.
 
     A subproblem is extended by a stack of one shape. Its bound is the waste behind its front,
-    x * sheet_width + length * y - area, which no extension can lower. `opener` may fix the first
-    shape. Returns the rows written, 0 if nothing wastes less than `to_beat`, and the length of the
-    last stripe. `rows` is scratch space in either case.
+    x * sheet_width + length * y - area, which no extension can lower. `first_shape` may fix the
+    first shape. Returns the rows written, 0 if nothing wastes less than `to_beat`, and the length
+    of the last stripe. `rows` is scratch space in either case.
     """
     _, sheet_width, rule, length, width, kind, group = instance
     state = np.empty(len(start), np.int16)
@@ -114,7 +118,7 @@ def branch(
                 across = width[shape] if fresh else y + width[shape]
                 if (
                     (across > sheet_width or length[shape] > longest or not state[kind[shape]])
-                    or (not node and opener != ANY_SHAPE and shape != opener)
+                    or (not node and first_shape != ANY_SHAPE and shape != first_shape)
                     or (rule.docks and not find_dock(state, group[shape], 0, rule)[1])
                 ):
                     continue

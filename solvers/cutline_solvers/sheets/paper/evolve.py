@@ -18,19 +18,22 @@ from ..encoding.layout import OPENS, SHAPE, SHEET, Found, Instance, empty_layout
 from ..settings import MUTATIONS, Evolution
 from .branch import Tree, branch, make_tree, pattern_waste
 from .operators import (
-    below,
     block_exchange,
     grouping_mutation,
     order_crossover,
+    random_below,
     reciprocal_exchange,
     seed_thread,
 )
 
-# Branching inside the decoder runs for many stripes a second, so it gives up early.
 _SUBPROBLEMS = 2000
+"""Branching inside the decoder runs for many stripes a second, so it stops at this many."""
 _MEAN_MUTATIONS = 2.0
+"""A child gets a number of mutations that has a Poisson distribution with this mean."""
 MAX_GENES = 40_000_000
+"""All chromosomes together may have this many genes."""
 MAX_POPULATION = 100_000
+"""The population may have this many chromosomes."""
 
 
 class _Breeding(NamedTuple):
@@ -125,8 +128,8 @@ def write_back(genes: Genes, layout: Ints, order: Ints) -> None:
 
 @kernel
 def _tournament(used_lengths: Ints) -> int:
-    one = below(len(used_lengths))
-    other = below(len(used_lengths))
+    one = random_below(len(used_lengths))
+    other = random_below(len(used_lengths))
     return one if used_lengths[one] <= used_lengths[other] else other
 
 
@@ -136,7 +139,7 @@ def _breed(orders: Ints, used_lengths: Ints, shape: Ints, breeding: _Breeding, c
     second = orders[_tournament(used_lengths)]
     order_crossover(first, second, shape, breeding.grouped, child)
     for _ in range(np.random.poisson(_MEAN_MUTATIONS) if len(breeding.mutations) else 0):
-        mutation = breeding.mutations[below(len(breeding.mutations))]
+        mutation = breeding.mutations[random_below(len(breeding.mutations))]
         if mutation == 0:
             reciprocal_exchange(child)
         elif mutation == 1:
@@ -146,14 +149,14 @@ def _breed(orders: Ints, used_lengths: Ints, shape: Ints, breeding: _Breeding, c
 
 
 def evolve(
-    instance: Instance, start: State, budget: Budget, seed: int, settings: Evolution, typed: bool
+    instance: Instance, start: State, budget: Budget, seed: int, settings: Evolution, by_type: bool
 ) -> Found:
-    """Evolve orders of element types (`typed`) or of single elements.
+    """Evolve orders of element types (`by_type`) or of single elements.
 
     A run ends after `patience` children without a better plan. While a time limit leaves time,
     another run starts from a new population.
     """
-    genes = type_genes(instance, start) if typed else element_genes(instance, start)
+    genes = type_genes(instance, start) if by_type else element_genes(instance, start)
     if settings.population > (most := min(MAX_GENES // len(genes.shape), MAX_POPULATION)):
         raise InputError(
             f"evolution.population is {settings.population:,} and the limit for this job is "
@@ -172,14 +175,14 @@ def evolve(
     orders = np.empty((settings.population, len(genes.shape)), np.int64)
     used_lengths = np.empty(settings.population, np.int64)
     best = layout
-    least = -1
+    best_length = -1
 
-    def rate(order: Ints) -> int:
-        nonlocal best, least
+    def evaluate(order: Ints) -> int:
+        nonlocal best, best_length
         used_length = decode(instance, genes, start, order, breeding.branching, tree, layout)
-        if least < 0 or used_length < least:
+        if best_length < 0 or used_length < best_length:
             best = layout.copy()
-            least = used_length
+            best_length = used_length
         if random.random() < breeding.write_back:
             write_back(genes, layout, order)
         return used_length
@@ -187,7 +190,7 @@ def evolve(
     while True:
         for member in range(settings.population):
             orders[member] = random.permutation(len(genes.shape))
-            used_lengths[member] = rate(orders[member])
+            used_lengths[member] = evaluate(orders[member])
             if budget.spent():
                 return Found(best)
         members = {hash(order.tobytes()) for order in orders}
@@ -195,16 +198,16 @@ def evolve(
             (-used_length, member) for member, used_length in enumerate(used_lengths.tolist())
         )
         child = orders[0].copy()
-        record = int(used_lengths.min())
-        idle = 0
-        while idle < settings.patience:
+        run_best = int(used_lengths.min())
+        since_improved = 0
+        while since_improved < settings.patience:
             if budget.spent():
                 return Found(best)
-            budget.share_done = idle / settings.patience
+            budget.share_done = since_improved / settings.patience
             _breed(orders, used_lengths, genes.shape, breeding, child)
-            used_length = rate(child)
-            idle = 0 if used_length < record else idle + 1
-            record = min(record, used_length)
+            used_length = evaluate(child)
+            since_improved = 0 if used_length < run_best else since_improved + 1
+            run_best = min(run_best, used_length)
             if (key := hash(child.tobytes())) not in members:
                 worst = worst_first[0][1]
                 heapq.heapreplace(worst_first, (-used_length, worst))

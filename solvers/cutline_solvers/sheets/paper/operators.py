@@ -16,7 +16,7 @@ def seed_thread(seed: int) -> None:
 
 
 @kernel
-def below(count: int) -> int:
+def random_below(count: int) -> int:
     """A random whole number from 0 to `count` - 1."""
     return int(np.random.random() * count)
 
@@ -24,7 +24,7 @@ def below(count: int) -> int:
 @kernel
 def _crossover_point(order: Ints, shape: Ints, grouped: bool) -> int:
     while True:
-        point = below(len(order) + 1)
+        point = random_below(len(order) + 1)
         inside = 0 < point < len(order)
         if not (grouped and inside and shape[order[point - 1]] == shape[order[point]]):
             return point
@@ -56,8 +56,8 @@ def order_crossover(first: Ints, second: Ints, shape: Ints, grouped: bool, child
 @kernel
 def reciprocal_exchange(order: Ints) -> None:
     """RX: swap two genes."""
-    one = below(len(order))
-    other = below(len(order))
+    one = random_below(len(order))
+    other = random_below(len(order))
     order[one], order[other] = order[other], order[one]
 
 
@@ -68,8 +68,8 @@ def block_exchange(order: Ints) -> None:
         return
     exponent = (1.0 - np.random.random()) * np.floor(np.log2(len(order) / 2))
     size = int(np.ceil(2.0**exponent))
-    one = below(len(order) - 2 * size + 1)
-    other = below(len(order) - 2 * size + 1)
+    one = random_below(len(order) - 2 * size + 1)
+    other = random_below(len(order) - 2 * size + 1)
     one, other = min(one, other), max(one, other) + size
     for step in range(size):
         order[one + step], order[other + step] = order[other + step], order[one + step]
@@ -78,7 +78,7 @@ def block_exchange(order: Ints) -> None:
 @kernel
 def grouping_mutation(order: Ints, shape: Ints) -> None:
     """GM: draw genes of one shape together around a random position."""
-    centre = below(len(order))
+    centre = random_below(len(order))
     chance = np.random.random()
     for step in range(-1, 2, 2):
         beside = centre + step

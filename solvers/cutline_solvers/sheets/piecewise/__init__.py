@@ -11,8 +11,11 @@ in a `Frame`, where the kerf is part of each size.
 - **Four pools** (`nodes`). Nodes with as many pieces compete only with those that have closed as
   much: nothing, the stack, the stripe or the sheet. A node is dropped if a better one has cut the
   same pieces from no more material.
-- **The guide** (`guide`) ranks the nodes of a pool.
+- **The guide** (`guide`) is the evaluation function, which ranks the nodes of a pool.
 - **The schedule** (`search`, `mixes`). A beam of width 1 gives the first plan. Then come narrow
   passes with varied prices, the widest passes that will end on time, and new endings for the best
   plan. If a pass has room for every node, a thorough one follows, which can prove the plan optimal.
+
+The time limit and Ctrl-C wait for the first plan. A *column* is a part that the third stage cuts: a
+piece with its waste, or a pair of pieces. A *path* is the nodes of one plan, from the root on.
 """

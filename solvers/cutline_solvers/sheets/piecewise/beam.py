@@ -10,21 +10,27 @@ from ..encoding.docks import DockRule, Ints, State, copy_state
 from .chains import Chains
 from .columns import COLUMN, MOST_COLUMNS, ColumnTables, advance
 from .expand import Workspace, expand
-from .guide import Estimates
-from .nodes import NODE, NONE, POOLS, SHEET, Pools, Records, make_pools, thin
-from .offers import BEST, DRAFTS, DROPPED, WORK, Step
+from .guide import Evaluation
+from .nodes import NODE, NONE, POOLS, SHEET, Pools, Records, make_pools, prune
+from .offers import BEST, DRAFTS, DROPPED, WORK, LevelSettings
 from .stock import Outcome, take_sheets
 
 _SHARES = np.array([1.3, 1.0, 0.3, 0.25])
-"""The width of each pool, for a beam of width 1."""
+"""Each pool holds this many nodes for each unit of the beam width."""
 
 _LIVE_LEVELS = 3
+"""States are kept for this many levels, as a child is up to two levels below its parent."""
 _TRAIL_LEVELS = 6
+"""The trail, which holds the expanded nodes, starts with room for this many full levels."""
 _MEMORY = 300_000_000
+"""One pass may take about this many bytes, which limits the beam width."""
 _WORK_PER_LEVEL = 8_000
+"""Each level counts as this much work for the time that it spends in Python."""
 
 
 class Pass(NamedTuple):
+    """A pass yields the best plan that it found, and that plan's outcome."""
+
     path: Records | None
     """The nodes of the best plan, from the root on, if one beat the outcome to beat."""
     outcome: Outcome
@@ -41,8 +47,8 @@ def root(chains: Chains) -> Records:
     return path
 
 
-def widest(chains: Chains) -> int:
-    """The width at which a pass takes its share of memory."""
+def greatest_beam_width(chains: Chains) -> int:
+    """Give the beam width at which a pass takes all the memory that it may."""
     node = NODE.itemsize * (_TRAIL_LEVELS + 4) + _LIVE_LEVELS * (chains.start.nbytes + 8)
     return max(int(_MEMORY / node / _SHARES.sum()), 1)
 
@@ -61,20 +67,20 @@ def _drain(
     pools: Pools,
     tables: ColumnTables,
     workspace: Workspace,
-    step: Step,
+    settings: LevelSettings,
     trail: Records,
     places: Ints,
     first_row: int,
 ) -> int:
-    """Move the step's level from its pools to `trail`, and return its size.
+    """Move the current level from its pools to `trail`, and return its size.
 
     In a pool, a node's parent is a row of the states. In the trail it is that row's place there.
     """
     count = 0
     for opens in range(POOLS - 1, -1, -1):
-        pool = step.level % 2 * POOLS + opens
+        pool = settings.level % 2 * POOLS + opens
         tally = pools.tally[pool]
-        thin(pools, pool, step.thorough)
+        prune(pools, pool, settings.thorough)
         for at in range(tally.held):
             trail[count] = pools.nodes[pool, pools.slots[pool, at]]
             node = trail[count]
@@ -84,9 +90,9 @@ def _drain(
             take_sheets(state, node, workspace.frames, len(tables.ends))
             node.parent = places[node.parent]
             count += 1
-        workspace.counts[DROPPED] |= tally.bar < np.inf
-        workspace.bars[opens] = tally.bar
-        tally.bar = np.inf
+        workspace.counts[DROPPED] |= tally.cutoff < np.inf
+        workspace.cutoffs[opens] = tally.cutoff
+        tally.cutoff = np.inf
         tally.held = 0
     return count
 
@@ -112,7 +118,7 @@ def _prune_trail(trail: Records, moved: Ints, places: Ints) -> int:
 
 
 class WidthControl(Protocol):
-    """What steers a pass."""
+    """This sets the beam width of a pass level by level, and can stop the pass."""
 
     def width(self, levels_left: int) -> int:
         """The width of the next level."""
@@ -122,16 +128,16 @@ class WidthControl(Protocol):
 
 
 class Beam:
-    """One pass, which completes the path `start` and is never wider than `most`.
+    """A beam makes one pass, which completes the path `start` and is never wider than `most`.
 
     It takes its sheets from `frames`, which is the table of frames as set for this pass.
     """
 
     def __init__(
-        self, chains: Chains, estimates: Estimates, frames: Records, start: Records, most: int
+        self, chains: Chains, evaluation: Evaluation, frames: Records, start: Records, most: int
     ) -> None:
         self.chains = chains
-        self.estimates = estimates
+        self.evaluation = evaluation
         self.start = start
         count = len(chains.ends)
         docks = chains.docks
@@ -140,7 +146,14 @@ class Beam:
         latest = np.full(len(shapes), NONE, np.int32)
         state = chains.start.copy()
         self.tables = ColumnTables(
-            docks, chains.ends, shapes, chains.first_shape, estimates.prices, columns, latest, state
+            docks,
+            chains.ends,
+            shapes,
+            chains.first_shape,
+            evaluation.prices,
+            columns,
+            latest,
+            state,
         )
         widths = np.ceil(_SHARES * most).astype(np.int64)
         self.pools = make_pools(2 * POOLS, 2 * int(widths.max()) + 4 * len(columns))
@@ -149,7 +162,7 @@ class Beam:
             frames,
             chains.boxes,
             chains.first_box,
-            estimates.losses,
+            evaluation.losses,
             np.empty((_LIVE_LEVELS * self.rows, len(state)), np.int16),
             np.full(POOLS, np.inf),
             np.zeros(DRAFTS, NODE),
@@ -165,21 +178,21 @@ class Beam:
     def run(self, to_beat: Outcome, capacity: float, control: WidthControl, thorough: bool) -> Pass:
         """Look for a plan that is better than `to_beat`, and uses at most the area `capacity`."""
         chains = self.chains
-        estimates = self.estimates
+        evaluation = self.evaluation
         workspace = self.workspace
-        workspace.record[:] = to_beat
+        workspace.incumbent[:] = to_beat
         may_leave = int(to_beat.area_left)
         pieces = len(chains.orders)
         begun = self._begin()
         count = 1
         for level in range(begun, pieces):
-            surcharge = estimates.surcharge[level + 1], estimates.surcharge[level + 2]
-            step = Step(
+            surcharge = evaluation.surcharge[level + 1], evaluation.surcharge[level + 2]
+            settings = LevelSettings(
                 chains.rules,
                 capacity,
                 may_leave,
-                estimates.gaps,
-                estimates.waste,
+                evaluation.gaps,
+                evaluation.waste,
                 level,
                 pieces,
                 surcharge,
@@ -193,13 +206,15 @@ class Beam:
                 self._make_room()
                 trail = self.trail[self.size :]
                 places = self.places
-                count = _drain(self.pools, self.tables, workspace, step, trail, places, first_row)
-            finished = self._expand(count, first_row, step, control)
+                count = _drain(
+                    self.pools, self.tables, workspace, settings, trail, places, first_row
+                )
+            finished = self._expand(count, first_row, settings, control)
             self._hold_best()
             if not finished:
                 workspace.counts[DROPPED] = 1
                 break
-        outcome = Outcome(*workspace.record.tolist())
+        outcome = Outcome(*workspace.incumbent.tolist())
         path = self._best_path() if outcome < to_beat else None
         return Pass(path, outcome, not workspace.counts[DROPPED])
 
@@ -227,7 +242,9 @@ class Beam:
             if self.size + 2 * self.rows > len(self.trail):
                 self.trail = np.concatenate([self.trail, self.trail[::2]], dtype=NODE)
 
-    def _expand(self, count: int, first_row: int, step: Step, control: WidthControl) -> bool:
+    def _expand(
+        self, count: int, first_row: int, settings: LevelSettings, control: WidthControl
+    ) -> bool:
         """Expand the trail's next `count` nodes, in batches so that `control` can stop it soon."""
         level = self.trail[self.size : self.size + count]
         counts = self.workspace.counts
@@ -238,7 +255,9 @@ class Beam:
         counts[WORK] = _WORK_PER_LEVEL
         while done < count:
             parents = level[done:]
-            done += expand(parents, first_row + done, self.tables, self.workspace, self.pools, step)
+            done += expand(
+                parents, first_row + done, self.tables, self.workspace, self.pools, settings
+            )
             if not control.spend(int(counts[WORK])):
                 return False
             counts[WORK] = 0

@@ -52,12 +52,15 @@ class Chains:
     """For each chain, the number after its last piece."""
     shapes: Records
     first_shape: Ints
-    """For each piece, and for one more after the last."""
+    """This is the first row of `shapes` for each piece, and for one more after the last."""
     boxes: Boxes
     first_box: Ints
-    """For each frame: its sheets up to the last with a defect, and one sound sheet."""
+    """This is the first row of `boxes` for each sheet.
+
+    Each frame has an entry for its sheets up to the last with a defect, and one for a sound sheet.
+    """
     complete: bool
-    """Whether a best plan is sure to be among those that a thorough pass can reach."""
+    """Whether a best plan is sure to be among those that a thorough pass can make."""
 
     @property
     def areas(self) -> Ints:
@@ -72,7 +75,10 @@ class Chains:
 
 
 def make_chains(problem: Problem) -> Chains:
-    """Raises `InputError` for a piece that the rules for cuts leave no room for."""
+    """Build the tables.
+
+    Raise `InputError` for a piece that the rules for cuts leave no room for.
+    """
     job = problem.job
     rules = _rules(problem)
     in_frames = {o.name: _ways(problem, rules, o) for o in problem.orders}

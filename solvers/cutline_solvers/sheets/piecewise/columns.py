@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from cutline.jit import kernel
 
-from ..encoding.docks import DockRule, Ints, State, copy_state, find_dock, take, welcome_groups
+from ..encoding.docks import DockRule, Ints, State, copy_state, find_dock, loadable_groups, take
 from .nodes import NONE, Record, Records
 
 COLUMN = np.dtype(
@@ -21,8 +21,9 @@ COLUMN = np.dtype(
 )
 
 MOST_CHAINS = 256
-"""Of more chains than this, a node tries an even sample."""
+"""If more chains than this are unfinished, a node tries an even sample of them."""
 MOST_COLUMNS = 6 * MOST_CHAINS
+"""A node tries at most this many columns."""
 
 
 class ColumnTables(NamedTuple):
@@ -95,13 +96,13 @@ def list_columns(
         stride = max((unfinished + MOST_CHAINS - 1) // MOST_CHAINS, 1)
     docks = tables.docks
     # With wagons, a sample of all chains might miss the few that find a dock.
-    choosy = stride > 1 and welcome_groups(state, docks) != -1
+    only_loadable = stride > 1 and loadable_groups(state, docks) != -1
     count = skip = 0
     for chain in range(len(ends)):
         if not state[chain]:
             continue
         piece = ends[chain] - state[chain]
-        if choosy and not find_dock(state, shapes[first_shape[piece]].group, 0, docks)[1]:
+        if only_loadable and not find_dock(state, shapes[first_shape[piece]].group, 0, docks)[1]:
             continue
         skip = skip - 1 if skip else stride - 1
         if skip != stride - 1:

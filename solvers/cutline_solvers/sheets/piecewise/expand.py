@@ -8,18 +8,19 @@ from ..encoding.docks import Ints, State
 from .columns import ColumnTables, keep_loadable, list_columns
 from .guide import Floats
 from .lines import FAR, Boxes, Rules
-from .nodes import NONE, NOTHING, SHEET, STACK, STRIPE, Pools, Record, Records, thin
-from .offers import DROPPED, WITH_STACK, WITH_STRIPE, WORK, Step, offer_columns
-from .openings import floor_of, open_stack, open_stripe, wall_of
+from .nodes import NONE, NOTHING, SHEET, STACK, STRIPE, Pools, Record, Records, prune
+from .offers import DROPPED, WITH_STACK, WITH_STRIPE, WORK, LevelSettings, offer_columns
+from .openings import open_stack, open_stripe, stack_start_at, stripe_start_at
 from .stock import AREA_LEFT, COST, open_sheet, rules_in
 
 _WORK_PER_CALL = 5_000_000
-# Among very many defects, a node gives up on further places after this much work.
+"""The kernel returns after this much work, so that the clock and Ctrl-C are noticed."""
 _WORK_PER_NODE = 40_000
+"""Among very many defects, a node gives up on further places after this much work."""
 
 
 class Workspace(NamedTuple):
-    """What a pass works on. The boxes are those of `Chains`."""
+    """The workspace holds the arrays of one pass. The boxes are those of `Chains`."""
 
     frames: Records
     """The table of frames, with the quantities and ranks of this pass."""
@@ -27,11 +28,12 @@ class Workspace(NamedTuple):
     first_box: Ints
     losses: Floats
     states: State
-    bars: Floats
+    cutoffs: Floats
     """The score that it took to get into each pool of the level that is being expanded."""
     drafts: Records
+    """These are scratch nodes. `offers` names their rows, and the entries of `counts`."""
     counts: Ints
-    record: Floats
+    incumbent: Floats
     """The `Outcome` of the best plan so far."""
 
 
@@ -54,7 +56,7 @@ def expand(
     tables: ColumnTables,
     workspace: Workspace,
     pools: Pools,
-    step: Step,
+    settings: LevelSettings,
 ) -> int:
     """Offer the children of `parents`, whose states are those from `first_row` on.
 
@@ -63,8 +65,11 @@ def expand(
     A node that needs a new sheet tries each frame of the lowest rank in which a piece has room.
     A stripe or a stack opens where the last one ends, or behind a defect. The latter is tried if
     the waste would not have kept the parent out of its own pool, or if nothing else has room.
+
+    The places to try are numbered as in `openings`. A thorough pass also tries the places where
+    one of the first `aligned` columns would end exactly at a defect or at the sheet's edge.
     """
-    frames, all_boxes, first_box, losses, states, bars, drafts, counts, record = workspace
+    frames, all_boxes, first_box, losses, states, cutoffs, drafts, counts, incumbent = workspace
     nodes, slots, tally, _ = pools
     columns = tables.columns
     first_count = len(tables.ends)
@@ -74,17 +79,17 @@ def expand(
         parent = parents[number]
         state = states[first_row + number]
         opens = parent.opens
-        slack = bars[opens] - parent.score
-        served_rank = FAR
+        slack = cutoffs[opens] - parent.score
+        rank_with_room = FAR
         for place in range(len(frames) if opens == SHEET else 1):
             index = frames[place].by_rank if opens == SHEET else parent.frame
             frame = frames[index]
             taken = state[first_count + frame.pile]
-            if frame.rank > served_rank:
+            if frame.rank > rank_with_room:
                 break
             if opens == SHEET and taken >= frame.quantity:
                 continue
-            rules = rules_in(frame, step.rules)
+            rules = rules_in(frame, settings.rules)
             length, width = _room(parent, rules)
             count, listed_all = list_columns(
                 tables, state, length, width, frame.turned, rules.pairs
@@ -92,26 +97,28 @@ def expand(
             counts[WORK] += 20 + count + (len(state) - 1) // 4
             if tables.docks.docks:
                 counts[WORK] += 8 * count
-                count = keep_loadable(tables, state, count, step.thorough)
+                count = keep_loadable(tables, state, count, settings.thorough)
             counts[DROPPED] |= not listed_all or count == len(columns)
             # A cut that has to keep off a defect or an edge may call for a column to end there.
-            aims = count if step.thorough and (rules.avoid or rules.min_waste > 1) else 0
+            aligned = (
+                count if settings.thorough and (rules.avoid_defects or rules.min_waste > 1) else 0
+            )
 
             added = 0
             while count:
                 added += opens == SHEET
                 sheet = open_sheet(frames, index, state, first_count, added)
-                too_dear = not record[AREA_LEFT] and sheet.cost > record[COST]
-                if too_dear or (opens == SHEET and taken + added > frame.quantity):
+                too_costly = not incumbent[AREA_LEFT] and sheet.cost > incumbent[COST]
+                if too_costly or (opens == SHEET and taken + added > frame.quantity):
                     break
                 slot = frame.first_slot + min(taken + added - 1, frame.flawed)
                 boxes = all_boxes[first_box[slot] : first_box[slot + 1]]
                 began = counts[WORK]
-                marks = (len(boxes) + (aims > 0)) * (aims + 1)
-                room = False
-                for wall_mark in range(NONE, marks if opens >= STRIPE else 0):
-                    keen = step.thorough or (opens == SHEET and not room)
-                    if counts[WORK] - began > (_WORK_PER_CALL if keen else _WORK_PER_NODE):
+                place_count = (len(boxes) + (aligned > 0)) * (aligned + 1)
+                has_room = False
+                for stripe_place in range(NONE, place_count if opens >= STRIPE else 0):
+                    must_go_on = settings.thorough or (opens == SHEET and not has_room)
+                    if counts[WORK] - began > (_WORK_PER_CALL if must_go_on else _WORK_PER_NODE):
                         counts[DROPPED] = 1
                         break
                     drafts[WITH_STRIPE] = parent
@@ -122,28 +129,30 @@ def expand(
                         stripe.stripe_end = 0
                         stripe.stripe_free = 0
                         stripe.stripe_most = NONE
-                    wall = stripe.stripe_end
+                    stripe_start = stripe.stripe_end
                     lost = 0.0
-                    if wall_mark != NONE:
-                        wall = wall_of(wall_mark, aims, boxes, columns, rules)
-                        lost = float(wall - stripe.stripe_end) * rules.width
-                        if lost <= 0 or (room and lost > slack):
+                    if stripe_place != NONE:
+                        stripe_start = stripe_start_at(stripe_place, aligned, boxes, columns, rules)
+                        lost = float(stripe_start - stripe.stripe_end) * rules.width
+                        if lost <= 0 or (has_room and lost > slack):
                             continue
-                    if opens >= STRIPE and not open_stripe(stripe, wall, boxes, rules):
+                    if opens >= STRIPE and not open_stripe(stripe, stripe_start, boxes, rules):
                         continue
-                    span = max(stripe.stripe_end - stripe.stripe_start, step.gaps.handy)
-                    for floor_mark in range(NONE, marks if opens >= STACK else 0):
-                        floor = stripe.stack_end
-                        if floor_mark != NONE:
-                            floor = floor_of(stripe, floor_mark, aims, boxes, columns, rules)
-                            waste = lost + float(floor - stripe.stack_end) * span
-                            if floor <= stripe.stack_end or (room and waste > slack):
+                    span = max(stripe.stripe_end - stripe.stripe_start, settings.gaps.typical_short)
+                    for stack_place in range(NONE, place_count if opens >= STACK else 0):
+                        stack_start = stripe.stack_end
+                        if stack_place != NONE:
+                            stack_start = stack_start_at(
+                                stripe, stack_place, aligned, boxes, columns, rules
+                            )
+                            waste = lost + float(stack_start - stripe.stack_end) * span
+                            if stack_start <= stripe.stack_end or (has_room and waste > slack):
                                 continue
                         counts[WORK] += len(boxes)
                         drafts[WITH_STACK] = stripe
-                        if opens >= STACK and not open_stack(stack, floor, boxes, rules):
+                        if opens >= STACK and not open_stack(stack, stack_start, boxes, rules):
                             continue
-                        room |= offer_columns(
+                        has_room |= offer_columns(
                             drafts,
                             columns,
                             count,
@@ -153,19 +162,19 @@ def expand(
                             slots,
                             tally,
                             counts,
-                            record,
+                            incumbent,
                             sheet,
                             rules,
-                            step,
+                            settings,
                         )
                         for pool in range(len(tally)):
                             if tally[pool].held > 2 * tally[pool].width:
-                                thin(pools, pool, step.thorough)
-                if room:
-                    served_rank = frame.rank
+                                prune(pools, pool, settings.thorough)
+                if has_room:
+                    rank_with_room = frame.rank
                 # A sheet is passed over if its defects leave room for nothing.
                 sound = taken + added > frame.flawed
-                if opens != SHEET or sound or (room and not (step.thorough and len(boxes))):
+                if opens != SHEET or sound or (has_room and not (settings.thorough and len(boxes))):
                     break
         if counts[WORK] > _WORK_PER_CALL:
             return number + 1

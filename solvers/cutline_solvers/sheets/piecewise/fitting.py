@@ -10,8 +10,8 @@ from .lines import (
     TOP,
     Boxes,
     Rules,
+    clear_piece,
     first_cut_from,
-    meet,
     run_up,
     second_cut_from,
 )
@@ -19,11 +19,11 @@ from .nodes import NONE, Record
 
 
 @kernel
-def next_try(node: Record, column: Record, x: int, boxes: Boxes, rules: Rules) -> int:
-    """`x` if no defect is in the way of a column there, and otherwise where to try next."""
+def try_past_defect(node: Record, column: Record, x: int, boxes: Boxes, rules: Rules) -> int:
+    """Give `x` if no defect is in the way of a column there, or else the next place to try."""
     right = x + column.length
     top = node.stack_start + column.width
-    cut_top = max(top, node.stack_least) if rules.avoid else node.stack_start
+    cut_top = max(top, node.stack_least) if rules.avoid_defects else node.stack_start
     beyond = x
     for row in range(len(boxes)):
         if boxes[row, RIGHT] <= x or boxes[row, LEFT] >= right:
@@ -38,10 +38,10 @@ def next_try(node: Record, column: Record, x: int, boxes: Boxes, rules: Rules) -
 
 
 @kernel
-def flush_try(node: Record, column: Record, x: int, boxes: Boxes, rules: Rules) -> int:
-    """Where to try a column that would leave a sliver at `x`, so that it ends with the stripe.
+def try_flush(node: Record, column: Record, x: int, boxes: Boxes, rules: Rules) -> int:
+    """Give the place at which a column ends with its stripe, if at `x` it would leave a sliver.
 
-    That takes waste before it. FAR if there is none, or no sliver.
+    The column can move only if there is waste before it. Returns FAR if it cannot, or need not.
     """
     if x == node.x:
         return FAR
@@ -50,10 +50,10 @@ def flush_try(node: Record, column: Record, x: int, boxes: Boxes, rules: Rules) 
 
 
 @kernel
-def wary_try(node: Record, column: Record, x: int, boxes: Boxes, rules: Rules) -> int:
+def try_clear_of_cuts(node: Record, column: Record, x: int, boxes: Boxes, rules: Rules) -> int:
     """The next place beyond `x` at which a column's cuts clear a defect that they might meet."""
     beyond = FAR
-    for row in range(len(boxes) * rules.avoid):
+    for row in range(len(boxes) * rules.avoid_defects):
         for cut in (x, x + column.length):
             if boxes[row, LEFT] < cut < boxes[row, RIGHT] and boxes[row, TOP] > node.stack_start:
                 beyond = min(beyond, x + boxes[row, RIGHT] - cut)
@@ -67,11 +67,11 @@ def may_trim(column: Record, rules: Rules) -> bool:
 
 
 @kernel
-def rest_on_floor(child: Record, column: Record, rules: Rules) -> None:
-    """Let the stack clear a column that has any waste above it."""
+def place_on_near_edge(child: Record, column: Record, rules: Rules) -> None:
+    """Put a column on the stack's near edge, and move the far edge clear of it."""
     top = child.stack_start + column.width
     if may_trim(column, rules):
-        child.stack_least, child.stack_free = meet(
+        child.stack_least, child.stack_free = clear_piece(
             child.stack_least, child.stack_free, top, rules.min_waste
         )
     elif top == child.stack_least or top >= child.stack_free:
@@ -82,8 +82,11 @@ def rest_on_floor(child: Record, column: Record, rules: Rules) -> None:
 
 
 @kernel
-def lift(child: Record, column: Record, x: int, boxes: Boxes, rules: Rules) -> None:
-    """Let the stack clear a piece that has waste below it, and so moves up as the stack grows."""
+def place_on_far_edge(child: Record, column: Record, x: int, boxes: Boxes, rules: Rules) -> None:
+    """Put a piece on the stack's far edge, with waste below it to cover a defect.
+
+    The piece then moves up as the stack grows, so the next defect above it limits the stack.
+    """
     y = max(child.stack_start + rules.min_waste, child.stack_least - column.width)
     ceiling = FAR
     row = 0
@@ -102,12 +105,15 @@ def lift(child: Record, column: Record, x: int, boxes: Boxes, rules: Rules) -> N
 
 
 @kernel
-def settle(child: Record, x: int, right: int, boxes: Boxes, rules: Rules) -> bool:
-    """Find the ends of the stripe and the stack after a column from `x` to `right`, if any."""
+def fix_ends(child: Record, x: int, right: int, boxes: Boxes, rules: Rules) -> bool:
+    """Find where the stripe and the stack would end after a column from `x` to `right`.
+
+    Returns False if the rules for the cuts leave no such ends.
+    """
     for cut in (x, right):
         child.stack_most = min(child.stack_most, run_up(cut, child.stack_start, boxes, rules))
     child.x = right
-    least, free = meet(child.stripe_least, child.stripe_free, right, rules.min_waste)
+    least, free = clear_piece(child.stripe_least, child.stripe_free, right, rules.min_waste)
     end = first_cut_from(least, boxes, rules)
     if end != least:
         end = first_cut_from(free, boxes, rules)

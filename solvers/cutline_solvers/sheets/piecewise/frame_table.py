@@ -13,7 +13,7 @@ from .lines import FAR, Boxes
 from .nodes import Records
 from .stock import FRAME
 
-_DEAREST = 2**36
+_HIGHEST_COST = 2**36
 """The most that a sheet may cost in the table. Sums of such costs are exact as floats."""
 
 
@@ -36,7 +36,9 @@ def frame_table(problem: Problem) -> Records:
         entry["pile"] = piles[frame.row]
         entry["key"] = keys[piles[frame.row]]
         entry["cost"] = costs[piles[frame.row]]
-        entry["prepaid"] = min(max(sheet.min_quantity - frame.gone, 0), FAR) if rows[1:] else 0
+        entry["prepaid"] = (
+            min(max(sheet.min_quantity - frame.already_used, 0), FAR) if rows[1:] else 0
+        )
         entry["area"] = length * width
         entry["breadth"] = length if frame.turned else width
         entry["margin"] = (frame.bottom if frame.turned else frame.left) - frame.kerf
@@ -48,8 +50,8 @@ def _whole_costs(costs: list[float]) -> list[int]:
     """Whole numbers in the proportions of `costs`, so that three times 0.1 equals 0.3."""
     exact = [Fraction(str(cost)) for cost in costs]
     scale = Fraction(math.lcm(*(cost.denominator for cost in exact)))
-    if max(exact) * scale > _DEAREST:
-        scale = _DEAREST / max(exact)
+    if max(exact) * scale > _HIGHEST_COST:
+        scale = _HIGHEST_COST / max(exact)
     return [round(cost * scale) for cost in exact]
 
 
@@ -69,7 +71,7 @@ def defect_boxes(problem: Problem, table: Records) -> tuple[Boxes, Ints]:
     for entry, frame in zip(table, problem.frames, strict=True):
         flawed = 0
         for defect in by_row.get(frame.row, ()):
-            copy = defect.sheet - frame.gone
+            copy = defect.sheet - frame.already_used
             if 0 < copy <= most_sheets and (box := _box(job, frame, defect)):
                 rows.append((slots + copy - 1, *box))
                 flawed = max(flawed, copy)

@@ -21,7 +21,7 @@ FAR = 2**30
 
 
 class Rules(NamedTuple):
-    """The sheet and the job's `Cuts`. The least distances are no less than `min_waste`."""
+    """These are a frame's size and the job's `Cuts`. No least distance is below `min_waste`."""
 
     length: int
     width: int
@@ -29,15 +29,15 @@ class Rules(NamedTuple):
     max_first: int
     min_second: int
     min_waste: int
-    avoid: bool
+    avoid_defects: bool
     """Whether cuts must keep out of defects."""
     fourth_cut: bool
     pairs: bool
 
 
 @kernel
-def meet(least: int, free: int, end: int, min_waste: int) -> tuple[int, int]:
-    """The least and free positions of an edge that must also clear a piece ending at `end`."""
+def clear_piece(least: int, free: int, end: int, min_waste: int) -> tuple[int, int]:
+    """Give the least and the free position of an edge that must also clear a piece up to `end`."""
     now_free = max(free, end + min_waste)
     if least == end or least >= end + min_waste:
         return least, now_free
@@ -48,7 +48,7 @@ def meet(least: int, free: int, end: int, min_waste: int) -> tuple[int, int]:
 def first_cut_from(x: int, boxes: Boxes, rules: Rules) -> int:
     """The first place from `x` on for a first-stage cut. The sheet's end counts as one."""
     row = 0
-    while rules.avoid and row < len(boxes):
+    while rules.avoid_defects and row < len(boxes):
         if boxes[row, LEFT] < x < boxes[row, RIGHT]:
             x = boxes[row, RIGHT]
             row = -1
@@ -62,7 +62,7 @@ def first_cut_from(x: int, boxes: Boxes, rules: Rules) -> int:
 def second_cut_from(y: int, left: int, right: int, boxes: Boxes, rules: Rules) -> int:
     """The first place from `y` on for a cut from `left` to `right`, or the sheet's top edge."""
     row = 0
-    while rules.avoid and row < len(boxes):
+    while rules.avoid_defects and row < len(boxes):
         beside = boxes[row, RIGHT] <= left or boxes[row, LEFT] >= right
         if boxes[row, BOTTOM] < y < boxes[row, TOP] and not beside:
             y = boxes[row, TOP]
@@ -77,7 +77,7 @@ def second_cut_from(y: int, left: int, right: int, boxes: Boxes, rules: Rules) -
 def run_right(left: int, y: int, boxes: Boxes, rules: Rules) -> int:
     """How far a cut at `y` can run from `left`."""
     end = FAR
-    for row in range(len(boxes) * rules.avoid):
+    for row in range(len(boxes) * rules.avoid_defects):
         if boxes[row, BOTTOM] < y < boxes[row, TOP] and boxes[row, RIGHT] > left:
             end = min(end, boxes[row, LEFT])
     return end
@@ -87,7 +87,7 @@ def run_right(left: int, y: int, boxes: Boxes, rules: Rules) -> int:
 def run_up(x: int, bottom: int, boxes: Boxes, rules: Rules) -> int:
     """How far a cut at `x` can run from `bottom`."""
     end = FAR
-    for row in range(len(boxes) * rules.avoid):
+    for row in range(len(boxes) * rules.avoid_defects):
         if boxes[row, LEFT] < x < boxes[row, RIGHT] and boxes[row, TOP] > bottom:
             end = min(end, boxes[row, BOTTOM])
     return end
@@ -100,7 +100,7 @@ def waste_cut(start: int, end: int, boxes: Boxes, rules: Rules) -> int:
         return end
     x = min(start + rules.max_first, end - rules.min_waste)
     row = 0
-    while rules.avoid and row < len(boxes):
+    while rules.avoid_defects and row < len(boxes):
         if boxes[row, LEFT] < x < boxes[row, RIGHT]:
             x = boxes[row, LEFT]
             row = -1

@@ -21,15 +21,17 @@ from .measures import piles_of, sheets_taken
 from .nodes import Records
 
 _WHOLE_STOCK = 0.2
-"""The share of the passes that are offered all of the stock in no order. Only these give proofs."""
+"""This share of the passes may take all the stock in any order. Only these give proofs."""
 _BARGAINS_FIRST = 0.25
-"""The share of the passes that use up the bargains first. The rest try a mix."""
+"""This share of the passes uses up the bargains first. The remaining passes try a mix."""
 _MIXES_DRAWN = 12
 """Of this many random mixes, a pass tries the one with the most area."""
+_MOST_TAKEN_OUT = 4
+"""A mix takes at most this many sheets out of the best plan, before it adds cheaper ones."""
 
 
-class Offer(NamedTuple):
-    """The stock that one pass may use."""
+class StockChoice(NamedTuple):
+    """A stock choice is the stock that one pass may use."""
 
     frames: Records
     """The table of frames, with the quantities, ranks and premiums of this pass."""
@@ -39,8 +41,8 @@ class Offer(NamedTuple):
     """Whether the pass may take any sheet at any time."""
 
 
-class Mixer:
-    """A mixer draws the offers for the passes of one thread."""
+class StockChooser:
+    """This draws the stock choices for the passes of one thread."""
 
     def __init__(self, chains: Chains, random: Generator) -> None:
         self.chains = chains
@@ -51,24 +53,24 @@ class Mixer:
         self.useful = np.bincount(chains.frames["pile"], chains.fits.any(axis=0)) > 0
         self.quantities = self.piles["quantity"] * self.useful
 
-    def draw(self, best: Records | None, start: Records, waste: float) -> Offer:
-        """The offer for a pass that completes `start`. `best` is the best complete plan, if any."""
+    def draw(self, best: Records | None, start: Records, waste: float) -> StockChoice:
+        """Choose the stock for a pass that completes `start`. `best` is the best complete plan."""
         if len(self.piles) == 1:
-            return Offer(self.chains.frames)
-        luck = self.random.random()
-        if luck < _WHOLE_STOCK:
+            return StockChoice(self.chains.frames)
+        chance = self.random.random()
+        if chance < _WHOLE_STOCK:
             return self.whole_stock(waste, bargains_first=False)
-        if best is None or luck < _WHOLE_STOCK + _BARGAINS_FIRST:
+        if best is None or chance < _WHOLE_STOCK + _BARGAINS_FIRST:
             return self.whole_stock(waste, bargains_first=True)
         kept = sheets_taken(self.chains, start)
         quantities = self._cheaper_mix(sheets_taken(self.chains, best), kept)
         orders = [np.zeros_like(self.areas), self.areas, self.areas, -self.areas]
         ranks = orders[self.random.integers(len(orders))]
-        return self._offer(quantities, ranks, np.zeros_like(self.areas))._replace(
+        return self._stock_choice(quantities, ranks, np.zeros_like(self.areas))._replace(
             unrestricted=False
         )
 
-    def whole_stock(self, waste: float, bargains_first: bool) -> Offer:
+    def whole_stock(self, waste: float, bargains_first: bool) -> StockChoice:
         """All of the stock. Area that is dearer than the marginal rate carries a premium.
 
         The marginal rate is the cost per area of the last row that is needed, if the pieces' area
@@ -84,8 +86,8 @@ class Mixer:
         bargains = (self.rates < marginal) | (self.piles["prepaid"] > 0) | (self.rates == 0)
         # Small sheets are the hardest to fill, so they go while there is most choice of pieces.
         ranks = np.where(bargains & bargains_first, self.areas, np.inf)
-        offer = self._offer(self.quantities, ranks, premiums)
-        return offer._replace(unrestricted=len(set(ranks)) == 1)
+        stock = self._stock_choice(self.quantities, ranks, premiums)
+        return stock._replace(unrestricted=len(set(ranks)) == 1)
 
     def _cheaper_mix(self, taken: Ints, kept: Ints) -> Ints:
         """A mix near `taken` that costs less and includes `kept`, or `taken` if none is found."""
@@ -95,7 +97,7 @@ class Mixer:
         most_area = self.chains.areas.sum() - 1.0
         for _ in range(self.random.integers(1, _MIXES_DRAWN + 1)):
             mix = taken.copy()
-            for _ in range(self.random.integers(1, 5)):
+            for _ in range(self.random.integers(1, _MOST_TAKEN_OUT + 1)):
                 if len(spare := np.flatnonzero((mix > floor) & (costs > 0))):
                     mix[self.random.choice(spare)] -= 1
             mix[costs == 0] = self.quantities[costs == 0]
@@ -111,7 +113,7 @@ class Mixer:
                 most_area = mix @ self.areas
         return best
 
-    def _offer(self, quantities: Ints, ranks: Floats, premiums: Floats) -> Offer:
+    def _stock_choice(self, quantities: Ints, ranks: Floats, premiums: Floats) -> StockChoice:
         frames = self.chains.frames.copy()
         piles = frames["pile"]
         frames["quantity"] = quantities[piles]
@@ -121,4 +123,4 @@ class Mixer:
         # A piece that fits few of the sheets should not wait until those are gone.
         offered = self.chains.fits[:, frames["quantity"] > 0]
         misfits = (~offered).sum(axis=1) / max(offered.shape[1], 1)
-        return Offer(frames, misfits * self.random.uniform(0, 1) ** 2)
+        return StockChoice(frames, misfits * self.random.uniform(0, 1) ** 2)

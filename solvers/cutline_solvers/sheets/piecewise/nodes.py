@@ -20,7 +20,7 @@ _EDGES = ("start", "least", "free", "most", "end")
 NODE = np.dtype(
     [
         ("score", np.float64),
-        ("gain", np.float64),  # the price of the pieces cut
+        ("price_of_pieces", np.float64),  # the price of the pieces cut
         ("area_left", np.int64),
         ("key", np.int64),  # a hash of the pieces cut
         ("context_key", np.int64),  # a hash of the docks, the stock taken and the open frame
@@ -44,11 +44,17 @@ NODE = np.dtype(
     ],
     align=True,
 )
-TALLY = np.dtype([("bar", np.float64), ("held", np.int64), ("width", np.int64)])
-"""A pool's size, the size it is thinned to, and the score to beat once that has cost a node."""
+TALLY = np.dtype([("cutoff", np.float64), ("held", np.int64), ("width", np.int64)])
+"""A pool's tally holds its cutoff, its size (`held`) and the size that it is pruned to (`width`).
+
+The cutoff is the score that a new node must beat. It is infinite until the pool has lost a node for
+want of room.
+"""
 
 _MOST_COMPARED = 12
+"""A node is tested for dominance against at most this many others with the same hash."""
 _BUCKET, _SORTED, _NEXT, _TABLE = range(4)
+"""These are the rows of the scratch space."""
 
 
 class Pools(NamedTuple):
@@ -62,7 +68,7 @@ class Pools(NamedTuple):
 
 def make_pools(count: int, capacity: int) -> Pools:
     tally = np.zeros(count, TALLY)
-    tally["bar"] = np.inf
+    tally["cutoff"] = np.inf
     return Pools(
         np.empty((count, capacity), NODE),
         np.tile(np.arange(capacity, dtype=np.int32), (count, 1)),
@@ -72,11 +78,11 @@ def make_pools(count: int, capacity: int) -> Pools:
 
 
 @kernel
-def _covers(one: Record, other: Record, thorough: bool) -> bool:
-    """Whether `one` makes `other` needless, both having cut the same pieces.
+def _dominates(one: Record, other: Record, thorough: bool) -> bool:
+    """Say whether `one` dominates `other`, which has cut the same pieces.
 
-    Unless `thorough`, it is enough to have used no area that the other has left. That overlooks
-    how far their edges can still move, and so loses a plan now and then.
+    Unless `thorough`, it is enough to have used no area that the other has left. That overlooks how
+    far their edges can still move, and so loses a plan now and then.
     """
     if not thorough and one.sheet != other.sheet:
         return bool(one.sheet < other.sheet)
@@ -121,7 +127,7 @@ def _same_stack(one: Record, other: Record) -> bool:
 
 @kernel
 def _sort(nodes: Records, slots: NDArray[np.int32], size: int, scratch: NDArray[np.int32]) -> None:
-    """Put the slots into `scratch[_SORTED]` by score: nearly in order, and in linear time."""
+    """Bucket sort the slots by score into `scratch[_SORTED]`. One bucket's slots stay unsorted."""
     low = np.inf
     high = -np.inf
     for at in range(size):
@@ -143,8 +149,8 @@ def _sort(nodes: Records, slots: NDArray[np.int32], size: int, scratch: NDArray[
 
 
 @kernel
-def thin(pools: Pools, pool: int, thorough: bool) -> None:
-    """Keep the pool's best nodes that no better one covers, best first, up to its width."""
+def prune(pools: Pools, pool: int, thorough: bool) -> None:
+    """Keep the pool's best nodes that no better one dominates, best first, up to its width."""
     nodes = pools.nodes[pool]
     slots = pools.slots[pool]
     scratch = pools.scratch
@@ -171,7 +177,7 @@ def thin(pools: Pools, pool: int, thorough: bool) -> None:
                     break
                 other = nodes[slots[earlier]]
                 alike = other.key == node.key and other.context_key == node.context_key
-                keep = not (alike and _covers(other, node, thorough))
+                keep = not (alike and _dominates(other, node, thorough))
                 earlier = scratch[_NEXT, earlier]
             if keep:
                 slots[kept] = slot
@@ -180,7 +186,7 @@ def thin(pools: Pools, pool: int, thorough: bool) -> None:
                 scratch[_TABLE, place] = kept
                 kept += 1
         else:
-            tally.bar = worst
+            tally.cutoff = worst
         if not keep:
             spare -= 1
             slots[spare] = slot

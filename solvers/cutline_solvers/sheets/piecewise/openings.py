@@ -8,9 +8,9 @@ from .lines import (
     TOP,
     Boxes,
     Rules,
+    clear_piece,
     first_cut_from,
     may_be_waste,
-    meet,
     run_right,
     second_cut_from,
 )
@@ -19,9 +19,9 @@ from .nodes import NONE, NOTHING, STRIPE, Record, Records
 
 @kernel
 def close(node: Record, boxes: Boxes, rules: Rules) -> None:
-    """Let the stripe clear what the node has closed."""
+    """Move the stripe's far edge clear of the stack that the node has closed."""
     if node.opens != NOTHING:
-        node.stripe_least, node.stripe_free = meet(
+        node.stripe_least, node.stripe_free = clear_piece(
             node.stripe_least, node.stripe_free, node.x, rules.min_waste
         )
     if node.opens == STRIPE:
@@ -31,26 +31,29 @@ def close(node: Record, boxes: Boxes, rules: Rules) -> None:
 
 
 @kernel
-def _read_mark(mark: int, aims: int) -> tuple[int, int]:
-    """A mark counts through the defects and then the sheet's edge, and within each through NONE
-    and the first `aims` columns. Returns the defect's row and the column."""
-    return mark // (aims + 1), mark % (aims + 1) + NONE
+def _read_place(place: int, aligned: int) -> tuple[int, int]:
+    """Turn the number of a place into the row of its defect and the number of its column.
+
+    The numbers run through the defects and then the sheet's edge. For each of these they run
+    through NONE, which starts right behind it, and then through the first `aligned` columns.
+    """
+    return place // (aligned + 1), place % (aligned + 1) + NONE
 
 
 @kernel
-def wall_of(mark: int, aims: int, boxes: Boxes, columns: Records, rules: Rules) -> int:
-    """Where a stripe starts: behind the mark's defect, or so that its column ends there."""
-    row, at = _read_mark(mark, aims)
+def stripe_start_at(place: int, aligned: int, boxes: Boxes, columns: Records, rules: Rules) -> int:
+    """Give the x of a numbered place: behind its defect, or so that its column ends there."""
+    row, at = _read_place(place, aligned)
     edge = boxes[row, RIGHT] if row < len(boxes) else rules.length
     return int(edge if at == NONE else edge - columns[at].length)
 
 
 @kernel
-def floor_of(
-    node: Record, mark: int, aims: int, boxes: Boxes, columns: Records, rules: Rules
+def stack_start_at(
+    node: Record, place: int, aligned: int, boxes: Boxes, columns: Records, rules: Rules
 ) -> int:
-    """The same for a stack, above a defect. NONE if the node's stripe cannot meet that."""
-    row, at = _read_mark(mark, aims)
+    """Give the y of a numbered place, or NONE if the node's stripe cannot meet its defect."""
+    row, at = _read_place(place, aligned)
     if row == len(boxes):
         edge = rules.width
     elif boxes[row, RIGHT] > node.stripe_start and boxes[row, LEFT] < node.stripe_most:
@@ -61,18 +64,19 @@ def floor_of(
 
 
 @kernel
-def open_stripe(node: Record, wall: int, boxes: Boxes, rules: Rules) -> bool:
-    """Close the node's stripe, and open one at `wall` or beyond. False if none can begin.
+def open_stripe(node: Record, wanted_start: int, boxes: Boxes, rules: Rules) -> bool:
+    """Close the node's stripe, and open one at `wanted_start` or beyond.
 
-    The old stripe grows up to the new one if it can. Otherwise waste lies between them.
+    The old stripe grows up to the new one if it can. Otherwise waste lies between them. Returns
+    False if no stripe can begin.
     """
     start = end = node.stripe_end
-    if wall > end:
-        start = first_cut_from(max(wall, node.stripe_free), boxes, rules)
+    if wanted_start > end:
+        start = first_cut_from(max(wanted_start, node.stripe_free), boxes, rules)
         if start <= node.stripe_most:
             end = start
         else:
-            start = first_cut_from(max(wall, end + rules.min_waste), boxes, rules)
+            start = first_cut_from(max(wanted_start, end + rules.min_waste), boxes, rules)
     if start + rules.min_first > rules.length or not may_be_waste(end, start, boxes, rules):
         return False
     node.stripe_before = end
@@ -87,17 +91,19 @@ def open_stripe(node: Record, wall: int, boxes: Boxes, rules: Rules) -> bool:
 
 
 @kernel
-def open_stack(node: Record, floor: int, boxes: Boxes, rules: Rules) -> bool:
-    """Close the node's stack, and open one at `floor` or higher, as for a stripe."""
+def open_stack(node: Record, wanted_start: int, boxes: Boxes, rules: Rules) -> bool:
+    """Close the node's stack, and open one at `wanted_start` or higher, as for a stripe."""
     left = node.stripe_start
     right = node.stripe_end
     start = end = node.stack_end
-    if floor > end:
-        start = second_cut_from(max(floor, node.stack_free), left, right, boxes, rules)
+    if wanted_start > end:
+        start = second_cut_from(max(wanted_start, node.stack_free), left, right, boxes, rules)
         if start <= node.stack_most:
             end = start
         else:
-            start = second_cut_from(max(floor, end + rules.min_waste), left, right, boxes, rules)
+            start = second_cut_from(
+                max(wanted_start, end + rules.min_waste), left, right, boxes, rules
+            )
     if start + rules.min_second > rules.width:
         return False
     for cut in (end, start):

@@ -57,7 +57,7 @@ class OpenSheet(NamedTuple):
     """The sheet that a partial plan is cutting, and the stock that came before it."""
 
     cost: float
-    """Of all sheets so far, this one included."""
+    """This is the cost of all sheets so far, this one included."""
     area_before: float
     frames_before: float
     """The area of the earlier sheets' frames."""
@@ -101,7 +101,7 @@ def take_sheets(state: State, node: Record, frames: Records, first_count: int) -
 
 @kernel
 def rules_in(frame: Record, rules: Rules) -> Rules:
-    """`rules` with the sizes of `frame`."""
+    """Give `rules` with the sizes of `frame`."""
     return Rules(
         frame.length,
         frame.width,
@@ -109,7 +109,7 @@ def rules_in(frame: Record, rules: Rules) -> Rules:
         min(rules.max_first, frame.length),
         rules.min_second,
         rules.min_waste,
-        rules.avoid,
+        rules.avoid_defects,
         rules.fourth_cut,
         rules.pairs,
     )

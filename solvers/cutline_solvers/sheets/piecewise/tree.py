@@ -48,7 +48,7 @@ def cut_tree(problem: Problem, chains: Chains, path: Records) -> Plan:
                 whole = _Span(0, frame.width, tuple(stripes))
             taken[frame.row] += 1
             first: Direction = "along" if frame.turned else "across"
-            copy = frame.gone + taken[frame.row]
+            copy = frame.already_used + taken[frame.row]
             sheets.append(UsedSheet(number + 1, frame.row, copy, first, problem.material))
             for stage, box, span in _walk(whole, 0, (0, frame.length)):
                 if min(box[2:]) > frame.kerf:

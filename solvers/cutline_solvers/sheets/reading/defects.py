@@ -12,8 +12,9 @@ from cutline.files import Column, JobFile, Table, packingsolver_header, read_tab
 from ..model import Defect
 
 _MOST_DEFECTS = 200_000
+"""All copies of the bins together may have this many defects."""
 _PLACE = ("X", "Y", "WIDTH", "HEIGHT")
-_THEIRS = (
+_FOREIGN_COLUMNS = (
     Column("ID", synonyms=("DEFECT_ID",)),
     Column("BIN", "count", True, synonyms=("PLATE_ID", "BIN_ID")),
     *(Column(name, "length", True) for name in _PLACE),
@@ -21,7 +22,7 @@ _THEIRS = (
 
 
 @frozen
-class _Ours:
+class _OwnDefects:
     defects: tuple[Defect, ...]
 
 
@@ -41,8 +42,8 @@ def read_defects(
     """
     header = packingsolver_header(path)
     if not header or any(cell.upper().startswith("LENGTH") for cell in header):
-        return JobFile(path, {"unit": unit, "defects": path.name}).parse(_Ours).defects
-    table = read_table(path, _THEIRS, unit)
+        return JobFile(path, {"unit": unit, "defects": path.name}).parse(_OwnDefects).defects
+    table = read_table(path, _FOREIGN_COLUMNS, unit)
     flawed = [_bin(table, index, bins) for index in range(len(table))]
     if (count := sum(len(each.sheets) for each in flawed)) > _MOST_DEFECTS:
         raise InputError(

@@ -72,11 +72,11 @@ def read_items(
     Raises:
         InputError: for a file that cannot be read, or a setting that cannot be honoured.
     """
-    in_full = sequence or any(given is not None for given in (defects, parameters, rules))
-    job, stock = _orders(Path(items), bins, in_full)
+    enforce_all = sequence or any(given is not None for given in (defects, parameters, rules))
+    job, stock = _orders(Path(items), bins, enforce_all)
     sheets_of = None
     if stock is not None:
-        job, sheets_of = _with_bins(job, stock, in_full, defects is not None)
+        job, sheets_of = _with_bins(job, stock, enforce_all, defects is not None)
     if defects is not None:
         job = attrs.evolve(job, cuts=attrs.evolve(job.cuts, through_defects=False))
     if rules is not None:
@@ -87,10 +87,10 @@ def read_items(
         job = attrs.evolve(job, defects=read_defects(Path(defects), job.unit, sheets_of))
     if stock is not None:
         job = _widen_soft_trims(job, stock)
-    return settle_sequence(on_own_grid(job), items, in_full)
+    return settle_sequence(on_own_grid(job), items, enforce_all)
 
 
-def _orders(items: Path, bins: Path | str | None, in_full: bool) -> tuple[Job, Table | None]:
+def _orders(items: Path, bins: Path | str | None, enforce_all: bool) -> tuple[Job, Table | None]:
     """The items as a job for the challenge's sheets, and the table of bins."""
     try:
         read_table(items, _ROADEF_COLUMNS, strict=True)
@@ -105,12 +105,12 @@ def _orders(items: Path, bins: Path | str | None, in_full: bool) -> tuple[Job, T
     files = read_packingsolver(
         items, bins, item_columns=_ITEM_COLUMNS, bin_columns=_BIN_COLUMNS, any_bins=True
     )
-    if "STACK_ID" in files.items.present and not in_full:
+    if "STACK_ID" in files.items.present and not enforce_all:
         log.warning(
             "%s: the order of the items within a STACK_ID is not enforced; --sequence does so",
             items,
         )
-    return Job(ROADEF_SHEET, _items(files.items, in_full), origin=str(items)), files.bins
+    return Job(ROADEF_SHEET, _items(files.items, enforce_all), origin=str(items)), files.bins
 
 
 def _items(items: Table, in_sequence: bool) -> Iterator[Order]:
@@ -133,7 +133,7 @@ def _items(items: Table, in_sequence: bool) -> Iterator[Order]:
         )
 
 
-def _with_bins(job: Job, bins: Table, in_full: bool, flawed: bool) -> tuple[Job, list[Bin]]:
+def _with_bins(job: Job, bins: Table, enforce_all: bool, flawed: bool) -> tuple[Job, list[Bin]]:
     """`job` on these sheets, and the sheets that each row stands for."""
     trims: dict[str, Any] = {}
     for edge in _EDGES:
@@ -162,7 +162,7 @@ def _with_bins(job: Job, bins: Table, in_full: bool, flawed: bool) -> tuple[Job,
         return attrs.evolve(job, sheet=first, other_sheets=others, **trims), sheets_of
     # Bins that are all alike form one pile, which is cut in the order of its rows.
     quantity: int | None = sum(counts)
-    if len(bins) == 1 and not flawed and (bins["COPIES"][0] is None or not in_full):
+    if len(bins) == 1 and not flawed and (bins["COPIES"][0] is None or not enforce_all):
         quantity = None
         if bins["COPIES"][0] not in (None, _UNLIMITED):
             log.warning("%s: COPIES is not enforced; the plan takes the sheets it needs", bins.path)

@@ -18,6 +18,7 @@ log = logging.getLogger(__name__)
 RULES = ("roadef2018",)
 ROADEF_SHEET = Sheet(6000, 3210)
 _ROADEF_SHEETS = 100
+"""The challenge has this many sheets on hand for each instance."""
 _ROADEF_DISTANCES = {"min_first": 100, "max_first": 3500, "min_second": 100, "min_waste": 20}
 
 # Names and words are compared in lower case, without hyphens and underscores.

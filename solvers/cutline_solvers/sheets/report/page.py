@@ -17,6 +17,7 @@ from .text import counted, stages_in_words, verdict, why_short
 _CANVAS = 1000
 """The longer side of a sheet's drawing, in SVG units."""
 _STEPS_PER_COLUMN = 48
+"""One column of a printed page holds this many steps."""
 _MOST_STEPS_PRINTED = 3 * _STEPS_PER_COLUMN
 """More steps than this do not fit on a printed page beside their drawing."""
 

@@ -26,7 +26,7 @@ class SheetPlan(NamedTuple):
     length: float
     width: float
     pieces: dict[int, Piece]
-    """By their production numbers. A sheet that its defects spoil has none."""
+    """The pieces are keyed by their production numbers. A sheet spoilt by defects has none."""
     parts: list[Part]
     defects: list[Defect]
     stripes: list[Stripe]
@@ -82,7 +82,7 @@ def _extent(job: Job, sheet: UsedSheet, placed: Piece | Part) -> tuple[int, int]
 
 
 def _stripes(job: Job, sheet: UsedSheet, pieces: list[Piece], parts: list[Part]) -> list[Stripe]:
-    """A sheet's stripes. Without parts, a new one begins where no later piece reaches back."""
+    """A sheet's stripes. Without parts, a new one begins where no later piece overlaps it."""
     stripes: list[Stripe] = []
     to_come = iter(pieces)
     for part in parts:

@@ -21,7 +21,7 @@ class Step(NamedTuple):
     """A step is one straight cut through one panel. Lengths are in the job's unit."""
 
     stage: int
-    """From 1 to 4, or 0 for a cut that takes off the trim."""
+    """The stage is from 1 to 4, or 0 for a cut that takes off the trim."""
     x: float
     y: float
     length: float
@@ -30,7 +30,7 @@ class Step(NamedTuple):
     direction: Direction
     """A cut `across` runs at one x, and a cut `along` at one y."""
     distance: float
-    """From the panel's near edge to the kerf. It is below 0 if the blade overhangs that edge."""
+    """This runs from the panel's near edge to the kerf. It is negative if the blade overhangs."""
     near: str
     """What lies before the cut: `piece N`, `panel`, `waste`, `remnant`, or nothing."""
     far: str

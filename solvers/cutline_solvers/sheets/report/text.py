@@ -7,6 +7,7 @@ from ..model import Job
 from ..result import Result
 
 _MOST_NAMED = 10
+"""The terminal names at most this many orders that are not complete."""
 
 
 def counted(number: int, noun: str) -> str:

@@ -18,7 +18,7 @@ from .expand import (
     SHEET_DONE,
     STRIPE_DONE,
     Goal,
-    drop_spent,
+    drop_unusable,
     expand,
 )
 from .pool import OVERFLOWED, PARENT, SIZE, Pools, X, drain, make_pools
@@ -26,16 +26,23 @@ from .stacks import BEGIN, END, SMALL_JOB, Stacks
 
 Floats = NDArray[np.float64]
 
-# The cost of a call from Python, and the work after which the kernel lets it check the clock.
 _CALL_WORK = 15_000
+"""A call from Python into the kernel counts as this much work."""
 _WORK_PER_CALL = 5_000_000
+"""The kernel returns after this much work, so that the clock and Ctrl-C are noticed."""
 
-# A row for each expanded node: its PARENT, MOVE and DOCK_CHOICE, and what its children open.
 _Trail = NDArray[np.int32]
+"""The trail has a row for each expanded node, from which a layout is traced back.
+
+A row holds the node's PARENT, MOVE and DOCK_CHOICE, and what its children open.
+"""
 
 
 class Pass(NamedTuple):
-    """The best layout within the limit, if any. An `exhaustive` pass turned no node away."""
+    """A pass yields the best layout within the limit, if any.
+
+    It is `exhaustive` if no node was dropped.
+    """
 
     layout: Ints | None
     used_length: int
@@ -85,22 +92,22 @@ def beam_pass(
     stacks: Stacks,
     start: State,
     prices: Floats,
-    width: int,
+    beam_width: int,
     limit: int,
     stopped: Callable[[], bool],
 ) -> Pass:
     """Cut what is left in `start` from fresh sheets, using a length of at most `limit`.
 
-    `prices` gives the glass that a piece of each kind is expected to use up. If stopped, the
+    `prices` gives the material that a piece of each kind is expected to use up. If stopped, the
     pass lets first fit finish the best of its whole sheets.
     """
     left = start[: instance.rule.kinds]
     every_dock = instance.rule.docks > 0 and int(left.sum()) <= SMALL_JOB
     goal = Goal(int(kind_areas(instance) @ left), limit, every_dock)
     table = _priced(instance, stacks, prices)
-    pools = make_pools(4, width, len(start))
-    seen = np.zeros((1 << (16 * width).bit_length(), 2), np.int64)
-    trail = np.empty((64 * width, 4), np.int32)
+    pools = make_pools(4, beam_width, len(start))
+    seen = np.zeros((1 << (16 * beam_width).bit_length(), 2), np.int64)
+    trail = np.empty((64 * beam_width, 4), np.int32)
     nodes = np.zeros_like(pools.nodes[0])
     states = np.empty_like(pools.states[0])
     nodes[0, PARENT] = -1
@@ -117,8 +124,8 @@ def beam_pass(
         if pool == SHEET_DONE:
             whole_sheets = nodes[0].copy(), states[0].copy()
             most_left = states[:size].max(axis=0)
-            table = table[: drop_spent(table, stacks.blocks, instance.kind, most_left)]
-        if expanded + width > len(trail):
+            table = table[: drop_unusable(table, stacks.blocks, instance.kind, most_left)]
+        if expanded + beam_width > len(trail):
             trail = np.concatenate([trail, np.empty_like(trail[: len(trail) // 2])])
         expanded, done = _advance(
             instance,
@@ -146,18 +153,18 @@ def beam_pass(
 
     if best is None and not finished:
         node, state = whole_sheets
-        rushed = np.concatenate(
+        completed = np.concatenate(
             [_layout(instance, stacks, start, trail, node), first_fit(instance, state)]
         )
-        end = measure_length(instance, rushed)
-        return Pass(rushed if end <= limit else None, end, False, work, expanded)
+        end = measure_length(instance, completed)
+        return Pass(completed if end <= limit else None, end, False, work, expanded)
     layout = None if best is None else _layout(instance, stacks, start, trail, best)
     exhaustive = finished and not pools.tally[:ALL_DONE, OVERFLOWED].any()
     return Pass(layout, goal.limit + 1, exhaustive, work, expanded)
 
 
 def _priced(instance: Instance, stacks: Stacks, prices: Floats) -> Ints:
-    """The table of stacks with the columns PRICE, HASH and NUMBER."""
+    """Give the table of stacks with the further columns PRICE, HASH and NUMBER."""
     hashes = np.random.default_rng(0).integers(2**63, size=len(prices))
     per_kind = np.column_stack([prices.astype(np.int64), hashes])
     per_block = per_kind[instance.kind[stacks.blocks[:, 0]]] * stacks.blocks[:, 1:]
@@ -170,7 +177,7 @@ def _priced(instance: Instance, stacks: Stacks, prices: Floats) -> Ints:
 
 
 def _layout(instance: Instance, stacks: Stacks, start: State, trail: _Trail, node: Ints) -> Ints:
-    """The pieces on the way to `node`."""
+    """Trace the layout from the root to `node`."""
     steps = []
     parent, move, choice = node[PARENT:].tolist()
     while parent >= 0:

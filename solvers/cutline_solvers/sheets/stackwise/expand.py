@@ -6,16 +6,16 @@ import numpy as np
 
 from cutline.jit import kernel
 
-from ..encoding.docks import DockRule, Ints, State, copy_state, take, welcome_groups
+from ..encoding.docks import DockRule, Ints, State, copy_state, loadable_groups, take
 from ..encoding.layout import Instance
 from .pool import (
     DOCK_CHOICE,
-    GAIN,
     KEY,
     MOVE,
     NEVER,
     PACKED,
     PARENT,
+    PRICE_OF_PIECES,
     SCORE,
     SIZE,
     STRIPE_LENGTH,
@@ -26,16 +26,19 @@ from .pool import (
 )
 from .stacks import AREA, BEGIN, COUNT, END, GROUP, KIND, LENGTH, WIDTH
 
-# Like is compared with like: a plan that has paid for the end of its stripe or sheet would
-# otherwise lose to one that has yet to. A child of a node in pool p opens `layout.STACK + p`.
 IN_STRIPE, STRIPE_DONE, SHEET_DONE, ALL_DONE = range(4)
+"""These are the four pools. A child of a node in pool p opens `layout.STACK + p`.
+
+Nodes compete only within their pool. Otherwise a node that has counted the waste at the end of its
+stripe or sheet would lose to one that has not yet counted it.
+"""
 # Columns that a pass adds to the table of stacks.
 PRICE, HASH, NUMBER = range(GROUP + 1, GROUP + 4)
 NO_MOVE = -1
 
 
 class Goal(NamedTuple):
-    """The area to be cut, the most length that a plan may use, and whether to try every dock."""
+    """A goal holds the area to cut, the most length to use, and whether to try every dock."""
 
     area: int
     limit: int
@@ -43,7 +46,7 @@ class Goal(NamedTuple):
 
 
 @kernel
-def drop_spent(table: Ints, blocks: Ints, kind: Ints, most_left: State) -> int:
+def drop_unusable(table: Ints, blocks: Ints, kind: Ints, most_left: State) -> int:
     """Move to the front the stacks that some node can still cut, and return their number."""
     kept = 0
     for stack in range(len(table)):
@@ -65,7 +68,7 @@ def _mix(value: int) -> int:
 
 @kernel
 def _dock_key(state: State, rule: DockRule) -> int:
-    """A hash of the docks that ignores their order, and a run's length once that cannot matter."""
+    """Hash the docks, whatever their order. A run's length is capped where more cannot matter."""
     first = len(state) - 2 * rule.docks
     key = 0
     enough = rule.least if 2 * rule.least <= rule.most + 1 else NEVER
@@ -76,7 +79,11 @@ def _dock_key(state: State, rule: DockRule) -> int:
 
 @kernel
 def _is_new(seen: Ints, key: int, x: int) -> bool:
-    """False if the same pieces, docks and open stripe were met no further along. May forget."""
+    """Look a node up in the transposition table `seen`, and enter it if it is new.
+
+    It is not new if the same pieces, docks and open stripe were met at no greater x. An entry may
+    be overwritten, which only costs time.
+    """
     at = (key >> 20) & (len(seen) - 1)
     if seen[at, 0] == key and seen[at, 1] <= x:
         return False
@@ -99,21 +106,21 @@ def expand(
 ) -> int:
     """Offer every child of `parents` to the pool of its sort. Returns the work done.
 
-    A node's score is the glass behind its front less the price of the pieces cut:
+    A node's score is the material behind its front less the price of the pieces cut:
 
-        score = x * sheet_width + stripe_length * y - gain
+        score = x * sheet_width + stripe_length * y - price_of_pieces
 
-    plus the end of the sheet, as soon as no stack fits there. The rest would use glass to its
-    price, so the score differs by a constant from an estimate of the whole plan's glass.
+    plus the end of the sheet, as soon as no stack fits there. A price estimates the material that
+    a piece will use, so the score differs by a constant from an estimate for the whole plan.
 
     Cutting a stack and storing a child are written out in place: as kernels of their own, which
     have to be handed the arrays, they slow the search markedly.
     """
     sheet_length, sheet_width, rule, _, _, kind, group = instance
     heap, tally, nodes, pool_states = pools
-    bar = np.empty(len(tally), np.int64)
+    cutoff = np.empty(len(tally), np.int64)
     for pool in range(len(tally)):
-        bar[pool] = heap[pool, 0, SCORE] if tally[pool, SIZE] == heap.shape[1] else NEVER
+        cutoff[pool] = heap[pool, 0, SCORE] if tally[pool, SIZE] == heap.shape[1] else NEVER
     shortest = table[0, LENGTH]
     narrowest = sheet_width
     for stack in range(len(table)):
@@ -125,10 +132,10 @@ def expand(
         x = parents[parent, X]
         length = parents[parent, STRIPE_LENGTH]
         y = parents[parent, Y]
-        gain = parents[parent, GAIN]
+        price_of_pieces = parents[parent, PRICE_OF_PIECES]
         to_cut = goal.area - parents[parent, PACKED]
         room = sheet_length - x % sheet_length
-        base = x * sheet_width - gain
+        base = x * sheet_width - price_of_pieces
         # The most that may yet be wasted, counted from the start of the open stripe.
         slack = (goal.limit - x) * sheet_width - to_cut
         last_sheet = x + room >= goal.limit
@@ -140,7 +147,7 @@ def expand(
             longest = length
         for index in range(len(state)):
             state[index] = states[parent, index]
-        welcome = welcome_groups(state, rule)
+        loadable = loadable_groups(state, rule)
 
         # Between stripes, the sheet may end as it is.
         score = base + room * sheet_width
@@ -148,10 +155,10 @@ def expand(
             not y
             and room < sheet_length
             and room * sheet_width <= slack
-            and score < bar[SHEET_DONE]
+            and score < cutoff[SHEET_DONE]
             and _is_new(seen, _mix(parents[parent, KEY] + _dock_key(state, rule) - 1), x + room)
         ):
-            slot, bar[SHEET_DONE] = admit(heap, tally, SHEET_DONE, score)
+            slot, cutoff[SHEET_DONE] = admit(heap, tally, SHEET_DONE, score)
             for column in range(parents.shape[1]):
                 nodes[SHEET_DONE, slot, column] = parents[parent, column]
             nodes[SHEET_DONE, slot, X] = x + room
@@ -170,7 +177,7 @@ def expand(
                 (across > sheet_width)
                 | (spare < 0)
                 | (state[table[stack, KIND]] < table[stack, COUNT])
-                | (welcome >> (table[stack, GROUP] & 63) & 1 == 0)
+                | (loadable >> (table[stack, GROUP] & 63) & 1 == 0)
             ):
                 continue
             # The stack gives two children: one whose stripe goes on, and one where it closes.
@@ -180,14 +187,14 @@ def expand(
             edge = along * (sheet_width - across)
             closed = SHEET_DONE if ends_sheet else STRIPE_DONE
             closed_score = open_score + edge
-            goes_on = sheet_width - across >= narrowest and open_score < bar[IN_STRIPE]
+            goes_on = sheet_width - across >= narrowest and open_score < cutoff[IN_STRIPE]
             closes = edge + tail <= spare and not (ends_sheet and last_sheet)
             if table[stack, AREA] == to_cut:
                 closed = ALL_DONE
                 closed_score = x + along
                 goes_on = False
                 closes = True
-            if not (goes_on or (closes and closed_score < bar[closed])):
+            if not (goes_on or (closes and closed_score < cutoff[closed])):
                 continue
 
             # Each choice of docks is a number whose digits are the choices for single pieces.
@@ -218,17 +225,17 @@ def expand(
                         front = x
                         # Only on one sheet is an open stripe sure to have as much room to grow.
                         mark = _mix(_mix(along * (sheet_width + 1) + across) + x + room)
-                    if not (closes if side else goes_on) or score >= bar[pool]:
+                    if not (closes if side else goes_on) or score >= cutoff[pool]:
                         continue
                     if pool != ALL_DONE and not _is_new(seen, _mix(key + mark), front):
                         continue
                     work += 60 + len(state) // 16
-                    slot, bar[pool] = admit(heap, tally, pool, score)
+                    slot, cutoff[pool] = admit(heap, tally, pool, score)
                     nodes[pool, slot, X] = front
                     nodes[pool, slot, STRIPE_LENGTH] = 0 if side else along
                     nodes[pool, slot, Y] = 0 if side else across
                     nodes[pool, slot, PACKED] = goal.area - to_cut + table[stack, AREA]
-                    nodes[pool, slot, GAIN] = gain + table[stack, PRICE]
+                    nodes[pool, slot, PRICE_OF_PIECES] = price_of_pieces + table[stack, PRICE]
                     nodes[pool, slot, KEY] = pieces
                     nodes[pool, slot, PARENT] = first_id + parent
                     nodes[pool, slot, MOVE] = table[stack, NUMBER]

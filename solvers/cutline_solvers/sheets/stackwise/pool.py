@@ -9,16 +9,20 @@ from cutline.jit import kernel
 from ..encoding.docks import Ints, State, copy_state
 
 NEVER = 2**62
+"""This score is above every real one."""
 
-# A node's columns. X is where its open stripe starts, with the sheets laid end to end, and Y is how
-# far across that stripe is filled. GAIN is the price of the pieces cut, and KEY a hash of them.
-X, STRIPE_LENGTH, Y, PACKED, GAIN, KEY, PARENT, MOVE, DOCK_CHOICE = range(9)
+X, STRIPE_LENGTH, Y, PACKED, PRICE_OF_PIECES, KEY, PARENT, MOVE, DOCK_CHOICE = range(9)
+"""These are the columns of a node.
+
+X is where its open stripe starts, with the sheets laid end to end. Y is how far across that stripe
+is filled. PACKED is the area of the pieces cut, and KEY is a hash of them.
+"""
 SCORE, SLOT = range(2)
 SIZE, OVERFLOWED = range(2)
 
 
 class Pools(NamedTuple):
-    """Several pools of one capacity. Each is a heap of (SCORE, SLOT) with the worst on top."""
+    """These are several pools of one capacity. Each is a heap of (SCORE, SLOT), worst on top."""
 
     heap: Ints
     tally: Ints
@@ -68,10 +72,10 @@ def drain(pools: Pools, pool: int, nodes: Ints, states: State) -> int:
 
 @kernel
 def admit(heap: Ints, tally: Ints, pool: int, score: int) -> tuple[int, int]:
-    """Make room for a node, at the cost of the worst if need be.
+    """Make room for a node, and drop the worst one if the pool is full.
 
-    Returns its slot and the score that the next one has to beat. A pool that fills up is marked as
-    overflowed, since from then on nodes are turned away unseen.
+    Returns its slot and the *cutoff*, which is the score that the next node has to beat. A pool
+    that fills up is marked as overflowed, since from then on nodes are turned away unseen.
     """
     if tally[pool, SIZE] == heap.shape[1]:
         slot = heap[pool, 0, SLOT]

@@ -10,23 +10,29 @@ import numpy as np
 from ..encoding.docks import Ints, State
 from ..encoding.layout import Instance
 
-# Stacks of mixed shapes are countless, and each one slows every step of the search.
 MIXED_PER_SHAPE = 2
+"""This many stacks of mixed shapes are listed for each shape. Each slows every step."""
 MIXED_AT_LEAST = 1500
+"""However few the shapes, up to this many mixed stacks are listed."""
 MIXED_AT_MOST = 4000
+"""However many the shapes, no more mixed stacks than this are listed."""
 TRIES_PER_STACK = 10
-# A job this small gets every stack in every order, which a proof of optimality needs.
+"""The listing gives up after this many tries for each stack that it may list."""
 SMALL_JOB = 12
+"""A job of up to this many pieces gets every stack in every order, as a proof needs."""
 SMALL_JOB_STACKS = 20_000
+"""Such a job may have this many mixed stacks."""
 
 # A stack is a sequence of blocks, each a shape and how often it repeats.
 _Blocks = tuple[tuple[int, int], ...]
 
 LENGTH, WIDTH, AREA, BEGIN, END, KIND, COUNT, GROUP = range(8)
+_TRIM_COST = 50
+"""Trimming a share of a stack's width ranks it as low as this many times that share in pieces."""
 
 
 class Stacks(NamedTuple):
-    """A row of `table` for each stack, shortest first. Its blocks are `blocks[BEGIN:END]`.
+    """`table` has a row for each stack, shortest first, whose blocks are `blocks[BEGIN:END]`.
 
     KIND, COUNT and GROUP repeat the first block's, for a quick refusal. `complete` says that no
     stack is missing which an optimal plan could need.
@@ -105,7 +111,7 @@ def _mixed_stacks(
         narrow = width[ranked[rank]]
         if fourth_cut or wide == narrow:
             # One more piece is reckoned as bad as trimming off 2% of the width.
-            cost = sum(count for _, count in below) + 50 * abs(wide - narrow) / wide
+            cost = sum(count for _, count in below) + _TRIM_COST * abs(wide - narrow) / wide
             heapq.heappush(queue, (cost, below, rank))
 
     widest: dict[int, int] = {}

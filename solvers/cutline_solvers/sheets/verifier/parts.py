@@ -47,7 +47,7 @@ def part_faults(
     above: list[int] = []
     # The last part of each material may be its remnant.
     last_parts = {sheets[part.sheet - 1].material: index for index, part in enumerate(parts)}
-    due = 0
+    expected = 0
     for index, (part, box) in enumerate(zip(parts, boxes, strict=True)):
         if not 0 <= part.stage <= len(above):
             yield f"part {box.number} of stage {part.stage} follows no part of the stage before"
@@ -59,16 +59,16 @@ def part_faults(
         if above:
             inner[above[-1]].append(index)
         else:
-            due += 1
+            expected += 1
             if box[1:] != usable[part.sheet][1:]:
                 yield f"part {box.number} is not the trimmed sheet"
-        if part.sheet != due:
-            yield f"part {box.number}: sheet {part.sheet} is cut where sheet {due} is due"
+        if part.sheet != expected:
+            yield f"part {box.number}: sheet {part.sheet} is cut where sheet {expected} is due"
         above.append(index)
         yield from _size_faults(job, part, box, is_last=index in last_parts.values())
 
-    if due != len(sheets):
-        yield f"the plan lists {len(sheets)} sheets, and has parts for {due}"
+    if expected != len(sheets):
+        yield f"the plan lists {len(sheets)} sheets, and has parts for {expected}"
     yielding = {part.sheet for part in parts if part.kind == "piece"}
     for index in last_parts.values():
         if parts[index].sheet not in yielding:

@@ -1,4 +1,4 @@
-"""The verifier, with its checks of each piece: its size, its place and its turn."""
+"""The verifier, with its checks of each piece: its size, its place and its sequence."""
 
 import math
 from collections import Counter
@@ -149,20 +149,20 @@ def _place_faults(
 
 
 def _sequence_faults(job: Job, pieces: Sequence[Piece], short: Mapping[str, int]) -> Iterator[str]:
-    turns = {order.name: order.sequence for order in job.orders if job.sequence}
+    sequences = {order.name: order.sequence for order in job.orders if job.sequence}
     latest: dict[str, tuple[int, str]] = {}
     for number, piece in enumerate(pieces, start=1):
-        if (turn := turns.get(piece.order)) is None:
+        if (sequence := sequences.get(piece.order)) is None:
             continue
-        before, name = latest.get(piece.group, (turn, ""))
-        if turn < before:
+        before, name = latest.get(piece.group, (sequence, ""))
+        if sequence < before:
             yield f"piece {number}: {show(piece.order)} leaves after {show(name)}, out of sequence"
-        latest[piece.group] = turn, piece.order
+        latest[piece.group] = sequence, piece.order
     for order in job.orders:
-        turn = turns.get(order.name)
-        if short.get(order.name) and turn is not None and order.group in latest:
+        sequence = sequences.get(order.name)
+        if short.get(order.name) and sequence is not None and order.group in latest:
             after, name = latest[order.group]
-            if turn < after:
+            if sequence < after:
                 yield f"{show(name)} is cut, but {show(order.name)} before it is not complete"
 
 
@@ -170,13 +170,13 @@ def _cut_faults(
     job: Job, pieces: Sequence[Piece], boxes: list[Box], flawed: set[int]
 ) -> Iterator[str]:
     """Without parts, the places of the pieces must show that three stages of cuts yield them."""
-    due = 0
+    expected_sheet = 0
     for sheet, on_sheet in groupby(boxes, key=lambda box: pieces[box.number - 1].sheet):
-        due += 1
-        while due < sheet and due in flawed:
-            due += 1
-        if sheet != due:
-            yield f"sheet {sheet} is cut where sheet {due} is due"
+        expected_sheet += 1
+        while expected_sheet < sheet and expected_sheet in flawed:
+            expected_sheet += 1
+        if sheet != expected_sheet:
+            yield f"sheet {sheet} is cut where sheet {expected_sheet} is due"
         listed = list(on_sheet)
         faults = list(_stage_faults(job, listed))
         may_turn = job.cuts.first == "either"
