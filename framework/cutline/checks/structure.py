@@ -13,6 +13,7 @@ from cutline.model import UNGRADED, Configuration, Defect, Ints, Piece, Problem,
 from cutline.model.stock import GRADE, LENGTH, WIDTH, X, Y
 
 _KEYS_OF_A_CUT = ("type", "seq", "stock", "x", "length", "configuration", "pieces", "fall_back")
+"""A cut's message and table row use these names, so no machine setting may have them."""
 _FARTHEST = 2**60
 """The largest position that is accepted, so that sums of positions stay within 64 bits."""
 

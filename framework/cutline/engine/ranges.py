@@ -63,6 +63,7 @@ class Slides(NamedTuple):
 
 
 FRONT, BACK, NEAREST = range(3)
+"""The columns of `Slides.marks`."""
 
 
 @kernel

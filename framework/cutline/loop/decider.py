@@ -124,7 +124,7 @@ class Decider:
                 quote = job.pricing.quote(scene, memory)
             else:
                 # Half the time at most, so that a hung rule leaves the planner the rest.
-                due = scene.due - scene.time_left() / 2
+                due = scene.decide_by - scene.time_left() / 2
                 quote = self._guard.call(partial(self._quote, scene, memory), due)
             overran = bool(quote.time_limited)
         except Exception as error:
@@ -147,7 +147,9 @@ class Decider:
         scene = permitted
         progress = Progress()
         try:
-            window, plan = self._guard.call(partial(self._plan, scene, quote, progress), scene.due)
+            window, plan = self._guard.call(
+                partial(self._plan, scene, quote, progress), scene.decide_by
+            )
         except Exception as error:
             window = self._fall_back_window(scene, quote, progress, error)
             plan = attrs.evolve(Greedy().plan(window), status="fall-back")
