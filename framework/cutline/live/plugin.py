@@ -1,4 +1,4 @@
-"""`serve`, `export`, `backup`, `restore` and `simulate`."""
+"""The commands `serve`, `export`, `backup`, `restore` and `simulate`."""
 
 import json
 from collections.abc import Callable, Mapping

@@ -60,24 +60,28 @@ def simulate(
 def _paced(
     job: Job, messages: Iterator[tuple[Number, Message]], speed: float, skip: float
 ) -> Iterator[Message]:
-    """`messages` come with the length of stock that each adds."""
+    """Yield each message when a line at `speed` would reach it.
+
+    Each comes paired with the length of stock that it adds.
+    """
     unit = job.grid.unit
     metres = float(conversion(unit, "m")) if unit_symbol(unit) else 1.0
     continuous = job.problem.rules.continuous
-    due = time.monotonic()
+    send_at = time.monotonic()
     passed = 0.0
     for length, message in messages:
         passed += length
         if passed <= skip:
-            due = time.monotonic()
+            send_at = time.monotonic()
         elif length:
-            due += 60 * (length * metres if continuous else 1) / speed
-            while (wait := due - time.monotonic()) > 0:
+            send_at += 60 * (length * metres if continuous else 1) / speed
+            while (wait := send_at - time.monotonic()) > 0:
                 time.sleep(min(wait, 3600))
         yield message
 
 
 def _written(row: Row) -> Message:
+    """Convert a row of the defect table to a defect of the protocol."""
     cells = {key: cell for key, cell in row.items() if cell is not None and key != "stock"}
     return {key: plain(cell) if isinstance(cell, Fraction) else cell for key, cell in cells.items()}
 
@@ -85,6 +89,7 @@ def _written(row: Row) -> Message:
 def _messages(
     job: Job, stocks: Sequence[Stock], step: float | None, prefix: str
 ) -> Iterator[tuple[Number, Message]]:
+    """Yield the messages for all stocks, each with the length of stock that it adds."""
     grid = job.grid
     look_ahead = job.problem.rules.look_ahead
     rows = job_rows(job, stocks)
@@ -116,6 +121,7 @@ def _messages(
 def _scans(
     job: Job, blank: Blank, rows: Sequence[Row], length: Fraction, step: Fraction
 ) -> Iterator[tuple[Fraction, Fraction, list[Message]]]:
+    """Divide one stock into scans of length `step`. Yield the start, end and defects of each."""
     adapter = job.adapter
     resolution = job.grid.resolution
     placed = ((row_start(row, list(adapter.defects(row, blank)), resolution), row) for row in rows)

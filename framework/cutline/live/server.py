@@ -1,4 +1,4 @@
-"""`serve`: connect a service to its streams, its journal and its page."""
+"""`serve` connects a service to its controller, its journal and the operator's page."""
 
 import contextlib
 import gc
@@ -16,11 +16,12 @@ from cutline.errors import InputError
 from cutline.jobs.job import Job
 from cutline.jobs.loading import load_job
 from cutline.live.journal.store import Journal
-from cutline.live.monitoring.alerts import HIGH_SCRAP, Watch
+from cutline.live.monitoring.alerts import HIGH_SCRAP, AlertMonitor
 from cutline.live.monitoring.status import Status
 from cutline.live.protocol.replies import Reply
-from cutline.live.revisions.opening import checked_start, opening
-from cutline.live.service.service import Service, Steps
+from cutline.live.revisions.startup import checked_start, plan_startup
+from cutline.live.service.responder import Steps
+from cutline.live.service.service import Service
 from cutline.live.service.state import State
 from cutline.live.transport.listener import Listener, read_token
 from cutline.live.transport.streams import (
@@ -34,7 +35,7 @@ from cutline.live.transport.streams import (
 )
 
 if TYPE_CHECKING:
-    from cutline.live.page.web import Site
+    from cutline.live.page.web import WebServer
 
 log = logging.getLogger(__name__)
 
@@ -110,54 +111,59 @@ def serve(
             )
         first = None if start is None else checked_start(job, start)
         if resend_after and not Path(journal).exists():
-            raise _ahead(journal, resend_after, 0)
+            raise _resend_beyond_journal(journal, resend_after, 0)
         listener = None
         if listen is not None and token_file is not None:
             listener = stack.enter_context(Listener(listen, token_file))
         store = stack.enter_context(Journal(journal, write=True))
-        opened = opening(store, job, first, accept_changes, new_orders)
+        startup = plan_startup(store, job, first, accept_changes, new_orders)
         if resend_after is not None and resend_after > store.last_seq():
-            raise _ahead(journal, resend_after, store.last_seq())
-        site = (
+            raise _resend_beyond_journal(journal, resend_after, store.last_seq())
+        web_server = (
             None
             if http is None
-            else stack.enter_context(_site(job, host, http, stale_after, token))
+            else stack.enter_context(_web_server(job, host, http, stale_after, token))
         )
-        service = Service(stack.enter_context(State(opened, store)), opened, store)
-        watch = Watch(service.state, warn_within, high_scrap)
+        service = Service(stack.enter_context(State(startup, store)), startup, store)
+        monitor = AlertMonitor(service.state, warn_within, high_scrap)
         started = time.monotonic()
-        service.report = lambda: Status.of(service, watch, started, stale_after, None).reply()
-        relay = _Relay(service, watch, alerts, site, shutdown)
+        service.report = lambda: Status.of(service, monitor, started, stale_after, None).reply()
+        relay = _Relay(service, monitor, alerts, web_server, shutdown)
         stack.callback(lambda: log.info("Stopped after cut %s.", f"{service.state.tally.seq:,}"))
         stack.callback(service.close)
         # A full collection would walk all that the compiler left behind, and hold up a cut.
         gc.freeze()
         stack.callback(gc.unfreeze)
         if listener:
-            relay.attend(listener, resend_after)
+            relay.serve_connections(listener, resend_after)
         else:
-            relay.converse(read_lines(source or protocol_input()), output, resend_after)
-            relay.send(service.settle(math.inf), output)
+            relay.serve_controller(read_lines(source or protocol_input()), output, resend_after)
+            relay.send(service.products.settle(math.inf), output)
 
 
 class _Relay:
-    """Carries lines to the service, and what comes of them to the controller and the page."""
+    """Hands input lines to the service, and its replies to the controller and the page."""
 
     def __init__(
-        self, service: Service, watch: Watch, alerts: bool, site: "Site | None", shutdown: Shutdown
+        self,
+        service: Service,
+        monitor: AlertMonitor,
+        alerts: bool,
+        web_server: "WebServer | None",
+        shutdown: Shutdown,
     ) -> None:
         self._service = service
-        self._watch = watch
+        self._monitor = monitor
         self._alerts = alerts
-        self._site = site
+        self._web_server = web_server
         self._shutdown = shutdown
-        self._inbox = site.inbox if site else None
-        watch.check()
-        if site:
-            site.start(service, watch)
-            log.info("Operator page: %s", site.address)
+        self._inbox = web_server.inbox if web_server else None
+        monitor.check()
+        if web_server:
+            web_server.start(service, monitor)
+            log.info("Operator page: %s", web_server.address)
 
-    def attend(self, listener: Listener, resend_after: int | None) -> None:
+    def serve_connections(self, listener: Listener, resend_after: int | None) -> None:
         """Serve one controller after another, for ever."""
         self._show_connected(False)
         log.info("Listening for the controller on %s", listener.address)
@@ -170,31 +176,37 @@ class _Relay:
             log.info("The controller connected from %s", connection.peer)
             self._show_connected(True)
             with connection:
-                self.converse(connection.lines(), cast(IO[bytes], connection), resend_after)
+                self.serve_controller(connection.lines(), cast(IO[bytes], connection), resend_after)
             resend_after = None
             self._show_connected(False)
             log.info("The controller's connection has ended")
 
     def _show_connected(self, connected: bool) -> None:
-        if self._site:
-            self._site.connected = connected
-            self._site.publish()
+        if self._web_server:
+            self._web_server.connected = connected
+            self._web_server.publish()
 
-    def converse(self, lines: Iterator[bytes], sink: IO[bytes], resend_after: int | None) -> None:
+    def serve_controller(
+        self, lines: Iterator[bytes], sink: IO[bytes], resend_after: int | None
+    ) -> None:
+        """Greet one controller, and answer its lines until they end."""
         steps = self._service.greet(resend_after)
-        standing = [alert.reply(active=True) for alert in self._watch.active if self._alerts]
+        standing = [alert.reply(active=True) for alert in self._monitor.active if self._alerts]
         self.send(iter([next(steps) + standing]), sink)
         self.send(steps, sink)
         while (text := self._next_line(lines, sink)) is not None:
             self.send(self._service.handle(text), sink, time.perf_counter())
 
     def _next_line(self, lines: Iterator[bytes], sink: IO[bytes]) -> bytes | None:
-        """While we wait for it, prepared products and the operator's messages are put in force."""
-        if self._service.preparation is None and self._inbox is None:
+        """Wait for the controller's next line, or return None at the end of its input.
+
+        Meanwhile, apply any product that has been prepared and any message from the operator.
+        """
+        if self._service.products.preparation is None and self._inbox is None:
             return next(lines, None)
         coming = in_background(lambda: next(lines, None))
         while True:
-            awaited: list[futures.Future[Any] | None] = [coming, self._service.preparation]
+            awaited: list[futures.Future[Any] | None] = [coming, self._service.products.preparation]
             awaited.append(self._inbox.filled if self._inbox else None)
             futures.wait(list(filter(None, awaited)), return_when=futures.FIRST_COMPLETED)
             self._serve_operator(sink)
@@ -202,12 +214,16 @@ class _Relay:
                 return coming.result()
 
     def _serve_operator(self, sink: IO[bytes]) -> None:
-        """Put in force what is prepared, and then one of the operator's messages."""
-        self.send(self._service.settle(), sink)
+        """Apply the products that have been prepared, and then one message from the operator."""
+        self.send(self._service.products.settle(), sink)
         if self._inbox and (taken := self._inbox.take()):
             self.send(self._service.handle_operator(*taken), sink)
 
     def send(self, steps: Steps, sink: IO[bytes], received: float | None = None) -> None:
+        """Run `steps` and write their replies, updating the alerts and the page after each batch.
+
+        `received` is when the input arrived, for the latency metric.
+        """
         state = self._service.state
         seq = state.tally.seq
         while True:
@@ -215,13 +231,13 @@ class _Relay:
                 if (batch := next(steps, None)) is None:
                     return
                 _write(sink, batch)
-            if self._site and received and state.tally.seq > seq:
-                self._site.observe(time.perf_counter() - received)
-            news = self._watch.check()
+            if self._web_server and received and state.tally.seq > seq:
+                self._web_server.observe(time.perf_counter() - received)
+            news = self._monitor.check()
             if self._alerts:
                 _write(sink, news)
-            if self._site:
-                self._site.publish()
+            if self._web_server:
+                self._web_server.publish()
 
 
 def _write(sink: IO[bytes], replies: list[Reply]) -> None:
@@ -229,18 +245,20 @@ def _write(sink: IO[bytes], replies: list[Reply]) -> None:
         write_all(sink, json.dumps(reply).encode() + b"\n")
 
 
-def _ahead(journal: Path | str, resend_after: int, seq: int) -> InputError:
+def _resend_beyond_journal(journal: Path | str, resend_after: int, seq: int) -> InputError:
     return InputError(
         f"{journal}: --resend-after {resend_after}, but the journal holds only {seq} cuts, "
         "so it is not the one that this line was cut from"
     )
 
 
-def _site(job: Job, host: str, port: int, stale_after: float, token: bytes | None) -> "Site":
+def _web_server(
+    job: Job, host: str, port: int, stale_after: float, token: bytes | None
+) -> "WebServer":
     try:
-        from cutline.live.page.web import Site
+        from cutline.live.page.web import WebServer
     except ModuleNotFoundError as error:
         raise InputError(
             f"--http needs the package {error.name}; install it with: pip install 'cutline[http]'"
         ) from None
-    return Site(job, host, port, stale_after, token)
+    return WebServer(job, host, port, stale_after, token)

@@ -1,4 +1,4 @@
-"""The loop's calls to an adapter. Each answer is checked, and each failure has a safe remedy."""
+"""The loop's calls to an adapter. Each answer is checked, and a failure never stops the line."""
 
 import json
 import logging
@@ -21,7 +21,7 @@ from cutline.loop.faults import BadAnswerError, Faults
 from cutline.model import Cut, Floats, Ints, Piece
 
 FAILURES = (Exception, SystemExit)
-"""What an adapter may raise without ending the line."""
+"""The exceptions that an adapter may raise without ending the line."""
 
 log = logging.getLogger(__name__)
 
@@ -38,14 +38,14 @@ class AdapterCalls:
         self._warned_of_zero = False
 
     def report(self, scene: Scene, method: str, error: BaseException, remedy: str) -> None:
-        """Tell of a failure of the adapter's `method` at the start of `scene`."""
+        """Report that the adapter's `method` failed at the start of `scene`."""
         self._faults.report(scene.number, scene.x, self._who(method), error, remedy)
 
     def _who(self, method: str) -> str:
         return f"`{method}` of the {self._faults.adapter}"
 
     def permitted(self, scene: Scene) -> Scene:
-        """`scene` with the forbidden products not wanted. A failure forbids them all."""
+        """Return `scene` with no forbidden product wanted. If the adapter fails, none is wanted."""
         if "forbidden_products" not in self._overridden:
             return scene
         wanted = scene.wanted.copy()
@@ -60,7 +60,7 @@ class AdapterCalls:
         return attrs.evolve(scene, wanted=wanted)
 
     def prices(self, scene: Scene, quoted: Floats) -> Floats:
-        """What `reprice` makes of the `quoted` prices. It is for the caller to catch a failure."""
+        """Let the adapter adjust the `quoted` prices. The caller must catch a failure."""
         if "reprice" not in self._overridden:
             return quoted
         prices = np.asarray(self._adapter.reprice(scene, quoted.copy()), dtype=float)
@@ -80,10 +80,11 @@ class AdapterCalls:
         return prices
 
     def pieces(self, window: Window, step: Step, wanted: Ints, *, preview: bool) -> list[Piece]:
-        """The pieces of `step`, of which at most `wanted` may be made.
+        """Return the pieces of `step`, of which at most `wanted` may be made.
 
-        If they are impossible, or `place` fails, only those are kept that lie clear of all defects
-        where `score` put them. A `preview` reports no failure, since the step may never be cut.
+        The adapter's `place` may move them. If it fails or gives impossible pieces, they stay where
+        `score` put them, and only those without any defect are kept. A `preview` reports no
+        failure, since its step may never be cut.
         """
         catalogue = window.fits.catalogue
         scored = [catalogue.pieces[piece] for piece in step.pieces if piece != EMPTY]
@@ -113,7 +114,10 @@ class AdapterCalls:
         return kept
 
     def after(self, state: Any, cut: Cut, stock: int) -> Any:
-        """The state after `cut` of the stock with that number. A failure leaves it as it was."""
+        """Return the adapter's state after `cut`, or the old state if the adapter fails.
+
+        `stock` is the stock's number, for the warning.
+        """
         if "after" not in self._overridden:
             return state
         try:
@@ -128,7 +132,7 @@ class AdapterCalls:
 
 
 def checked_fits(search: Callable[[Scene, Floats], Fits], scene: Scene, prices: Floats) -> Fits:
-    """What `search` finds. It raises `BadAnswerError` for fits that a planner could not use."""
+    """Run an adapter's `search`, and raise `BadAnswerError` if its answer is unusable."""
     fits = search(scene, prices)
     if not isinstance(fits, Fits):
         raise BadAnswerError(f"{show(fits)}, and not what `Fits.from_starts` gives")

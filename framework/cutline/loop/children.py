@@ -1,7 +1,17 @@
 """A Python child process that answers one message at a time, as pickles over its standard streams.
 
-`multiprocessing` would run the caller's script again in each child, and in its pools one crash
-fails every call under way.
+`multiprocessing` would run the caller's script again in each child. `loky` does not, but a trial of
+version 3.7 showed three other problems:
+
+- Its worker lives on after the parent is killed with SIGKILL, so each crash of a live line would
+  leave a process behind. Our child exits as soon as its standard input closes.
+
+- When one worker dies, every call under way in its pool fails. A study must lose only that run.
+
+- Its worker prints to the parent's standard output, which may carry the live protocol.
+
+One pool for each worker, with a watchdog and a redirection in each, would mend these. That would
+save little of this file, and add two dependencies.
 """
 
 import contextlib
@@ -36,11 +46,12 @@ class DiedError(RuntimeError):
 
 
 class Child:
-    """A process in which the function `answerer`, given as `module:name`, gets each message."""
+    """A process that passes each message to the function `answerer`, given as `module:name`."""
 
     def __init__(self, answerer: str, environment: Mapping[str, str] | None = None) -> None:
         # -P, or a file in the working folder could stand in for `pickle`.
-        command, pipe = [sys.executable, "-P", "-c", _BOOT, answerer], subprocess.PIPE
+        command = [sys.executable, "-P", "-c", _BOOT, answerer]
+        pipe = subprocess.PIPE
         self._process = subprocess.Popen(command, stdin=pipe, stdout=pipe, env=environment)
         self._unsent = pickle.dumps(sys.path)
         self.end = weakref.finalize(self, _end, self._process)
@@ -51,11 +62,15 @@ class Child:
         return self._process.poll() is None
 
     def ask(self, message: object) -> Any:
-        """The answer. Raises `RuntimeError` for an exception in the child, or `DiedError`."""
+        """Send a message and wait for its answer.
+
+        Raise `RuntimeError` if the child raised an exception, and `DiedError` if it ended.
+        """
         process = self._process
         assert process.stdin and process.stdout
         # Wrapped in bytes, a message that the child cannot load does not garble the next one.
-        data, self._unsent = self._unsent + pickle.dumps(pickle.dumps(message)), b""
+        data = self._unsent + pickle.dumps(pickle.dumps(message))
+        self._unsent = b""
         try:
             process.stdin.write(data)
             process.stdin.flush()

@@ -11,10 +11,11 @@ from typing import Any, TypeVar
 T = TypeVar("T")
 
 _MOST_ABANDONED = 4
+"""While this many abandoned threads still run, each further call counts as overrun at once."""
 
 
 class OverrunError(Exception):
-    """The deadline passed first."""
+    """A call did not return before its deadline."""
 
 
 class _Abandoned(BaseException):
@@ -40,7 +41,10 @@ class _Worker:
             pass
 
     def abandon(self) -> None:
-        """Python code stops at its next instruction; compiled code when it returns."""
+        """Interrupt the call.
+
+        Python code stops at its next instruction, and compiled code when it returns.
+        """
         ctypes.pythonapi.PyThreadState_SetAsyncExc(
             ctypes.c_ulong(self.thread.ident or 0), ctypes.py_object(_Abandoned)
         )
@@ -48,7 +52,7 @@ class _Worker:
 
 
 class Guard:
-    """Runs calls on a thread of its own, which is replaced when one overruns."""
+    """Runs calls on a worker thread, and replaces that thread when a call overruns its deadline."""
 
     def __init__(self) -> None:
         self._abandoned: list[threading.Thread] = []
@@ -58,17 +62,20 @@ class Guard:
         self._worker = _Worker()
         self.stop = weakref.finalize(self, self._worker.calls.put, None)
 
-    def call(self, function: Callable[[], T], due: float) -> T:
-        """The result of `function`, or its exception, or `OverrunError` at the time `due`."""
+    def call(self, function: Callable[[], T], deadline: float) -> T:
+        """Return what `function` returns, or raise what it raises.
+
+        Raise `OverrunError` if `time.monotonic` reaches `deadline` first.
+        """
         if len(self._abandoned) >= _MOST_ABANDONED:
             self._abandoned = [thread for thread in self._abandoned if thread.is_alive()]
             if len(self._abandoned) >= _MOST_ABANDONED:
                 raise OverrunError
-        if (patience := due - time.monotonic()) <= 0:
+        if (timeout := deadline - time.monotonic()) <= 0:
             raise OverrunError
         self._worker.calls.put(function)
         try:
-            result, error = self._worker.answers.get(timeout=min(patience, threading.TIMEOUT_MAX))
+            result, error = self._worker.answers.get(timeout=min(timeout, threading.TIMEOUT_MAX))
         except (queue.Empty, KeyboardInterrupt) as cause:
             self._worker.abandon()
             self._abandoned.append(self._worker.thread)

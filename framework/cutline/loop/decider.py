@@ -1,4 +1,7 @@
-"""One decision: price, score and plan within the deadline, or cut with the fall-back."""
+"""Takes one decision: it prices the products, scores the window and plans, within the deadline.
+
+If a step fails or is late, the greedy planner cuts instead. That is called the fall-back.
+"""
 
 import contextlib
 import json
@@ -23,10 +26,10 @@ from cutline.jobs.job import Job
 from cutline.loop.calls import FAILURES, AdapterCalls
 from cutline.loop.deadline import Guard, OverrunError
 from cutline.loop.faults import BadAnswerError, Faults
-from cutline.loop.isolation import Isolated, is_ours, needs_isolation
+from cutline.loop.isolation import IsolatedPlanner, is_built_in, needs_isolation
 from cutline.loop.offer import Offer
+from cutline.loop.stackers import LineStackers, all_out_of_service
 from cutline.model import UNLIMITED, Defect, defect_array
-from cutline.orders.stackers import Stacking
 from cutline.planners.greedy import Greedy
 from cutline.pricing.base import Quote
 from cutline.pricing.value import Value
@@ -34,6 +37,8 @@ from cutline.pricing.value import Value
 
 @frozen(eq=False)
 class Outcome:
+    """The window of a decision, its plan and its prices, and whether a deadline cut work short."""
+
     window: Window
     plan: Plan
     quote: Quote
@@ -42,7 +47,7 @@ class Outcome:
 
 @define(eq=False)
 class Progress:
-    """How far the worker thread came, for the fall-back to go on from."""
+    """How far the worker thread got, so that the fall-back can go on from there."""
 
     repricing: bool = False
     reprice_error: BaseException | None = None
@@ -50,7 +55,7 @@ class Progress:
 
 
 class Decider:
-    """Asks a job's pricing rule, adapter and planner. None stops the line, unless it is strict."""
+    """Asks a job's pricing rule, adapter and planner. Their failures stop only a strict run."""
 
     _guard_type: ClassVar[type[Guard]] = Guard
 
@@ -63,7 +68,7 @@ class Decider:
         warm_up_scene: Scene,
         fixed: bool = False,
     ) -> None:
-        plain = is_ours(job.planner) and type(job.pricing) is Value and not job.problem.stackers
+        plain = is_built_in(job.planner) and type(job.pricing) is Value and not job.problem.stackers
         if not (fixed and plain):  # a limit may come, so the methods must get ready for one
             warm_up_scene = attrs.evolve(
                 warm_up_scene, wanted=np.minimum(warm_up_scene.wanted, UNLIMITED - 1)
@@ -73,25 +78,28 @@ class Decider:
         self._calls = calls
         self._faults = faults
         self._guard = self._guard_type()
-        self._isolated: Isolated | None = None
+        self._isolated: IsolatedPlanner | None = None
         window = self._warm_up_window(warm_up_scene)
         Greedy().plan(window)
         # Whatever a decision may need is compiled now, when it costs no deadline.
-        for scene in (_flawed(warm_up_scene), _ruined(warm_up_scene)):
+        for scene in (_with_one_defect(warm_up_scene), _with_nothing_wanted(warm_up_scene)):
             for quick in (False, True):
                 plan_fault(window, Greedy().plan(self._warm_up_window(scene, quick=quick)))
-        patience = max(10.0, 20 * job.settings.deadline)
+        timeout = max(10.0, 20 * job.settings.deadline)
         if job.settings.isolate and needs_isolation(job.planner):
-            self._isolated = Isolated(job.planner, window, patience)
+            self._isolated = IsolatedPlanner(job.planner, window, timeout)
             if not self._isolated.usable:
                 self._isolated.stop()
                 self._isolated = None
-        self._warm_up(job.pricing, warm_up_scene, patience)
+        self._warm_up(job.pricing, warm_up_scene, timeout)
         if self._isolated is None:
-            self._warm_up(job.planner, window, patience)
+            self._warm_up(job.planner, window, timeout)
 
     def _warm_up_window(self, scene: Scene, *, quick: bool = False) -> Window:
-        """The window of a made-up scene. A failure of the adapter is reported when it counts."""
+        """Score a made-up scene.
+
+        A failure of the adapter is ignored here, and reported in a real decision.
+        """
         quote = Quote(scene.worth)
         try:
             if quick:
@@ -102,22 +110,27 @@ class Decider:
                 raise  # the job cannot be cut at all
             return _empty_window(scene, quote)
 
-    def _warm_up(self, method: Any, scene: Scene, patience: float) -> None:
-        if is_ours(method):
+    def _warm_up(self, method: Any, scene: Scene, timeout: float) -> None:
+        """Let a planner or pricing rule compile its kernels.
+
+        A third party's gets `timeout` seconds.
+        """
+        if is_built_in(method):
             method.warm_up(scene)
             return
         with contextlib.suppress(Exception):  # it will fail again when it counts, and be reported
-            self._guard.call(partial(method.warm_up, scene), time.monotonic() + patience)
+            self._guard.call(partial(method.warm_up, scene), time.monotonic() + timeout)
 
     def stop(self) -> None:
         self._guard.stop()
         if self._isolated:
             self._isolated.stop()
 
-    def decide(self, scene: Scene, memory: Any, stacking: Stacking | None) -> Outcome:
+    def decide(self, scene: Scene, memory: Any, stackers: LineStackers) -> Outcome:
+        """Plan for `scene`. `memory` is what the pricing rule kept from the last decision."""
         job = self._job
         try:
-            if stacking and not stacking.in_service:  # no order can be planned, or completed
+            if all_out_of_service(stackers):  # no order can be planned, or completed
                 never = np.full(len(scene.worth), np.inf)
                 quote = Quote(scene.worth, memory, completions=never)
             elif type(job.pricing) is Value:  # it can neither overrun nor give a bad answer
@@ -128,11 +141,12 @@ class Decider:
                 quote = self._guard.call(partial(self._quote, scene, memory), due)
             overran = bool(quote.time_limited)
         except Exception as error:
-            quote, overran = Quote(scene.worth, memory), isinstance(error, OverrunError)
+            quote = Quote(scene.worth, memory)
+            overran = isinstance(error, OverrunError)
             who = f"pricing rule {job.settings.pricing!r}"
             self._faults.report(scene.number, scene.x, who, error, "plain values were used")
-        if stacking and quote.queue is not None:
-            scene = stacking.arrange(scene, quote.queue)
+        if quote.queue is not None:
+            scene = stackers.arrange(scene, quote.queue)
         if quote.pace is not None:
             scene = attrs.evolve(scene, pace=quote.pace)
         if quote.most is not None:
@@ -187,11 +201,12 @@ class Decider:
             return _empty_window(scene, quote)
 
     def _quote(self, scene: Scene, memory: Any) -> Quote:
+        """Ask the pricing rule, and raise `ValueError` if any part of its answer is unusable."""
         quote = self._job.pricing.quote(scene, memory)
         prices = np.asarray(quote.prices, dtype=float)
         if prices.shape != scene.worth.shape or not np.isfinite(prices).all():
             raise ValueError("it must give one finite price per product")
-        if not is_ours(self._job.pricing):
+        if not is_built_in(self._job.pricing):
             json.dumps([quote.memory, dict(quote.readings)], allow_nan=False)
         most = None if quote.most is None else np.asarray(quote.most, dtype=np.int64)
         if most is not None and (most.shape != prices.shape or (most < 0).any()):
@@ -240,12 +255,12 @@ def _empty_window(scene: Scene, quote: Quote) -> Window:
     return open_window(scene, Fits.from_plan([]), prices, quote.readings)
 
 
-def _flawed(scene: Scene) -> Scene:
-    """The scene with one defect, without which an adapter's search may have nothing to do."""
+def _with_one_defect(scene: Scene) -> Scene:
+    """Add one defect to the scene, since without any an adapter's search may skip its kernels."""
     flaw = Defect(scene.length // 2, scene.problem.width // 2)
     return attrs.evolve(scene, defects=defect_array([flaw]))
 
 
-def _ruined(scene: Scene) -> Scene:
-    """The scene with nothing wanted, which takes the fall-back down its other path."""
+def _with_nothing_wanted(scene: Scene) -> Scene:
+    """Return the scene with nothing wanted, to compile the fall-back's path for pure scrap."""
     return attrs.evolve(scene, wanted=np.zeros_like(scene.wanted))

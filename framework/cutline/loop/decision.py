@@ -1,4 +1,4 @@
-"""What the loop returns."""
+"""The record of one decision, which is what a `Line` returns."""
 
 from collections.abc import Mapping
 
@@ -13,10 +13,10 @@ class Decision:
     """The cuts committed at once, and how they came about.
 
     Attributes:
-        cuts: In order along the stock.
+        cuts: The cuts, in order along the stock.
         milliseconds: The time taken. None where there was nothing to decide, as at a stock's end.
-        status: That of the plan.
-        time_limited: The clock stopped a search, so another run may cut differently.
+        status: The status of the plan.
+        time_limited: Whether the clock stopped a search, so that another run may cut differently.
         readings: What the pricing rule reported.
         fault: What went wrong with the pricing rule, the adapter or the planner.
         pricing_method: The method by which the pricing rule found its prices, if it has several.
@@ -32,5 +32,5 @@ class Decision:
 
     @property
     def fell_back(self) -> bool:
-        """The planner, the pricing rule or the adapter failed, or found nothing in time."""
+        """Whether the planner, the pricing rule or the adapter failed, or found nothing in time."""
         return bool(self.fault) or self.status == "fall-back"

@@ -1,4 +1,4 @@
-"""How a failure of a planner, a pricing rule or an adapter is told to the user."""
+"""Tells the user when a planner, a pricing rule or an adapter fails."""
 
 import logging
 import traceback
@@ -22,7 +22,10 @@ class MethodError(RuntimeError):
 
 
 class BadAnswerError(Exception):
-    """A method returned something unusable. The message goes on from the word "returned"."""
+    """A method returned something unusable.
+
+    The message must read well after the word "returned".
+    """
 
 
 class Faults:
@@ -58,7 +61,7 @@ class Faults:
         log.warning("at %s, %s", place, fault)
 
     def take(self) -> str | None:
-        """All that went wrong since the last call, or None."""
+        """Return and forget all that went wrong since the last call, or None if nothing did."""
         text = ". Also, ".join(self._current)
         self._current.clear()
         return text or None

@@ -20,12 +20,12 @@ from cutline.loop.decider import Decider, Outcome
 from cutline.loop.decision import Decision
 from cutline.loop.faults import Faults
 from cutline.loop.offer import offer_of
-from cutline.loop.sight import Sight
+from cutline.loop.sight import WindowSizer
 from cutline.loop.state import LineState
 from cutline.loop.track import Track
 from cutline.model import UNLIMITED, Cut, Piece
 
-_PATIENCE = 0.9
+_METHODS_SHARE = 0.9
 """The share of the deadline given to the methods; the rest is kept for the fall-back."""
 
 
@@ -37,16 +37,19 @@ class Line(LineState):
 
     Args:
         job: What to cut, and how.
-        lengths: Those of the stocks to come, with None for one unknown. By default the job's.
+        lengths: The lengths of the stocks to come, with None for an unknown one. By default they
+            are the job's.
         resuming: It has no effect, and is accepted for older programs.
-        fixed: No product will be given a target, so nothing is compiled for that case.
-        journalled: It is saved after each decision, so a state that is not JSON counts as a
-            failure of the adapter's `after`.
+        fixed: A promise that no product will be given a target, so nothing is compiled for that
+            case.
+        journalled: Whether the line is saved after each decision. An adapter's state that is not
+            JSON then counts as a failure of its `after`.
 
     Attributes:
-        problem: With the products' current targets and values.
-        made: By product, the pieces cut and not reported broken; or their length, if any will do.
-        state: The adapter's own.
+        problem: The job's problem, with the products' current targets and values.
+        made: By product, the pieces cut and not reported broken. For a product of any length, it is
+            their total length.
+        state: What the adapter keeps between cuts.
         track: The stock being cut, or the last one.
         opened: The number of stocks so far.
         used: The length cut so far, over all stocks.
@@ -67,12 +70,17 @@ class Line(LineState):
         super().__init__(job, lengths)
         rules = job.problem.rules
         self._offer = offer_of(job.adapter, job.problem)
-        self._sight = Sight(job.adapter, job.problem)
+        self._sizer = WindowSizer(job.adapter, job.problem)
         self._planned: tuple[Window, Sequence[Step]] | None = None
         warm_up_track = Track(
-            "", None if rules.continuous else self._span + 2 * rules.trim, rules.max_cuts
+            "", None if rules.continuous else self._window_length + 2 * rules.trim, rules.max_cuts
         )
-        scene = self._scene(warm_up_track, self._span, math.inf, self._book_at(warm_up_track, True))
+        scene = self._scene(
+            warm_up_track,
+            self._window_length,
+            math.inf,
+            self._orders_at(warm_up_track, warming_up=True),
+        )
         self._faults = Faults(job)
         self._calls = AdapterCalls(job, self._faults, journalled)
         self._decider = self._decider_type(
@@ -99,12 +107,15 @@ class Line(LineState):
         scene = self._next_scene(now=now)
         if not isinstance(scene, Scene):
             return scene
-        outcome = self._decider.decide(scene, self._memory, self._stacking)
+        outcome = self._decider.decide(scene, self._pricing_memory, self._stackers)
         return self._carry_out(scene, outcome, started)
 
     def _next_scene(self, *, now: bool) -> Scene | Decision | None:
-        """What is to be planned; or a decision that needed no plan; or None if none is due."""
-        track, rules = self.track, self.problem.rules
+        """Return the scene to plan on, or a decision that needed no plan, or None if nothing is
+        due.
+        """
+        track = self.track
+        rules = self.problem.rules
         if track is None or track.finished:
             return None
         start = max(track.x, rules.trim)
@@ -114,26 +125,30 @@ class Line(LineState):
             if track.length is None or track.scanned < track.length:
                 return None
             return self._unplanned(self._scrap_to(track.length))
-        if (length := self._sight.window(track, start, now=now)) is None:
+        if (length := self._sizer.window(track, start, now=now)) is None:
             return None
-        due = time.monotonic() + _PATIENCE * self.job.settings.deadline
-        scene = self._scene(track, length, due, self._book_at(track))
-        if self._stacking:
-            scene = self._stacking.arrange(scene)
-            if not scene.wanted.any() and (pause := self._stacking.pause(self.used)):
-                self._planned, pause = None, min(length, max(pause, rules.min_cut))
-                return self._unplanned(self._scrap_to(start) + self._scrap_to(start + pause))
+        deadline = time.monotonic() + _METHODS_SHARE * self.job.settings.deadline
+        scene = self._scene(track, length, deadline, self._orders_at(track))
+        scene = self._stackers.arrange(scene)
+        if (pause := self._stackers.pause(self.used)) and not scene.wanted.any():
+            # Nothing can be stacked until a rack is exchanged, so that much stock is scrap.
+            self._planned = None
+            scrap = min(length, max(pause, rules.min_cut))
+            return self._unplanned(self._scrap_to(start) + self._scrap_to(start + scrap))
         return scene
 
     def _carry_out(self, scene: Scene, outcome: Outcome, started: float) -> Decision:
-        track, rules = self._track, self.problem.rules
-        window, plan, self._memory = outcome.window, outcome.plan, outcome.quote.memory
+        """Commit the first steps of the plan, and keep the rest for `upcoming`."""
+        track = self._track
+        rules = self.problem.rules
+        window = outcome.window
+        plan = outcome.plan
+        self._pricing_memory = outcome.quote.memory
         if not track.cut_short:  # or the plan would take a ribbon break for the end of all stock
-            self._book.expect(scene, outcome.quote)
+            self._orders.expect(scene, outcome.quote)
         steps = within_max_cut(plan.steps, rules)
         count = plan.commit or (self.job.settings.commit if rules.continuous else len(steps))
-        if self._stacking:
-            count = self._stacking.until_a_rack_is_full(window, steps[:count])
+        count = self._stackers.until_a_rack_is_full(window, steps[:count])
         cuts = self._scrap_to(scene.x) + self._commit(window, steps[:count])
         if track.length is not None and track.x >= track.length - rules.trim:
             cuts += self._scrap_to(track.length)
@@ -159,17 +174,18 @@ class Line(LineState):
         window, steps = self._planned
         return [self._cut(window, step, preview=True) for step in steps]
 
-    def _book_at(self, track: Track, warming_up: bool = False) -> Orders:
-        if warming_up:  # before the first stock, and without a trace in the line's own book
-            book = copy.copy(self._book)
-            return book.orders(self._left, self._position(None), self._announced.after(0))
-        return self._book.orders(self._left, self._position(track), self._supply(track))
+    def _orders_at(self, track: Track, warming_up: bool = False) -> Orders:
+        if warming_up:  # before the first stock, and without a trace in the line's own tracker
+            tracker = copy.copy(self._orders)
+            return tracker.orders(self._left, self._position(None), self._announced.after(0))
+        return self._orders.orders(self._left, self._position(track), self._supply(track))
 
-    def _scene(self, track: Track, length: int, due: float, orders: Orders) -> Scene:
+    def _scene(self, track: Track, length: int, deadline: float, orders: Orders) -> Scene:
+        """Collect what the methods may know about the next `length` cells of `track`."""
         trim = self.problem.rules.trim
         x = max(track.x, trim)
         beyond = None if track.length is None else track.length - trim - x - length
-        recent = track.recent(self.problem, x + length, self._kept, trim * (beyond == 0))
+        recent = track.recent(self.problem, x + length, self._history_length, trim * (beyond == 0))
         # Copies, so that no method can change the line's own record by mistake.
         return Scene(
             problem=self.problem,
@@ -183,22 +199,24 @@ class Line(LineState):
             made=self.made.copy(),
             wanted=self._left,
             worth=self._worth.copy(),
-            pace=self._pace.rates.copy(),
-            history=(*self._earlier, recent),
+            pace=self._production.rates.copy(),
+            history=(*self._earlier_stocks, recent),
             orders=orders,
             decision=self.decided,
             seed=self.job.settings.seed,
             cuts_left=track.cuts_left,
             abuts=track.abuts,
             state=self.state,
-            due=due,
+            due=deadline,
             number=max(1, self.opened),
             coming=self._announced.coming(self.opened),
             revision=self._revision,
         )
 
     def _cut(self, window: Window, step: Step, *, preview: bool = False) -> Cut:
-        name, x, length = self._track.name, window.x + int(step.x), int(step.length)
+        name = self._track.name
+        x = window.x + int(step.x)
+        length = int(step.length)
         if step.configuration is None:
             return Cut(name, x, length)
         wanted = window.wanted - (self.made - window.made)
@@ -209,17 +227,19 @@ class Line(LineState):
         return Cut(name, x, length, configuration.name, pieces, configuration.settings)
 
     def _commit(self, window: Window, steps: Sequence[Step]) -> list[Cut]:
-        track, cuts = self._track, []
+        track = self._track
+        cuts = []
         if track.cuts_left is not None:
             track.cuts_left -= window.cuts(steps)
         for step in steps:
             cut = self._cut(window, step)
-            cuts.append(self._record(self._stacking.stack(cut) if self._stacking else cut))
+            cuts.append(self._record(self._stackers.stack(cut)))
             track.abuts = step.configuration is not None
             cuts += self._scrap_to(min(window.x + window.end([step]), track.length or UNLIMITED))
         return cuts
 
     def _scrap_to(self, x: int) -> list[Cut]:
+        """Cut the stock up to `x` as scrap, in cuts of a length that the machine allows."""
         track = self._track
         if x <= track.x:
             return []
@@ -227,14 +247,14 @@ class Line(LineState):
         return [self._record(Cut(track.name, track.x, length)) for length in lengths]
 
     def _record(self, cut: Cut) -> Cut:
+        """Count a cut in all of the line's totals."""
         self._track.x += cut.length
         self.used += cut.length
-        self._pace.add(cut)
+        self._production.add(cut)
         for piece in cut.pieces:
             self.made[piece.product] += self.problem.products[piece.product].amount(piece.length)
         if cut.pieces:
             self._track.made_to = self._track.x
-            if self._stacking:
-                self._stacking.clear(self.made, self.used)
+            self._stackers.clear(self.made, self.used)
         self.state = self._calls.after(self.state, cut, self.opened)
         return cut

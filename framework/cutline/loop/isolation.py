@@ -15,13 +15,14 @@ from cutline.loop.children import Child
 from cutline.planners.base import Planner
 
 
-def is_ours(method: object) -> bool:
+def is_built_in(method: object) -> bool:
+    """Whether a planner or pricing rule ships with the framework."""
     return type(method).__module__.partition(".")[0] == "cutline"
 
 
 def needs_isolation(planner: Planner) -> bool:
-    """True for a planner that is not ours and that another process could import."""
-    if is_ours(planner) or type(planner).__module__ == "__main__":
+    """Whether the planner is a third party's, and another process could import it."""
+    if is_built_in(planner) or type(planner).__module__ == "__main__":
         return False
     try:
         pickle.dumps(planner)
@@ -30,8 +31,8 @@ def needs_isolation(planner: Planner) -> bool:
     return True
 
 
-class _Host(Child):
-    """One process. It is ready once it has loaded the planner and warmed it up."""
+class _PlannerProcess(Child):
+    """A child process that is ready once it has loaded the planner and warmed it up."""
 
     def __init__(self, planner: Planner, warm_up_window: Window) -> None:
         super().__init__(f"{__name__}:_answer")
@@ -48,14 +49,16 @@ class _Host(Child):
         self.ready.set()
 
 
-class Isolated:
+class IsolatedPlanner:
     """A planner in a child process, started again after it hangs or dies."""
 
-    def __init__(self, planner: Planner, warm_up_window: Window, patience: float) -> None:
-        self._planner, self._warm_up_window, self._patience = planner, warm_up_window, patience
-        self._child = _Host(planner, warm_up_window)
+    def __init__(self, planner: Planner, warm_up_window: Window, timeout: float) -> None:
+        self._planner = planner
+        self._warm_up_window = warm_up_window
+        self._timeout = timeout
+        self._child = _PlannerProcess(planner, warm_up_window)
         self._asked = False
-        finished = self._child.ready.wait(patience)
+        finished = self._child.ready.wait(timeout)
         self.usable = self._child.loaded or not finished
         """False if the child could not import the planner."""
 
@@ -68,23 +71,24 @@ class Isolated:
         return plan
 
     def recover(self, overran: bool) -> None:
-        """After a failed call, replace the process, unless it lives and is idle or warming up."""
+        """After a failed call, replace the process if it has died or is stuck."""
         child = self._child
         stuck = (
             self._asked
             if child.ready.is_set()
-            else time.monotonic() - child.started > self._patience
+            else time.monotonic() - child.started > self._timeout
         )
         if (overran and stuck) or not child.alive:
             child.end()
-            self._child, self._asked = _Host(self._planner, self._warm_up_window), False
+            self._child = _PlannerProcess(self._planner, self._warm_up_window)
+            self._asked = False
 
     def stop(self) -> None:
         self._child.end()
 
 
 _hosted: list[Planner] = []
-"""In the child: its one planner."""
+"""The one planner of a child process. It stays empty in the parent."""
 
 
 def _answer(message: tuple[str, Any]) -> Any:

@@ -12,7 +12,7 @@ from cutline.model import Floats, Problem
 
 
 class Listed:
-    """The same configurations in every window."""
+    """Offers the problem's own list of configurations in every window."""
 
     def __init__(self, problem: Problem) -> None:
         self.catalogue = Catalogue.of(problem)
@@ -21,12 +21,15 @@ class Listed:
         return score(self.catalogue, scene.defects)
 
     def quick_fits(self, scene: Scene, prices: Floats) -> Fits:
-        """For the fall-back, which runs no code of the adapter, since that may be what failed."""
+        """Score for the fall-back.
+
+        This runs no code of the adapter, since that may be what failed.
+        """
         return score(self.catalogue, scene.defects, ask_adapter=False)
 
 
 class Searched:
-    """Those that a `SearchingAdapter` finds."""
+    """Offers the configurations that a `SearchingAdapter` finds for each window."""
 
     catalogue = None
 

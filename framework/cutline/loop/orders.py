@@ -1,4 +1,4 @@
-"""The order book along a run: by when each order must be met, and when it is expected to be."""
+"""Tracks the orders along a run: by when each must be complete, and when it is expected to be."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -22,9 +22,10 @@ _NEVER = 2**50
 
 
 def firm_orders(job: Job, problem: Problem) -> NDArray[np.bool_]:
-    """By product, whether its target is to be met, and is no mere cap.
+    """Say for each product whether its target is firm: it must be met, and is not just a limit.
 
-    A due point asks that, and so does a priority above 0 or above that of another order.
+    All targets are firm under `objective.targets = "first"` or `run.horizon`. Otherwise a target is
+    firm if it has a due point, or a priority above 0 or above that of another order.
     """
     every = job.objective.targets == "first" or job.settings.horizon is not None
     lowest = min([0, *(p.priority for p in problem.products if p.target is not None)])
@@ -42,15 +43,15 @@ class Forecast:
     """What is expected of an open order. Positions are measured like `Product.due`.
 
     Attributes:
-        name: The product's.
+        name: The product's name.
         left: What is still wanted.
         complete_at: Where its target should be met. None if none of it is being made.
         due: Its due point or, without one, the end of the stock. None if neither is known.
-        at_risk: It will probably not be complete by then.
+        at_risk: Whether it will probably not be complete by `due`.
         earliest: With `latest`, the range in which it is completed at least four times in five.
             Both are None if the pricing rule gives no range.
         latest: The other end of that range.
-        due_is_end: `due` is the end of the stock, and no due point of the order's own.
+        due_is_end: Whether `due` is just the end of the stock, and not the order's own due point.
     """
 
     name: str
@@ -64,7 +65,7 @@ class Forecast:
 
 
 class Position(NamedTuple):
-    """How far a run has come."""
+    """How far a run has come: the cells used, the stocks opened, and the rest of the open stock."""
 
     used: int
     opened: int
@@ -72,33 +73,41 @@ class Position(NamedTuple):
     """What is left of the open stock, if its length is known; else 0."""
 
 
-class _Placing(NamedTuple):
-    """When an order got its target, which is where a horizon counts from."""
+class _OrderStart(NamedTuple):
+    """The point of the run at which an order got its target. Its horizon counts from there."""
 
     target: int
     used: int
     stocks: int
     horizon: int
-    """The default one, in cells."""
+    """The length in cells over which the order is spread if the job gives no horizon."""
 
 
-class OrderBook:
-    def __init__(self, job: Job, announced: Sequence[int | None], span: int) -> None:
-        self._job, self._span = job, span
+class OrderTracker:
+    """Turns due points and horizons into deadlines in cells, and keeps each order's forecast."""
+
+    def __init__(self, job: Job, announced: Sequence[int | None], window_length: int) -> None:
+        self._job = job
+        self._window_length = window_length
         self._continuous = job.problem.rules.continuous
-        self._ends = np.cumsum([0, *(span if each is None else each for each in announced)])
-        self._placed: dict[str, _Placing] = {}
+        self._ends = np.cumsum(
+            [0, *(window_length if each is None else each for each in announced)]
+        )
+        self._starts: dict[str, _OrderStart] = {}
         self._expected: dict[str, list[int]] = {}
-        """By order: its expected completion, then any range. It is empty if there is none."""
+        """By order, the expected position of its completion, and then any earliest and latest one.
+
+        The list is empty if the order is not being made.
+        """
         self._supply_end: int | None = None
         self._shortest_cuts = np.nan_to_num(shortest_cuts(job.problem), posinf=1).astype(int)
 
     def save(self) -> dict[str, Any]:
-        placed = {name: list(placing) for name, placing in self._placed.items()}
+        placed = {name: list(start) for name, start in self._starts.items()}
         return {"placed": placed, "expected": self._expected, "end": self._supply_end}
 
     def restore(self, saved: Mapping[str, Any]) -> None:
-        self._placed = {name: _Placing(*row) for name, row in saved.get("placed", {}).items()}
+        self._starts = {name: _OrderStart(*row) for name, row in saved.get("placed", {}).items()}
         # Journals of format 2 hold one position for each order.
         expected = saved.get("expected", {}).items()
         self._expected = {name: np.ravel(own).astype(int).tolist() for name, own in expected}
@@ -112,43 +121,56 @@ class OrderBook:
         self._has_targets = bool(self._limited.any())
 
     def orders(self, left: Ints, at: Position, supply: int | None) -> Orders:
-        """The book as pricing rules and planners see it."""
+        """Describe the open orders for the pricing rule and the planner.
+
+        `supply` is the stock still to come, if that is known.
+        """
         deadlines = np.full(len(left), math.inf)
         dues = deadlines.copy()
         if not self._has_targets:
-            self._placed = {}
+            self._starts = {}
             return Orders(left, self._firm.copy(), deadlines, dues)
-        problem, products, firm = self._problem, self._problem.products, self._firm & (left > 0)
+        problem = self._problem
+        products = self._problem.products
+        firm = self._firm & (left > 0)
         if supply is None and (~self._limited & (left > 0)).any():
             firm = self._limited & (left > 0)  # or nothing would say how long a cap may take
         indices = np.flatnonzero(firm).tolist()
-        self._place(problem, left, indices, at)
+        self._note_starts(problem, left, indices, at)
         for index in indices:
-            product, placing = products[index], self._placed[products[index].name]
-            if (due := self._due(product.due, placing)) is not None:
+            product = products[index]
+            start = self._starts[products[index].name]
+            if (due := self._due(product.due, start)) is not None:
                 deadlines[index] = dues[index] = self._cells_until(due, at)
             elif supply is None:
-                deadlines[index] = placing.used + placing.horizon - at.used
+                deadlines[index] = start.used + start.horizon - at.used
         if supply is not None:
             deadlines[firm] = np.minimum(deadlines[firm], supply)
         return Orders(left, firm, deadlines, dues)
 
-    def _place(self, problem: Problem, left: Ints, indices: Sequence[int], at: Position) -> None:
-        before, self._placed, horizon = self._placed, {}, 0
+    def _note_starts(
+        self, problem: Problem, left: Ints, indices: Sequence[int], at: Position
+    ) -> None:
+        """Start the horizon of each order that is new, or whose target was raised."""
+        before = self._starts
+        self._starts = {}
+        horizon = 0
         for index in indices:
-            name, target = problem.products[index].name, problem.products[index].target or 0
-            placing = before.get(name)
-            if placing is None or target > placing.target:
+            name = problem.products[index].name
+            target = problem.products[index].target or 0
+            start = before.get(name)
+            if start is None or target > start.target:
                 if not horizon:
                     area = sum(int(left[i]) * problem.products[i].area for i in indices)
                     horizon = math.ceil(DEFAULT_HORIZON * area / problem.width)
-                placing = _Placing(target, at.used, max(0, at.opened - 1), horizon)
-            self._placed[name] = placing
+                start = _OrderStart(target, at.used, max(0, at.opened - 1), horizon)
+            self._starts[name] = start
 
-    def _due(self, own: float | None, placing: _Placing | None) -> float | None:
-        if own is not None or (horizon := self._job.settings.horizon) is None or placing is None:
+    def _due(self, own: float | None, start: _OrderStart | None) -> float | None:
+        """Return an order's `own` due point, or else the one that `run.horizon` gives it."""
+        if own is not None or (horizon := self._job.settings.horizon) is None or start is None:
             return own
-        since = self._job.grid.length(placing.used) if self._continuous else placing.stocks
+        since = self._job.grid.length(start.used) if self._continuous else start.stocks
         return since + float(horizon)
 
     def _cells_until(self, due: float, at: Position) -> float:
@@ -159,18 +181,26 @@ class OrderBook:
         return at.rest + self._end_of(int(due)) - self._end_of(at.opened)
 
     def _end_of(self, stocks: int) -> float:
-        """The length of so many stocks. Those past the announced ones are taken to be like them."""
+        """Return the total length of the first `stocks`.
+
+        Unannounced ones are given the mean length.
+        """
         known = min(stocks, len(self._ends) - 1)
-        usual = self._ends[-1] / (len(self._ends) - 1) if len(self._ends) > 1 else self._span
+        usual = (
+            self._ends[-1] / (len(self._ends) - 1) if len(self._ends) > 1 else self._window_length
+        )
         return float(self._ends[known] + (stocks - known) * usual)
 
     def expect(self, scene: Scene, quote: Quote) -> None:
-        """Note when each order should be complete: as the rule says, or else at its recent pace."""
+        """Note where each order should be complete: where the pricing rule says, or else at its
+        recent rate.
+        """
         self._supply_end = None if scene.supply is None else scene.used + scene.supply
         self._expected = {}
         if not self._has_targets:
             return
-        products, left = scene.problem.products, scene.orders.left
+        products = scene.problem.products
+        left = scene.orders.left
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
             cells = left / scene.pace
         if quote.completions is not None:
@@ -182,22 +212,22 @@ class OrderBook:
             self._expected[products[index].name] = positions if own[0] < _NEVER else []
 
     def forget_end(self) -> None:
-        """The stock does not end where it was expected to, so that end is no order's limit."""
+        """Stop using the expected end of the stock as a limit for orders, since it proved wrong."""
         self._supply_end = None
 
     def forecast(self, problem: Problem, made: Ints, at: Position) -> list[Forecast]:
         found = []
-        end = None if self._supply_end is None else self._measure(self._supply_end, at)
+        end = None if self._supply_end is None else self._as_due_point(self._supply_end, at)
         soonest = (at.used + self._shortest_cuts).tolist()
         for product, count, first in zip(problem.products, made.tolist(), soonest, strict=True):
             if product.target is None or count >= product.target:
                 continue
-            own = self._due(product.due, self._placed.get(product.name))
+            own = self._due(product.due, self._starts.get(product.name))
             due = min((each for each in (own, end) if each is not None), default=None)
             # Before its first decision, nothing is known of an order.
             positions = self._expected.get(product.name) if product.active else []
             # It cannot be complete before one more cut is made.
-            ahead = [self._measure(max(each, first), at) for each in positions or ()]
+            ahead = [self._as_due_point(max(each, first), at) for each in positions or ()]
             complete_at = ahead[0] if ahead else None
             late = positions is not None and due is not None and (not ahead or ahead[0] > due)
             span = ahead[1:] if len(ahead) == 3 else (None, None)
@@ -208,8 +238,8 @@ class OrderBook:
             )
         return found
 
-    def _measure(self, position: int, at: Position) -> float:
-        """A position in cells of stock used, measured like a due point."""
+    def _as_due_point(self, position: int, at: Position) -> float:
+        """Convert cells used to the unit of a due point: a length, or a count of stocks."""
         if self._continuous:
             return self._job.grid.length(position)
         length = self._end_of(at.opened) + position - at.used - at.rest

@@ -1,4 +1,4 @@
-"""What a line knows between two decisions, and each way in which it can be told more."""
+"""What a line knows between two decisions, and the methods that tell it more."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -9,15 +9,15 @@ import numpy as np
 from cutline.checks.structure import check_cells, check_defects, check_product
 from cutline.errors import InputError, show
 from cutline.jobs.job import Job, with_due
-from cutline.loop.carry import on_terms, terms_of
-from cutline.loop.orders import Forecast, OrderBook, Position
-from cutline.loop.pace import RecentPace
+from cutline.loop.carry import terms_of, with_terms
+from cutline.loop.orders import Forecast, OrderTracker, Position
+from cutline.loop.rates import ProductionRates
+from cutline.loop.stackers import all_out_of_service, having_number, stackers_of
 from cutline.loop.supply import Supply
 from cutline.loop.track import Track
 from cutline.loop.unscanned import merged
 from cutline.model import UNLIMITED, Ints, Product, Stock, defect_array
 from cutline.model.stock import X
-from cutline.orders.stackers import Stacking
 
 _HISTORY_WINDOWS = 64
 """How much is remembered: this many look-aheads, or this many wholly visible stocks."""
@@ -42,12 +42,12 @@ class LineState:
         self.used = 0
         self.decided = 0
         self._announced = Supply(announced, continuous=problem.rules.continuous)
-        self._span = problem.rules.look_ahead or max(filter(None, announced), default=1)
-        self._earlier: tuple[Stock, ...] = ()
-        self._memory: Any = None
-        self._pace = RecentPace(problem, self._span)
-        self._book = OrderBook(job, announced, self._span)
-        self._stacking = Stacking(problem) if problem.stackers else None
+        self._window_length = problem.rules.look_ahead or max(filter(None, announced), default=1)
+        self._earlier_stocks: tuple[Stock, ...] = ()
+        self._pricing_memory: Any = None
+        self._production = ProductionRates(problem, self._window_length)
+        self._orders = OrderTracker(job, announced, self._window_length)
+        self._stackers = stackers_of(problem)
         self._revision = 0
         self._refresh()
 
@@ -64,24 +64,26 @@ class LineState:
         if self.track is not None:
             if not self.track.finished:
                 raise ValueError(f"stock {self.track.name!r} is not cut to its end")
-            last = self.track.recent(self.problem, self.track.x, self._kept, 0)
+            last = self.track.recent(self.problem, self.track.x, self._history_length, 0)
             continuous = self.problem.rules.continuous
+            stocks_kept = 1 if continuous else _HISTORY_WINDOWS
             if last.length and (continuous or not self.track.unscanned):
-                self._earlier = (*self._earlier, last)[-1 if continuous else -_HISTORY_WINDOWS :]
+                self._earlier_stocks = (*self._earlier_stocks, last)[-stocks_kept:]
         self.opened += 1
         if self._announced.is_unlisted(self.opened):
-            self._book.forget_end()
+            self._orders.forget_end()
         self.track = Track(name, length, self.problem.rules.max_cuts, start, start, start=start)
 
     def scan(self, to: int, defects: Ints) -> None:
         """The stock is now scanned up to `to`; `defects` start in the part that is new."""
-        track, defects = self._track, defect_array(defects)
+        track = self._track
+        defects = defect_array(defects)
         check_cells("a scan", 0, to=to)
         if len(defects):
             check_defects(self.problem, defects, f"stock {show(track.name)}", track.length)
             if fault := self.reaches_back(defects):
                 raise InputError(fault)
-        track.scan(to, defects, self._kept + self.problem.margin[0])
+        track.scan(to, defects, self._history_length + self.problem.margin[0])
 
     def mark_unscanned(self, start: int, end: int) -> None:
         """The scanner did not see [start, end) of the open stock, so no piece is cut from it.
@@ -97,7 +99,9 @@ class LineState:
             track.unscanned = merged([*track.unscanned, (start, end)])
 
     def reaches_back(self, defects: Ints) -> str | None:
-        """Why the open stock can no longer take `defects`, or None if it can."""
+        """Return an error message if one of `defects` starts where pieces are already cut, or else
+        None.
+        """
         first = int(defects[:, X].min(initial=UNLIMITED))
         if self.track is None or first >= self.track.made_to:
             return None
@@ -109,10 +113,11 @@ class LineState:
 
     def close(self) -> None:
         """The stock ends where the scans stop. Take the decisions that are due first."""
-        track, end = self._track, max(self._track.scanned, self._track.x)
+        track = self._track
+        end = max(self._track.scanned, self._track.x)
         if self.problem.rules.continuous and end != track.length:
             track.cut_short = True
-            self._book.forget_end()
+            self._orders.forget_end()
         track.length = track.scanned = end
 
     def change(self, index: int, product: Product) -> None:
@@ -152,38 +157,39 @@ class LineState:
 
         A stacker that is taken out gives up its rack, so its product can go to another.
         """
-        self._stacking_with(number).set_active(number - 1, active, self.used)
+        having_number(self._stackers, number).set_active(number - 1, active, self.used)
         self._revision += 1
 
     def close_rack(self, number: int) -> None:
         """The rack of the stacker `number` is exchanged now, however little it holds."""
-        self._stacking_with(number).close(number - 1, self.used)
+        having_number(self._stackers, number).close(number - 1, self.used)
         self._revision += 1
 
     def forecast(self) -> list[Forecast]:
         """For each order that is not complete: where it should be, and whether it is at risk."""
-        return self._book.forecast(self.problem, self.made, self._position(self.track))
+        return self._orders.forecast(self.problem, self.made, self._position(self.track))
 
     def stackers(self) -> tuple[list[tuple[str | None, int]], list[str]]:
-        """Each stacker's product and the pieces on its rack; and the waiting orders, next first."""
-        if self._stacking is None:
-            return [], []
-        racks = [(rack.product, rack.count) for rack in self._stacking.racks]
-        return racks, self._stacking.waiting()
+        """Return each stacker's product and rack count, and the waiting orders in turn."""
+        racks = [(rack.product, rack.count) for rack in self._stackers.racks]
+        return racks, self._stackers.waiting()
 
     def stackers_out(self) -> list[int]:
         """The numbers of the stackers that are out of service."""
-        racks = self._stacking.racks if self._stacking else []
+        racks = self._stackers.racks
         return [number for number, rack in enumerate(racks, start=1) if not rack.active]
 
     def blockers(self) -> list[Product]:
-        """The products on the stackers if all are paused or keep theirs for good; else none."""
-        return self._stacking.blockers(self.made) if self._stacking else []
+        """Return the products that block all stackers, or an empty list if one will come free.
+
+        A product blocks its stacker if it is paused, or has neither a target nor a pack.
+        """
+        return self._stackers.blockers(self.made)
 
     @property
     def can_cut(self) -> bool:
         """Whether any product is wanted that has a stacker, or will get one."""
-        if self._stacking and not self._stacking.in_service:
+        if all_out_of_service(self._stackers):
             return False
         blockers = self.blockers()
         return any(each.active for each in blockers) if blockers else bool(self._left.any())
@@ -191,34 +197,37 @@ class LineState:
     def save(self) -> dict[str, Any]:
         """The whole state as plain JSON data, for `restore` on a new line of the same job."""
         return {
-            "book": self._book.save(),
-            "stacking": self._stacking and self._stacking.save(),
+            "book": self._orders.save(),
+            "stacking": self._stackers.save(),
             "products": list(map(terms_of, self.problem.products)),
             "made": self.made.tolist(),
             "state": self.state,
             "track": self.track and self.track.save(),
             "counts": [self.opened, self.used, self.decided],
-            "earlier": [[s.name, s.length, s.defects.tolist()] for s in self._earlier],
-            "memory": self._memory,
-            "pace": self._pace.save(),
+            "earlier": [[s.name, s.length, s.defects.tolist()] for s in self._earlier_stocks],
+            "memory": self._pricing_memory,
+            "pace": self._production.save(),
             "revision": self._revision,
         }
 
     def restore(self, saved: Mapping[str, Any]) -> None:
         """Go on from `saved`, which is what `save` returned."""
         pairs = zip(self.job.problem.products, saved["products"], strict=True)
-        products = tuple(on_terms(product, terms) for product, terms in pairs)
-        self._book.restore(saved.get("book", {}))
+        products = tuple(with_terms(product, terms) for product, terms in pairs)
+        self._orders.restore(saved.get("book", {}))
         self.problem = attrs.evolve(self.problem, products=products)
         self.made = np.array(saved["made"], dtype=np.int64)
-        self.state, self._memory = saved["state"], saved["memory"]
+        self.state = saved["state"]
+        self._pricing_memory = saved["memory"]
         self.track = saved["track"] and Track.restore(saved["track"])
         self.opened, self.used, self.decided = saved["counts"]
-        if self._stacking and saved.get("stacking"):
-            self._stacking.restore(saved["stacking"], self.used)
+        if saved.get("stacking"):
+            self._stackers.restore(saved["stacking"], self.used)
         self._revision = saved.get("revision", 0)
-        self._earlier = tuple(Stock(n, size, defect_array(d)) for n, size, d in saved["earlier"])
-        self._pace.restore(saved["pace"])
+        self._earlier_stocks = tuple(
+            Stock(n, size, defect_array(d)) for n, size, d in saved["earlier"]
+        )
+        self._production.restore(saved["pace"])
         self._refresh()
 
     @property
@@ -232,39 +241,34 @@ class LineState:
             raise InputError(f"there is no product {show(index)}; they run from 0 to {count - 1}")
         return self.problem.products[index]
 
-    def _stacking_with(self, number: int) -> Stacking:
-        if self._stacking is None:
-            raise InputError("this job has no `[stackers]`")
-        if number not in range(1, (count := len(self._stacking.racks)) + 1):
-            raise InputError(f"there is no stacker {show(number)}; they run from 1 to {count}")
-        return self._stacking
-
     @property
-    def _kept(self) -> int:
-        return _HISTORY_WINDOWS * self._span
+    def _history_length(self) -> int:
+        return _HISTORY_WINDOWS * self._window_length
 
     def _refresh(self) -> None:
+        """Recompute all that depends on the products' terms."""
         products = self.problem.products
-        self._worth = self.job.worth(self.problem, self._span)
+        self._worth = self.job.worth(self.problem, self._window_length)
         caps = [min(UNLIMITED, UNLIMITED if p.target is None else p.target) for p in products]
         self._caps = np.array(caps) * [product.active for product in products]
-        self._least = np.array([product.min_length or 1 for product in products])
-        self._book.refresh(self.problem)
-        if self._stacking:
-            self._stacking.refresh(self.problem)
+        self._least_amounts = np.array([product.min_length or 1 for product in products])
+        self._orders.refresh(self.problem)
+        self._stackers.refresh(self.problem)
 
     @property
     def _left(self) -> Ints:
+        """By product, the amount still wanted. A rest too short for one more piece counts as 0."""
         left = self._caps - self.made
-        return np.asarray(left * (left >= self._least))
+        return np.asarray(left * (left >= self._least_amounts))
 
     def _position(self, track: Track | None) -> Position:
-        """That of the next window."""
+        """Return the position at which the next window starts."""
         if track is None:
             return Position(self.used, 0, 0)
         x = max(track.x, self.problem.rules.trim)
         return Position(self.used + x - track.x, self.opened, max(0, (track.length or 0) - x))
 
     def _supply(self, track: Track) -> int | None:
+        """Return the length of stock still to come, or None if it is unknown."""
         later = self._announced.after(self.opened)
         return None if track.length is None or later is None else self._position(track).rest + later

@@ -24,10 +24,12 @@ T = TypeVar("T")
 
 
 class _NoGuard(Guard):
+    """Runs each call in the caller's thread, with no deadline."""
+
     def __init__(self) -> None:
         self.stop = _nothing  # type: ignore[assignment]
 
-    def call(self, function: Callable[[], T], due: float) -> T:
+    def call(self, function: Callable[[], T], deadline: float) -> T:
         return function()
 
 
@@ -67,7 +69,7 @@ class SteppedLine(Line):
 
     @property
     def window(self) -> Window | None:
-        """The one that waits for its plan. None once all the stock is cut."""
+        """The window that waits for its plan, or None once all the stock is cut."""
         return self._waiting[1].window if self._waiting else None
 
     def cut(self, plan: Plan) -> None:
@@ -80,18 +82,19 @@ class SteppedLine(Line):
         self._advance()
 
     def _advance(self) -> None:
+        """Run on until a window needs a plan, or the stock ends."""
         self._waiting = None
         while True:
             started = time.perf_counter()
-            due = self._next_scene(now=False)
-            if isinstance(due, Scene):
-                outcome = self._decider.decide(due, self._memory, self._stacking)
+            upcoming = self._next_scene(now=False)
+            if isinstance(upcoming, Scene):
+                outcome = self._decider.decide(upcoming, self._pricing_memory, self._stackers)
                 if not outcome.plan.steps:
-                    self._waiting = due, outcome, started
+                    self._waiting = upcoming, outcome, started
                     return
-                self.taken.append(self._carry_out(due, outcome, started))
-            elif due is not None:
-                self.taken.append(due)
+                self.taken.append(self._carry_out(upcoming, outcome, started))
+            elif upcoming is not None:
+                self.taken.append(upcoming)
             elif self.track is not None and self.track.length is None:
                 self.close()
             elif self.opened < len(self._stocks):

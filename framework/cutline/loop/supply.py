@@ -8,10 +8,11 @@ from cutline.model import Ints
 
 
 class Supply:
-    """`lengths` has None for a stock whose length is not known in advance.
+    """Says how much stock is still to come. `lengths` has None for a stock of unknown length.
 
-    A job of one `continuous` stock fills its orders from that stock. So does each ribbon that
-    follows it on a live line. After any other list of stocks, nothing is known of what will come.
+    A job of one `continuous` stock must fill its orders from that stock, so nothing counts as
+    coming after it. The same holds for each ribbon that follows it on a live line. Beyond any other
+    list of stocks, the supply is unknown.
     """
 
     def __init__(self, lengths: Sequence[int | None], *, continuous: bool = False) -> None:
@@ -33,5 +34,5 @@ class Supply:
         return 0 if self._each_alone and self.is_unlisted(opened) else self._after.get(opened)
 
     def coming(self, opened: int) -> Ints | None:
-        """The same, stock by stock."""
+        """Return the length of each stock still to come, or None if one is unknown."""
         return self._lengths[opened:] if self.after(opened) is not None else None

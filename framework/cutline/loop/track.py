@@ -15,17 +15,21 @@ from cutline.model.stock import LENGTH, X, far_edges
 
 @define(on_setattr=attrs.setters.NO_OP)
 class Track:
+    """The line's record of one stock. Positions are in cells from the start of the stock."""
+
     name: str
     length: int | None
     cuts_left: int | None
+    """The cuts that the stock may still take, or None if there is no limit."""
     x: int = 0
-    """Cut up to here."""
+    """The position up to which the stock is cut."""
     scanned: int = 0
     abuts: bool = False
-    reach: int = 1
-    """No defect held is longer."""
+    """Whether the last cut was a configuration, so that the next one can share a cut with it."""
+    longest_defect: int = 1
+    """The length of the longest of `defects`, which limits how far back a search must look."""
     defects: Ints = field(factory=defect_array)
-    """As they were reported, without the margin."""
+    """The recent defects as they were reported, without the margin."""
     made_to: int = 0
     """Where the last cut with a piece ends."""
     start: int = 0
@@ -33,7 +37,7 @@ class Track:
     unscanned: list[Stretch] = field(factory=list, converter=merged)
     """The recent stretches that the scanner did not see."""
     cut_short: bool = False
-    """It is continuous stock that has ended where no end was announced, as a broken ribbon does."""
+    """Whether continuous stock has ended where no end was announced, as a broken ribbon does."""
 
     @property
     def finished(self) -> bool:
@@ -44,16 +48,16 @@ class Track:
         held = self.defects[far_edges(self.defects) > self.x - kept]
         self.defects = np.concatenate((held, defects))
         self.defects = self.defects[np.argsort(self.defects[:, X], kind="stable")]
-        self.reach = int(self.defects[:, LENGTH].max(initial=1))
+        self.longest_defect = int(self.defects[:, LENGTH].max(initial=1))
         self.unscanned = [each for each in self.unscanned if each[1] > self.x - kept]
         self.scanned = max(self.scanned, to if self.length is None else min(to, self.length))
 
     def section(self, problem: Problem, start: int, end: int) -> Ints:
-        """The defects in [start, end), with the problem's margin, and x counted from `start`.
+        """Return the defects in [start, end), grown by the margin, with x counted from `start`.
 
-        Unscanned stock is among them.
+        Each unscanned stretch is included as a defect.
         """
-        found = _section(problem, self.defects, start, end, self.reach)
+        found = _section(problem, self.defects, start, end, self.longest_defect)
         if not self.unscanned:
             return found
         along = problem.margin[0]
@@ -63,9 +67,11 @@ class Track:
         return defect_array(np.concatenate((found, bands)))
 
     def recent(self, problem: Problem, end: int, kept: int, padding: int) -> Stock:
-        """The last `kept` cells before `end`, followed by `padding` cells without defects.
+        """Return the last `kept` cells before `end` as history, followed by `padding` flawless
+        cells.
 
-        Unscanned stock behind the next cut is left out. Ahead of it, it is as in the window.
+        Unscanned stock that is already cut is left out. Unscanned stock that is still ahead stays
+        in as a defect, as it does in the window.
         """
         start = max(self.start, end - kept)
         if not self.unscanned:
@@ -76,16 +82,20 @@ class Track:
         return Stock(self.name, end - start - total(passed) + padding, defects)
 
     def save(self) -> dict[str, Any]:
-        return attrs.asdict(self, recurse=False) | {"defects": self.defects.tolist()}
+        saved = attrs.asdict(self, recurse=False) | {"defects": self.defects.tolist()}
+        saved["reach"] = saved.pop("longest_defect")  # its key in journals
+        return saved
 
     @classmethod
     def restore(cls, saved: dict[str, Any]) -> Self:
-        return attrs.evolve(cls(**saved), defects=defect_array(saved["defects"]))
+        fields: dict[str, Any] = saved | {"defects": defect_array(saved["defects"])}
+        fields["longest_defect"] = fields.pop("reach")
+        return cls(**fields)
 
 
-def _section(problem: Problem, defects: Ints, start: int, end: int, reach: int) -> Ints:
+def _section(problem: Problem, defects: Ints, start: int, end: int, longest_defect: int) -> Ints:
     if not any(problem.margin):
-        return section(defects, start, end, reach)
+        return section(defects, start, end, longest_defect)
     along = problem.margin[0]
-    near = grown(problem, section(defects, start - along, end + along, reach))
-    return section(near, along, along + end - start, reach + 2 * along)
+    near = grown(problem, section(defects, start - along, end + along, longest_defect))
+    return section(near, along, along + end - start, longest_defect + 2 * along)

@@ -10,7 +10,7 @@ from cutline.model import Defect, Ints, defect_array
 from cutline.model.stock import LENGTH, X, far_edges
 
 Stretch = tuple[int, int]
-"""Its first cell, and the first cell behind it."""
+"""A half-open range [start, end) of cells along the stock."""
 
 
 def merged(stretches: Iterable[Sequence[int]]) -> list[Stretch]:
@@ -40,7 +40,7 @@ def as_defects(stretches: Iterable[Stretch], width: int) -> Ints:
 
 
 def closed_up(defects: Ints, stretches: Sequence[Stretch]) -> Ints:
-    """The defects of a stock from which `stretches` are taken out, so that the rest moves up."""
+    """Remove `stretches` from a stock, and return its defects with the gaps closed."""
 
     def moved(x: Ints) -> Ints:
         return x - sum(x.clip(start, end) - start for start, end in stretches)

@@ -37,7 +37,8 @@ _HOST = re.compile(r"[A-Za-z0-9_][A-Za-z0-9_.-]{0,252}")
 _KEY_BITS = 2048
 _LIFETIME = timedelta(days=3650)
 _BACKDATED = timedelta(days=1)
-"""A PLC's clock is often behind, or set to local time."""
+"""A certificate is valid from this long ago, since a PLC's clock is often behind or on local time.
+"""
 _MOST_REJECTED = 20
 _LARGEST_FILE = 2**16
 _DER = serialization.Encoding.DER
@@ -172,10 +173,12 @@ def _out_of_date(certificate: x509.Certificate) -> str | None:
 
 
 class Trust:
-    """The folder as the bridge uses it. Clients and users are looked up anew each time.
+    """Answers from the folder who may connect.
+
+    Its files are read anew for each client and login.
 
     Attributes:
-        certificate: The bridge's own.
+        certificate: The bridge's own certificate.
         key: The private key of that certificate.
         application_uri: The name that the certificate gives the bridge.
     """
@@ -206,7 +209,7 @@ class Trust:
         raise InputError(f"{path}: this is not an RSA key in PEM form without a password")
 
     def trusted(self) -> tuple[list[x509.Certificate], list[str]]:
-        """The trusted certificates, and what is wrong with each other file among them."""
+        """Return the certificates in `trusted/`, and an error for each other file there."""
         certificates = []
         faults = []
         for path in sorted((self._folder / "trusted").glob("[!.]*")):
@@ -217,7 +220,7 @@ class Trust:
         return certificates, faults
 
     def objection(self, der: bytes) -> str | None:
-        """Why a certificate is not admitted, or None if it is. An unknown one is kept."""
+        """Return why a certificate is refused, or None. An unknown one is saved in `rejected/`."""
         certificate = x509.load_der_x509_certificate(der)
         named = f"the certificate {show(certificate.subject.rfc4514_string())}"
         trusted, faults = self.trusted()
@@ -230,7 +233,10 @@ class Trust:
         return "; ".join(notes)
 
     def _keep_rejected(self, certificate: x509.Certificate) -> Path:
-        """The file is named by the SHA-1 thumbprint, which is what OPC UA tools show."""
+        """Save a certificate under its SHA-1 thumbprint, which OPC UA tools show.
+
+        Delete the oldest ones.
+        """
         rejected = self._folder / "rejected"
         rejected.mkdir(exist_ok=True)
         path = rejected / f"{certificate.fingerprint(hashes.SHA1()).hex()}.der"
@@ -242,7 +248,7 @@ class Trust:
         return path
 
     def knows(self, user: str, password: str) -> bool:
-        """Whether that is the password of that user."""
+        """Whether `password` is the password of `user`."""
         if not _NAME.fullmatch(user):
             return False
         try:

@@ -31,9 +31,11 @@ from cutline.live.transport.streams import MAX_LINE_BYTES
 from cutline.opcua.certificates import Trust
 
 MAX_REQUEST_BYTES = 2 * MAX_LINE_BYTES
-"""Leaves room to refuse an input that is somewhat too large with its cause."""
+"""Twice the line's limit, so that an input that is somewhat too large gets a refusal with its
+cause.
+"""
 _SMALLEST_CHUNK = 8192
-"""The standard lets no client ask for smaller ones."""
+"""The smallest chunk size that the standard lets a client ask for."""
 _LOGIN_SECONDS = 15.0
 _MOST_LOGGED = 100
 
@@ -46,13 +48,13 @@ _DISCOVERY = {
     ua.NodeId(ua.Int32(ua.ObjectIds.GetEndpointsRequest_Encoding_DefaultBinary)),
     ua.NodeId(ua.Int32(ua.ObjectIds.FindServersRequest_Encoding_DefaultBinary)),
 }
-"""What anyone may ask, since that is how a client learns the bridge's certificate."""
+"""The requests that need no security, since a client learns the bridge's certificate from them."""
 _ACTIVATE_SESSION = ua.NodeId(ua.Int32(ua.ObjectIds.ActivateSessionRequest_Encoding_DefaultBinary))
 
 log = logging.getLogger(__name__)
 
 
-class _Doorkeeper(UserManager):
+class _AccessControl(UserManager):
     """Decides on certificates and logins. Without `trust` it admits everyone."""
 
     def __init__(self, trust: Trust | None) -> None:
@@ -61,7 +63,10 @@ class _Doorkeeper(UserManager):
         self._refused = 0
 
     def note(self, cause: str) -> None:
-        """Log a refusal, but ever more rarely if the cause is not new or there are many."""
+        """Log a refusal.
+
+        Repeated causes, and all causes after the first hundred, are logged ever more rarely.
+        """
         self._refused += 1
         is_news = cause not in self._logged and len(self._logged) < _MOST_LOGGED
         if is_news:
@@ -76,7 +81,10 @@ class _Doorkeeper(UserManager):
         password: str | None = None,
         certificate: Any = None,
     ) -> User | None:
-        """Never an administrator, who could write to the variables."""
+        """Return the user, or None to refuse.
+
+        Nobody is an administrator, who could write to the variables.
+        """
         if self.trust is None:
             objection = None
         elif username is not None:
@@ -91,6 +99,7 @@ class _Doorkeeper(UserManager):
 
 
 def _leaf(chain: bytes) -> bytes:
+    """Return the client's own certificate from a chain."""
     der: bytes = uacrypto.der_from_x509(uacrypto.x509_from_der(chain))
     return der
 
@@ -98,18 +107,21 @@ def _leaf(chain: bytes) -> bytes:
 class _Processor(UaProcessor):
     """Handles the messages of one connection."""
 
-    doorkeeper: _Doorkeeper
+    access: _AccessControl
     _admitted: bytes | None = None
     """The trusted certificate with which the channel was opened."""
 
     async def process(self, header: Any, body: Buffer) -> bool:
-        """Whether to go on. The library would leave the client waiting after a bad message."""
+        """Handle a message, and return whether the connection stays open.
+
+        A bad message gets an error, where the library would leave the client waiting.
+        """
         try:
             return bool(await super().process(header, body))
         except Exception as error:
             refusal = isinstance(error, ServiceError)
             if not refusal:
-                self.doorkeeper.note(f"its message cannot be accepted: {show(error)}")
+                self.access.note(f"its message cannot be accepted: {show(error)}")
             code = ua.StatusCode(ua.UInt32(ua.StatusCodes.BadSecurityChecksFailed))
             reason = "the bridge's log gives the cause"
             message = ua.ErrorMessage(code, ua.String(reason))
@@ -118,11 +130,14 @@ class _Processor(UaProcessor):
             return False
 
     def open_secure_channel(self, algohdr: Any, seqhdr: Any, body: Buffer) -> None:
-        """By now the library has checked the request's signature against this certificate."""
+        """Refuse an untrusted certificate.
+
+        The library has checked already that the client holds its key.
+        """
         certificate = self._connection.security_policy.peer_certificate
-        if self.doorkeeper.trust and certificate:
-            if objection := self.doorkeeper.trust.objection(certificate):
-                self.doorkeeper.note(objection)
+        if self.access.trust and certificate:
+            if objection := self.access.trust.objection(certificate):
+                self.access.note(objection)
                 raise ServiceError(ua.StatusCodes.BadSecurityChecksFailed)
             self._admitted = certificate
         super().open_secure_channel(algohdr, seqhdr, body)
@@ -135,8 +150,8 @@ class _Processor(UaProcessor):
         )
 
     async def _process_message(self, typeid: Any, requesthdr: Any, seqhdr: Any, body: Any) -> Any:
-        if self.doorkeeper.trust and typeid not in _DISCOVERY and not self._is_secure():
-            self.doorkeeper.note("it does not sign and encrypt")
+        if self.access.trust and typeid not in _DISCOVERY and not self._is_secure():
+            self.access.note("it does not sign and encrypt")
             raise ServiceError(ua.StatusCodes.BadSecurityModeRejected)
         if typeid == _ACTIVATE_SESSION:
             self._check_activation(body)
@@ -149,8 +164,8 @@ class _Processor(UaProcessor):
         parameters = ua_binary.struct_from_binary(ua.ActivateSessionParameters, body.copy())
         token = parameters.UserIdentityToken
         has_name = isinstance(token, ua.UserNameIdentityToken) and token.UserName is not None
-        if self.doorkeeper.trust and not has_name and not isinstance(token, ua.X509IdentityToken):
-            self.doorkeeper.note("it is anonymous; log in with a password or a certificate")
+        if self.access.trust and not has_name and not isinstance(token, ua.X509IdentityToken):
+            self.access.note("it is anonymous; log in with a password or a certificate")
             raise ServiceError(ua.StatusCodes.BadIdentityTokenRejected)
 
     def send_response(self, requesthandle: Any, seqhdr: Any, response: Any, *rest: Any) -> None:
@@ -161,41 +176,41 @@ class _Processor(UaProcessor):
 
 
 class _Connection(OPCUAProtocol):
-    doorkeeper: _Doorkeeper
+    access: _AccessControl
 
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
         super().connection_made(transport)
         if self.processor is not None:
             processor = _Processor(self.iserver, transport, self.limits)
             processor.set_policies(self.policies)
-            processor.doorkeeper = self.doorkeeper
+            processor.access = self.access
             self.processor = processor
 
     def data_received(self, data: bytes) -> None:
         super().data_received(data)
         # What is left in the buffer is the beginning of one chunk.
         if len(self._buffer) > self.limits.max_recv_buffer and self.transport is not None:
-            self.doorkeeper.note("it sent a chunk that is larger than was agreed")
+            self.access.note("it sent a chunk that is larger than was agreed")
             self.transport.abort()
 
 
 class _Listener(BinaryServer):
-    doorkeeper: _Doorkeeper
+    access: _AccessControl
 
     def _make_protocol(self) -> OPCUAProtocol:
         connection = _Connection(
             self.iserver, self._policies, self.clients, self.closing_tasks, self.limits
         )
-        connection.doorkeeper = self.doorkeeper
+        connection.access = self.access
         return connection
 
 
 class GuardedServer(Server):
-    """Needs an encrypted channel, a trusted certificate and a login; without `trust`, none."""
+    """Requires encryption, a trusted certificate and a login, unless `trust` is None."""
 
     def __init__(self, trust: Trust | None) -> None:
-        self._doorkeeper = _Doorkeeper(trust)
-        super().__init__(user_manager=self._doorkeeper)
+        self._access = _AccessControl(trust)
+        super().__init__(user_manager=self._access)
         _bound_arrays()
         self.application_type = ua.ApplicationType.Server
         self.limits.max_message_size = MAX_REQUEST_BYTES
@@ -219,7 +234,7 @@ class GuardedServer(Server):
         self.set_endpoint(f"opc.tcp://{place}:{port}")
         await self._setup_server_nodes()
         listener = _Listener(self.iserver, host, port, self.limits)
-        listener.doorkeeper = self._doorkeeper
+        listener.access = self._access
         listener.set_policies(self._policies)
         await listener.start()
         self.bserver = listener

@@ -1,7 +1,10 @@
-"""The bridge's side of the line's protocol: a controller of `serve --listen` that reconnects.
+"""The bridge's connection to the line.
 
-Each input is followed by `sync`. The line answers in order, so each `synced` ends the oldest open
-exchange, and means that its input is in the journal unless an `error` came first.
+It is a controller of `serve --listen`, and it reconnects.
+
+Each input is followed by `sync`, and the pair is called an exchange. The line answers in order, so
+each `synced` ends the oldest open exchange. Its input is then in the journal, unless an `error`
+came first.
 """
 
 import asyncio
@@ -19,7 +22,7 @@ from cutline.opcua.model import Result
 Reply = dict[str, Any]
 
 POLL_SECONDS = 0.5
-"""How often the line is asked for its state. So a line that is well is never silent for long."""
+"""How often the line is asked for its state, so that a healthy line is never silent for long."""
 _RETRY_SECONDS = 0.2
 _MOST_KEPT = 1_000
 """How many cuts, and how many late refusals, are remembered. The journal has the older cuts."""
@@ -61,10 +64,10 @@ class _Exchange:
     """An input that waits for its `synced`."""
 
     line_number: int | None
-    """As the line's `error` would give it. None for a `sync` alone."""
+    """The number by which an `error` would name the input. None for a `sync` alone."""
     cause: str | None = None
     synced: Reply | None = None
-    """Stays None if the connection ends first."""
+    """The line's reply, which stays None if the connection ends first."""
     over: asyncio.Event = field(factory=asyncio.Event)
 
 
@@ -72,7 +75,7 @@ class Link:
     """Carries inputs to the line and cuts from it, for any number of callers at once.
 
     Attributes:
-        seq: That of the newest cut in the journal.
+        seq: The seq of the newest cut in the journal.
         scanned: Where the journal's scans of the current stock stop.
     """
 
@@ -87,7 +90,7 @@ class Link:
         self._preparing: dict[int, str] = {}
         """By line number, the inputs that were stored but may yet be refused."""
         self._late_refusals: dict[str, str] = {}
-        """By the text of such an input, why it was refused."""
+        """Why each such input was refused in the end, by its text."""
         self.seq = 0
         self.scanned = 0.0
 
@@ -110,7 +113,9 @@ class Link:
         return Receipt(Result.STORED)
 
     async def cut_after(self, seq: int) -> Reply | None:
-        """The next cut, or None if it is not decided yet. One at hand needs no line.
+        """Return the cut after `seq`, or None if it is not decided yet.
+
+        A cached cut is returned even while the line is unreachable.
 
         Raises:
             AheadError: If the journal does not reach `seq`.
@@ -127,7 +132,10 @@ class Link:
         return self._cuts.get(seq + 1)
 
     async def _exchange(self, text: str | None) -> _Exchange:
-        """A caller may be cancelled at any time: its exchange keeps its place in the queue."""
+        """Send `text` and a `sync`, and wait for `synced`.
+
+        If the caller is cancelled, its exchange keeps its place in the queue.
+        """
         exchange = _Exchange(None if text is None else self._write(text))
         self._write('{"type": "sync"}')
         self._exchanges.append(exchange)
@@ -149,7 +157,7 @@ class Link:
         logged = None
         while True:
             try:
-                await self._converse(display)
+                await self._keep_connection(display)
             except (OSError, ValueError) as error:
                 cause = self._explain(error)
             if self._writer is not None or cause != logged:
@@ -170,7 +178,7 @@ class Link:
             return os.strerror(error.errno)
         return str(error)
 
-    async def _converse(self, display: Display) -> NoReturn:
+    async def _keep_connection(self, display: Display) -> NoReturn:
         async with asyncio.timeout(self._patience):
             reader, writer = await asyncio.open_connection(*self._address, limit=_LONGEST_REPLY)
         try:
@@ -254,7 +262,7 @@ def _remember(kept: dict[Any, Any], key: object, value: object) -> None:
 
 
 def _read_loosely(text: str) -> dict[str, Any]:
-    """The keys of a message, or none if it is malformed, which is for the line to say."""
+    """Decode a message, or return {} if it is malformed. The line will report the error."""
     try:
         message = json.loads(text.removeprefix("\ufeff"))
     except (ValueError, RecursionError):

@@ -1,4 +1,4 @@
-"""The model's methods and variables at work, in the types of OPC UA."""
+"""Connects the model's methods and variables to the line, and converts the types of OPC UA."""
 
 from collections.abc import Mapping
 from datetime import UTC
@@ -20,7 +20,10 @@ _ACCEPTED = {
     "Double": {"Double", *_INTEGERS},
     "String": {"String"},
 }
-"""The types that an argument may come as. Float is none: it loses millimetres after 17 km."""
+"""The types that a client may send for each type of argument.
+
+Float is refused, because it loses millimetres after 17 km.
+"""
 _PYTHON_TYPES = {"Boolean": bool, "Int32": int, "UInt32": int, "Double": float, "String": str}
 
 
@@ -35,7 +38,10 @@ def _variant(field: Field, value: Any) -> ua.Variant:
 
 
 def _fault(field: Field, given: ua.Variant) -> str | None:
-    """The name of the status code for an argument that does not fit. The library checks none."""
+    """Return the name of the status code for a bad argument, or None.
+
+    The library checks no types.
+    """
     if field.array and not given.Value and (given.is_array or given.Value is None):
         return None  # clients differ in how they send an empty array
     if given.VariantType.name not in _ACCEPTED[field.type] or bool(given.is_array) != field.array:
@@ -53,7 +59,7 @@ def _value(field: Field, given: ua.Variant) -> Any:
 
 
 class LineNodes:
-    """Answers calls through the link, and is the link's display."""
+    """Answers method calls through the link, and shows the line's state in the variables."""
 
     def __init__(self, server: Server, link: Link) -> None:
         self._server = server
@@ -98,7 +104,10 @@ class LineNodes:
         return [_variant(field, outputs[field.name]) for field in method.outputs]
 
     async def _submit(self, method: Method, arguments: Mapping[str, Any]) -> Mapping[str, Any]:
-        """A refusal has a good status, since a bad one could not carry the cause as an output."""
+        """Send an input, and return the method's outputs.
+
+        Even a refusal has a good status, since a call with a bad status could not return the cause.
+        """
         try:
             text = translation.protocol_line(method.name, arguments)
         except InputError as error:

@@ -1,4 +1,4 @@
-"""Between the information model and the line's protocol. Both sides are plain Python values."""
+"""Translates between the information model and the line's protocol, in plain Python values."""
 
 import json
 import math
@@ -10,7 +10,7 @@ from cutline.live.protocol.messages import MAX_DEFECTS
 from cutline.opcua.model import DEFECT_ARRAYS
 
 Arguments = Mapping[str, Any]
-"""By their names in the model."""
+"""The inputs or outputs of a method, by their names in the model."""
 Message = dict[str, Any]
 
 _STACKER_ACTIONS = {"out": {"active": False}, "back": {"active": True}, "close": {"close": True}}
@@ -35,18 +35,25 @@ def protocol_line(method: str, arguments: Arguments) -> str:
 
 
 def _given(**values: Any) -> Message:
-    """Without those that are 0 or empty, since a call cannot leave an argument out."""
+    """Drop the values that are 0 or empty.
+
+    They mean "not given", since a call cannot omit an argument.
+    """
     return {key: value for key, value in values.items() if value}
 
 
-def _once(kind: str, arguments: Arguments) -> Message:
+def _with_id(kind: str, arguments: Arguments) -> Message:
+    """Begin a message that needs an id, so that a repeat of it counts only once."""
     if not arguments["Id"]:
         raise InputError("Id is empty; give each input its own, so that a repeat counts only once")
     return {"type": kind, "id": arguments["Id"]}
 
 
 def _defects(arguments: Arguments) -> list[Message]:
-    """The first `Count` entries of the arrays. An empty array, NaN and empty text are not given."""
+    """Build defects from the first `Count` entries of the arrays.
+
+    An empty array, NaN and empty text mean "not given".
+    """
     count = arguments["Count"]
     arrays = {field.name: arguments[field.name] for field in DEFECT_ARRAYS}
     if max(count, *map(len, arrays.values())) > MAX_DEFECTS:
@@ -91,23 +98,25 @@ def _end(arguments: Arguments) -> Message:
 def _order(arguments: Arguments) -> Message:
     terms = _given(target=arguments["Target"], more=arguments["More"], due_in=arguments["DueIn"])
     keys = _given(**{name.lower(): arguments[name] for name in ("Length", "Width", "Class")})
-    return _once("product", arguments) | {"name": arguments["Product"]} | terms | keys
+    return _with_id("product", arguments) | {"name": arguments["Product"]} | terms | keys
 
 
 def _retire(arguments: Arguments) -> Message:
-    return _once("product", arguments) | {"name": arguments["Product"], "retire": True}
+    return _with_id("product", arguments) | {"name": arguments["Product"], "retire": True}
 
 
 def _broken(arguments: Arguments) -> Message:
     pieces = {"product": arguments["Product"], "count": arguments["Count"]}
-    return _once("broken", arguments) | pieces | _given(length=arguments["Length"])
+    return _with_id("broken", arguments) | pieces | _given(length=arguments["Length"])
 
 
 def _stacker(arguments: Arguments) -> Message:
     action = arguments["Action"]
     if action not in _STACKER_ACTIONS:
         raise InputError(f"unknown Action {show(action)}; {suggest(action, _STACKER_ACTIONS)}")
-    return _once("stacker", arguments) | {"number": arguments["Number"]} | _STACKER_ACTIONS[action]
+    return (
+        _with_id("stacker", arguments) | {"number": arguments["Number"]} | _STACKER_ACTIONS[action]
+    )
 
 
 _MESSAGES: dict[str, Callable[[Arguments], Message]] = {
@@ -148,7 +157,7 @@ def cut_outputs(cut: Message | None) -> Arguments:
 
 
 def _settings(cut: Message) -> Iterator[tuple[str, str | float]]:
-    """A setting with several numbers gives a pair for each of them."""
+    """Yield each machine setting's name and value. A list gives one pair for each of its items."""
     for name, setting in cut.items():
         if name not in _CUT_KEYS:
             for value in setting if isinstance(setting, list) else [setting]:

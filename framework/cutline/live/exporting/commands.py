@@ -1,4 +1,4 @@
-"""`export` and `verify --journal`: a journal as result files, and such files checked against it."""
+"""`export` turns a journal into a result, and `verify_export` checks result files against it."""
 
 import itertools
 import math
@@ -109,6 +109,7 @@ def verify_export(
 
 
 def _read(store: Journal, job: Job | Path | str, overrides: _Overrides, seqs: range) -> LiveResult:
+    """Build the result of the decisions whose first cut has a seq in `seqs`."""
     if (record := stored_record(store)) is None or not store.last_seq():
         raise InputError(f"{store.path}: the journal holds no cuts yet")
     saved = checked_snapshot(store)["line"]
@@ -132,7 +133,7 @@ def _read(store: Journal, job: Job | Path | str, overrides: _Overrides, seqs: ra
 def _held_job(
     store: Journal, job: Job | Path | str, overrides: _Overrides, first: JobRecord, last: JobRecord
 ) -> Job:
-    """`job` as the journal held it at some time."""
+    """Load `job` with the methods that the journal used. Refuse a job that it has never held."""
     accepted = (each["job"] for each in store.product_inputs() if "job" in each)
     refusals = []
     for record in itertools.chain([last, first], accepted):
@@ -152,11 +153,12 @@ def _cut_faults(written: list[Cut], journalled: list[Cut], first_seq: int) -> It
     if len(written) != len(journalled):
         yield f"the files hold {len(written):,} cuts, and the journal {len(journalled):,}"
     for seq, (ours, theirs) in enumerate(zip(written, journalled, strict=False), start=first_seq):
-        if _essence(ours) != _essence(theirs):
+        if _comparable(ours) != _comparable(theirs):
             yield f"cut {seq} or its pieces are not as the journal has them"
 
 
-def _essence(cut: Cut) -> tuple[Any, ...]:
+def _comparable(cut: Cut) -> tuple[Any, ...]:
+    """Return the parts of a cut that must be equal in the files and in the journal."""
     name = cut.configuration and cut.configuration.strip()
     settings = {key: setting_text(value) for key, value in cut.settings or () if value != ""}
     return cut.stock, cut.x, cut.length, name, Counter(cut.pieces), settings

@@ -1,4 +1,4 @@
-"""A stretch of a journal as a result: what was cut, under the job and targets of its time."""
+"""The result of a stretch of a journal, in which each cut is judged by the job of its time."""
 
 import contextlib
 import math
@@ -16,7 +16,7 @@ from cutline.industry.adapter import Adapter
 from cutline.jobs.direct import Direct
 from cutline.live.exporting import stretches
 from cutline.live.exporting.history import History, Period
-from cutline.live.exporting.stretches import Scanned
+from cutline.live.exporting.stretches import StoredStock
 from cutline.loop.decision import Decision
 from cutline.loop.unscanned import Stretch, total, within
 from cutline.model import Cut, Problem, Product
@@ -34,18 +34,22 @@ _BOUNDS = ("scrap_bound", "value_bound", "net_value_bound")
 class LiveResult(Result):
     """A `Result` whose job may have changed on the way, and whose stock may go on at either end.
 
-    Its `stocks` and `cuts` count x from its first cut; its `tables` and files do not.
+    Its `stocks` and `cuts` count x from its first cut. Its `tables` and files count x from the
+    start of the stock, as the line did.
     """
 
     _history: History = field(kw_only=True)
-    _scanned: Mapping[str, Scanned] = field(kw_only=True)
+    _scanned: Mapping[str, StoredStock] = field(kw_only=True)
     _placed: Sequence[Decision] = field(kw_only=True)
 
     @classmethod
     def of(
-        cls, history: History, scanned: Mapping[str, Scanned], journal: Path, state: Any
+        cls, history: History, scanned: Mapping[str, StoredStock], journal: Path, state: Any
     ) -> Self:
-        """`state` is the adapter's at the end of the stretch, if that is known."""
+        """Build the result.
+
+        `state` is the adapter's state at the end of the stretch, if it is known.
+        """
         job = history.job
         names = list(history.products)
         had = (period.job.problem.stackers for period in history.periods)
@@ -68,7 +72,7 @@ class LiveResult(Result):
 
     @cached_property
     def placed_cuts(self) -> list[Cut]:
-        """As the line sent them, with x counted from the start of their stock."""
+        """The cuts as the line sent them, with x counted from the start of their stock."""
         return [cut for decision in self._placed for cut in decision.cuts]
 
     @cached_property
@@ -107,7 +111,9 @@ class LiveResult(Result):
 
     @cached_property
     def _as_one_run(self) -> Result | None:
-        """The same as a plain run, if that is what it was."""
+        """The same cuts as a plain `Result`, or None unless they cover whole stocks with no
+        changes.
+        """
         history = self._history
         changed = history.changes or history.broken.total() or history.seqs.start > 1
         if changed or not stretches.is_whole(history.periods[0], self._scanned):
@@ -115,8 +121,8 @@ class LiveResult(Result):
         return Result(self.job, self.stocks, self.decisions, self.problem, self.state)
 
     @cached_property
-    def _replaced(self) -> Result:
-        """With each target raised by the pieces that broke."""
+    def _with_breakage_replaced(self) -> Result:
+        """A plain `Result` in which each target is raised by the pieces that broke."""
         products = tuple(
             p
             if p.target is None
@@ -129,7 +135,7 @@ class LiveResult(Result):
 
     @cached_property
     def delivery(self) -> Delivery:
-        return (self._as_one_run or self._replaced).delivery
+        return (self._as_one_run or self._with_breakage_replaced).delivery
 
     def _totals(self) -> dict[str, Any]:
         totals = super()._totals()
@@ -138,13 +144,13 @@ class LiveResult(Result):
         return totals | {"value": history.value} if revalued else totals
 
     def totals(self) -> dict[str, Any]:
-        """Those keys of the summary that take no search."""
+        """Return the keys of the summary that need no search for a bound."""
         return self._totals() | self._unscanned_area
 
     @cached_property
     def summary(self) -> dict[str, Any]:
         history = self._history
-        summary = self._as_one_run.summary if self._as_one_run else self._pieced_together()
+        summary = self._as_one_run.summary if self._as_one_run else self._summary_of_periods()
         size = self.job.grid.length
         unscanned = [
             {"stock": name, "from": size(start), "to": size(end)}
@@ -169,10 +175,13 @@ class LiveResult(Result):
         amounts = ((each, self._history.broken[each.name]) for each in self.problem.products)
         return {each.name: self.job.stated(each, amount) for each, amount in amounts if amount}
 
-    def _pieced_together(self) -> dict[str, Any]:
-        """The totals of the whole, with the sums of the bounds of its periods."""
+    def _summary_of_periods(self) -> dict[str, Any]:
+        """Build the summary of a changing job.
+
+        Each bound is the sum of the bounds of the periods.
+        """
         job = self.job
-        run = self._replaced
+        run = self._with_breakage_replaced
         history = self._history
         unlisted = attrs.evolve(run.problem, configurations=None)
         unbounded = attrs.evolve(run.job, adapter=Direct(unlisted, job.grid))
@@ -182,7 +191,7 @@ class LiveResult(Result):
         if cost := job.objective.scrap_cost:
             summary["net_value"] = summary["value"] - cost * summary["scrap_area"]
         parts = [
-            stretches.loosened(period, self._scanned).hindsight() for period in history.periods
+            stretches.relaxed_run(period, self._scanned).hindsight() for period in history.periods
         ]
         for key in filter(summary.__contains__, _BOUNDS):
             bounds = [part.get(key) for part in parts]
@@ -225,7 +234,7 @@ class LiveResult(Result):
 
 
 def _from_its_start(history: History, product: Product) -> Product:
-    """With the target and due point that are left at the start of the stretch."""
+    """Return `product` with the target and due point that were left at the start of the stretch."""
     if product.target is not None:
         product = attrs.evolve(
             product, target=max(0, product.target - history.before[product.name])
@@ -238,7 +247,7 @@ def _from_its_start(history: History, product: Product) -> Product:
 
 
 def _renumbered(period: Period, names: Sequence[str]) -> list[Decision]:
-    """Its decisions, with each piece's product as an index into `names`."""
+    """Return the period's decisions, with each piece's product as an index into `names`."""
     places = {name: index for index, name in enumerate(names)}
     numbers = [places[product.name] for product in period.job.problem.products]
     if numbers == list(range(len(numbers))):
@@ -252,17 +261,17 @@ def _renumbered(period: Period, names: Sequence[str]) -> list[Decision]:
 
 
 def _adapter_for_all(history: History, problem: Problem) -> Adapter[Any]:
-    """One that knows every product of the stretch, for the trade's own totals and drawing.
+    """Build an adapter that knows every product of the stretch, for its own totals and drawing.
 
-    Together they may be more than a job can hold. The result then has only what all trades share.
+    The products together may be more than one job allows. A generic adapter is returned then.
     """
     job = history.job
-    listing = history.book.listing
+    listing = history.amended.listing
     if list(history.products) == [product.name for product in job.problem.products]:
         return job.adapter
     if listing and history.entries.keys() == history.products.keys():
         entries = {name: history.entries[name] for name in history.products}
-        content = listing.replaced(history.book.record["content"], entries)
+        content = listing.replaced(history.amended.record["content"], entries)
         industry = registry().find("adapters", content["adapter"])
         own = {key_of(each) for each in attrs.fields(industry.schema)}
         file = JobFile(job.file.path, content)

@@ -1,4 +1,4 @@
-"""Part of a run, dressed as a run of its own, so that the usual verifier and bound apply to it."""
+"""Presents part of a live run as a run of its own, so that the usual verifier and bound apply."""
 
 import bisect
 import itertools
@@ -13,7 +13,7 @@ from cutline.jobs import limits
 from cutline.jobs.job import Job
 from cutline.jobs.stocks import on_grid
 from cutline.live.exporting.history import Period
-from cutline.live.journal.records import Intake
+from cutline.live.journal.records import StockProgress
 from cutline.live.journal.store import Journal
 from cutline.loop.decision import Decision
 from cutline.loop.unscanned import Stretch, as_defects, merged, within
@@ -23,45 +23,48 @@ from cutline.runs.result import Result
 
 
 @frozen(eq=False)
-class Scanned:
+class StoredStock:
     """A stock as the journal holds it.
 
     Attributes:
-        defects: In order of x. Each unscanned stretch is among them, as the line saw it.
-        reached: For each defect, the farthest edge of it and those before it.
-        length: None while that is unknown.
-        unscanned: In order of x.
+        defects: Its defects in order of x. Each unscanned stretch is among them, as the line saw
+            it.
+        farthest_edges: For each defect, the greatest x at which it or an earlier one ends.
+        length: Its length, or None while that is unknown.
+        unscanned: Its unscanned stretches in order of x.
     """
 
     defects: Ints
-    reached: Ints
+    farthest_edges: Ints
     length: int | None
     unscanned: list[Stretch]
 
     def near(self, start: int, end: int) -> Ints:
         """The defects that touch [start, end)."""
-        first = bisect.bisect(self.reached, start)
+        first = bisect.bisect(self.farthest_edges, start)
         last = bisect.bisect_left(self.defects[:, X], end)
         defects = self.defects[first:last]
         return defects[far_edges(defects) > start]
 
 
-def scanned_stocks(journal: Journal, names: Iterable[str], job: Job) -> dict[str, Scanned]:
+def scanned_stocks(journal: Journal, names: Iterable[str], job: Job) -> dict[str, StoredStock]:
     found = {}
     grid = job.grid
     for name in names:
-        intake = Intake.restore(journal.stock(name))
-        rows = (Defect(*defect) for defect in journal.defects(intake.number))
-        length = grid.down(intake.scanned) if intake.closed else intake.cells(grid)
+        progress = StockProgress.restore(journal.stock(name))
+        rows = (Defect(*defect) for defect in journal.defects(progress.number))
+        length = grid.down(progress.scanned) if progress.closed else progress.cells(grid)
         defects = on_grid(rows, length, limits.STOCK_CELLS)
-        unscanned = within(merged(journal.unscanned(intake.number)), 0, length or UNLIMITED)
+        unscanned = within(merged(journal.unscanned(progress.number)), 0, length or UNLIMITED)
         defects = defect_array(np.concatenate((defects, as_defects(unscanned, job.problem.width))))
-        found[name] = Scanned(defects, np.maximum.accumulate(far_edges(defects)), length, unscanned)
+        found[name] = StoredStock(
+            defects, np.maximum.accumulate(far_edges(defects)), length, unscanned
+        )
     return found
 
 
 def spans(cuts: Iterable[Cut]) -> dict[str, tuple[int, int]]:
-    """By stock, where its cuts start and end."""
+    """Return, by stock, the x at which its first cut starts and its last cut ends."""
     found: dict[str, tuple[int, int]] = {}
     for cut in cuts:
         found[cut.stock] = found.get(cut.stock, (cut.x,))[0], cut.x + cut.length
@@ -69,7 +72,7 @@ def spans(cuts: Iterable[Cut]) -> dict[str, tuple[int, int]]:
 
 
 def from_zero(
-    decisions: Sequence[Decision], scanned: Mapping[str, Scanned]
+    decisions: Sequence[Decision], scanned: Mapping[str, StoredStock]
 ) -> tuple[tuple[Stock, ...], tuple[Decision, ...]]:
     """The stock that `decisions` cut and those decisions, with x counted from their first cut."""
     covered = spans(cut for each in decisions for cut in each.cuts)
@@ -93,18 +96,24 @@ def shifted(decision: Decision, by: int) -> Decision:
     return attrs.evolve(decision, cuts=tuple(map(move, decision.cuts))) if by else decision
 
 
-def is_whole(period: Period, scanned: Mapping[str, Scanned]) -> bool:
-    """Whether it cuts each of its stocks from end to end."""
+def is_whole(period: Period, scanned: Mapping[str, StoredStock]) -> bool:
+    """Whether the period cuts each of its stocks from end to end."""
     return all(span == (0, scanned[name].length) for name, span in spans(period.cuts).items())
 
 
 def without_horizon(job: Job) -> Job:
-    """A result takes the horizon to count from its own start, and on a live line it need not."""
+    """Drop `run.horizon`.
+
+    A result would count it from its own start, which is wrong for a stretch.
+    """
     return attrs.evolve(job, settings=attrs.evolve(job.settings, horizon=None))
 
 
-def loosened(period: Period, scanned: Mapping[str, Scanned]) -> Result:
-    """The period as a run of one fixed job that allows all of its cuts, so its bounds hold."""
+def relaxed_run(period: Period, scanned: Mapping[str, StoredStock]) -> Result:
+    """Return the period as a run of one relaxed job that allows all of its cuts.
+
+    The bounds of that job are valid for the period.
+    """
     problem = period.job.problem
     products = (period.widest[index] for index in range(len(problem.products)))
     problem = attrs.evolve(problem, products=tuple(attrs.evolve(p, due=None) for p in products))
@@ -114,10 +123,10 @@ def loosened(period: Period, scanned: Mapping[str, Scanned]) -> Result:
     return Result(without_horizon(period.job), *from_zero(period.decisions, scanned), problem)
 
 
-def period_faults(period: Period, scanned: Mapping[str, Scanned]) -> list[str]:
-    """Every rule of its job that the period's cuts break, but for targets and stackers.
+def period_faults(period: Period, scanned: Mapping[str, StoredStock]) -> list[str]:
+    """List the rules of its job that the period's cuts break, apart from targets and stackers.
 
-    The stock before and after them is taken for scrap, so that each cut keeps its place.
+    The stock before and after the cuts is treated as scrap, so that each cut keeps its place.
     """
     problem = period.job.problem
     stocks = []
@@ -145,8 +154,11 @@ def period_faults(period: Period, scanned: Mapping[str, Scanned]) -> list[str]:
     return faults + Result(period.job, tuple(stocks), (Decision(tuple(cuts)),), problem).verify()
 
 
-def _pieces_on_unscanned(period: Period, scanned: Mapping[str, Scanned]) -> Iterator[str]:
-    """It is checked here too, because an adapter that searches answers for its own defects."""
+def _pieces_on_unscanned(period: Period, scanned: Mapping[str, StoredStock]) -> Iterator[str]:
+    """Yield a fault for each piece of unscanned stock.
+
+    The usual verifier could miss one, because a searching adapter judges defects itself.
+    """
     for cut in period.cuts:
         stretches = scanned[cut.stock].unscanned
         for piece in cut.pieces:

@@ -11,7 +11,7 @@ from pathlib import Path
 from cutline.errors import InputError
 from cutline.files.folder import check_writable
 from cutline.live.journal.records import checked_snapshot
-from cutline.live.journal.sidecars import LOGS, hand_over, is_backup, locked, set_aside
+from cutline.live.journal.sidecars import LOGS, copy_ownership, is_backup, locked, set_aside
 from cutline.live.journal.store import Journal
 
 log = logging.getLogger(__name__)
@@ -36,7 +36,7 @@ def backup(journal: Path | str, to: Path | str) -> int:
     if to.exists() and not is_backup(to.resolve()):
         raise InputError(f"{to}: this exists and is not a backup; move it or choose another --to")
     with _checked_copy(journal, beside=to.resolve()) as (copy, seq):
-        hand_over(copy, Path(journal).stat())
+        copy_ownership(copy, Path(journal).stat())
         _install(copy, to.resolve())
     return seq
 
@@ -61,8 +61,8 @@ def restore(journal: Path | str, backup: Path | str) -> tuple[int, Path | None]:
         is_missing = not target.exists()
         model = (Path(backup) if is_missing else target).stat()
         if is_missing:
-            hand_over(Path(f"{target}-lock"), model, writable=True)
-        if not hand_over(copy, model, writable=is_missing):
+            copy_ownership(Path(f"{target}-lock"), model, writable=True)
+        if not copy_ownership(copy, model, writable=is_missing):
             log.warning(
                 "%s now belongs to you. If the service runs as another user, give it back with: "
                 "chown %d:%d %s*",
@@ -75,6 +75,7 @@ def restore(journal: Path | str, backup: Path | str) -> tuple[int, Path | None]:
 
 
 def _check_apart(source: Path, target: Path) -> None:
+    """Raise `InputError` unless `target` can be written without touching the files of `source`."""
     if target.is_dir():
         raise InputError(f"{target}: this is a folder; name a file")
     if not target.absolute().parent.is_dir():
@@ -86,7 +87,10 @@ def _check_apart(source: Path, target: Path) -> None:
 
 @contextlib.contextmanager
 def _checked_copy(source: Path | str, beside: Path) -> Iterator[tuple[Path, int]]:
-    """A copy under a passing name, and its last seq."""
+    """Copy a journal to a temporary file and check it.
+
+    Yield that file and the seq of its last cut.
+    """
     copy = beside.with_name(f".cutline-{secrets.token_hex(4)}")
     try:
         with Journal(source) as original:
@@ -106,6 +110,7 @@ def _checked_copy(source: Path | str, beside: Path) -> Iterator[tuple[Path, int]
 
 
 def _install(copy: Path, target: Path) -> None:
+    """Rename `copy` to `target`, and flush the folder so that the new name survives a power cut."""
     copy.replace(target)
     with contextlib.suppress(OSError):  # Windows cannot open a folder
         folder = os.open(target.parent, os.O_RDONLY)

@@ -1,4 +1,4 @@
-"""What the journal's rows hold: stocks, decisions and totals, as JSON data."""
+"""The stocks, decisions and totals that the journal's rows hold, and their form as JSON."""
 
 import itertools
 from collections.abc import Iterator, Mapping, Sequence
@@ -12,31 +12,31 @@ from cutline.files import Grid
 from cutline.files.grid import Number
 from cutline.industry.adapter import Blank
 from cutline.live.journal.store import Journal
-from cutline.loop.carry import moved
+from cutline.loop.carry import reordered
 from cutline.loop.decision import Decision
 from cutline.model import Cut, Piece, Problem
 from cutline.model.problem import machine_settings
 
 
 @frozen
-class Intake:
-    """A stock as the scanner sees it, measured exactly in the job's unit."""
+class StockProgress:
+    """How far one stock has been scanned. Lengths are exact, and in the job's unit."""
 
     number: int
     blank: Blank
     announced: bool
-    """Opened by a `stock` message, so that messages about it carry its name."""
+    """Whether a `stock` message opened it. Later messages about it must then give its name."""
     scanned: Number = 0
     closed: bool = False
     start: Number = 0
-    """Where the journal took it up."""
+    """The position on this stock at which the journal began."""
 
     @property
     def name(self) -> str:
         return str(self.blank.name)
 
     def cells(self, grid: Grid) -> int | None:
-        """The length that it was opened with."""
+        """Return the length in cells with which the stock was opened, or None if it was unknown."""
         return None if self.blank.length is None else grid.down(self.blank.length)
 
     def save(self) -> dict[str, Any]:
@@ -62,15 +62,15 @@ class Intake:
 
 
 @frozen
-class Entry:
-    """A decision with its place in the protocol."""
+class DecisionRecord:
+    """A decision as the journal stores it, with the seq of its first cut."""
 
     first_seq: int
     decision: Decision
     announced: bool
-    """As for its stock."""
+    """Whether a `stock` message opened its stock. Its cuts are then sent with the stock's name."""
     names: Mapping[int, str]
-    """Of the products of its pieces, whose indices are those of the job at that time."""
+    """The names of its pieces' products, by the index that each had at the time."""
 
     @classmethod
     def of(cls, first_seq: int, decision: Decision, announced: bool, problem: Problem) -> Self:
@@ -78,6 +78,7 @@ class Entry:
         return cls(first_seq, decision, announced, {i: problem.products[i].name for i in cut})
 
     def numbered(self) -> Iterator[tuple[int, Cut]]:
+        """Yield each cut after its seq."""
         return enumerate(self.decision.cuts, start=self.first_seq)
 
     def save(self) -> dict[str, Any]:
@@ -102,7 +103,10 @@ class Entry:
 
     @classmethod
     def restore(cls, saved: Mapping[str, Any], first_names: Mapping[int, str]) -> Self:
-        """An entry of format 1 has no names, and takes those of the journal's first job."""
+        """Rebuild a record.
+
+        Format 1 stored no names, so those of the journal's first job are used.
+        """
         names = {int(index): name for index, name in saved.get("names", {}).items()}
         settings = saved.get("settings") or [None] * len(saved["cuts"])
         cuts = tuple(
@@ -136,12 +140,13 @@ class Tally:
     """Totals over the life of the journal, beyond those that the line keeps.
 
     Attributes:
-        broken: By product on the line.
-        seq: Of the last cut.
-        fall_backs: Decisions that fell back.
-        pieces: All that were cut, of retired products too.
-        sound: Their area, in square cells.
-        colours: By product on the line, a number that it keeps when others come and go.
+        broken: How much was reported broken, for each product on the line.
+        seq: The seq of the last cut.
+        fall_backs: The number of decisions that fell back.
+        pieces: The number of pieces cut, including those of retired products.
+        sound: The area of those pieces, in square cells.
+        colours: For each product on the line, the number of its colour on the page. It keeps that
+            number when other products come and go.
         unscanned: The length cut that the scanner did not see, in cells.
     """
 
@@ -154,9 +159,9 @@ class Tally:
     unscanned: int = 0
 
     @classmethod
-    def restore(cls, saved: Mapping[str, Any], whole: list[int], problem: Problem) -> Self:
-        """Format 1 kept only the first three, from which the others follow."""
-        made = [good + lost for good, lost in zip(whole, saved["broken"], strict=True)]
+    def restore(cls, saved: Mapping[str, Any], unbroken: list[int], problem: Problem) -> Self:
+        """Rebuild the totals. Format 1 stored only the first three, so the others are derived."""
+        made = [good + lost for good, lost in zip(unbroken, saved["broken"], strict=True)]
         sound = sum(p.area * count for p, count in zip(problem.products, made, strict=True))
         derived = {"pieces": sum(made), "sound": sound, "colours": list(range(len(made)))}
         return cls(**{"seq": 0, "fall_backs": 0, **derived, **saved})
@@ -168,17 +173,17 @@ class Tally:
         self.pieces += len(pieces)
         self.sound += int(sum(piece.length * piece.width for piece in pieces))
 
-    def moved(self, sources: Sequence[int | None]) -> Self:
-        """For another list of products, given the former place of each."""
+    def reordered(self, sources: Sequence[int | None]) -> Self:
+        """Return the totals for a new list of products. `sources` has the former index of each."""
         taken = {self.colours[source] for source in sources if source is not None}
         free = (number for number in itertools.count() if number not in taken)
         colours = [next(free) if source is None else self.colours[source] for source in sources]
-        broken = moved(self.broken, [0] * len(sources), sources)
+        broken = reordered(self.broken, [0] * len(sources), sources)
         return attrs.evolve(self, broken=broken, colours=colours)
 
 
 def checked_snapshot(journal: Journal) -> Any:
-    """The saved state, which must be the one after the last decision."""
+    """Return the saved state of the line, after checking that it includes the last decision."""
     snapshot = journal.state("line")
     if snapshot is None or snapshot["tally"]["seq"] != journal.last_seq():
         raise journal.corrupt("its saved state does not match its cuts")

@@ -1,7 +1,7 @@
 """The files that lie beside a journal: SQLite's logs, and the lock of its one writer.
 
-The writer locks a file of its own and one byte of the journal. The first holds before the journal
-exists, and the second holds even if someone deletes the first.
+The writer takes two locks. One is on a separate lock file, which works before the journal exists.
+The other is on one byte of the journal, which works even if someone deletes the lock file.
 """
 
 import contextlib
@@ -17,27 +17,37 @@ from cutline.errors import InputError
 
 APPLICATION = int.from_bytes(b"CutL")
 LOGS = ("-wal", "-shm", "-journal")
-"""What SQLite appends to a database's name."""
+"""The suffixes that SQLite appends to a database's name for its log files."""
 IN_USE = "the journal is in use by another process; stop that one first"
 _LOCK_PATIENCE = 1.0
-_MODE, _WITHOUT_LOG, _OWNER = slice(18, 20), b"\x01\x01", slice(68, 72)
-"""In the header of an SQLite file."""
+_MODE = slice(18, 20)
+"""The bytes of an SQLite header that say whether the file uses a write-ahead log."""
+_WITHOUT_LOG = b"\x01\x01"
+_OWNER = slice(68, 72)
+"""The bytes of an SQLite header that hold the application id."""
 
 _WRITER_BYTE = 2**30 + 2**10
-"""It lies just behind the bytes that SQLite locks. The file need not be that long."""
+"""The offset of the locked byte, just behind those that SQLite locks.
+
+The file need not be that long.
+"""
 
 _held: set[Path] = set()
+"""The journals that this process has locked."""
 
 
 @contextlib.contextmanager
 def locked(journal: Path) -> Iterator[None]:
-    """SQLite's lock on an empty file of its own, since readers must share the journal."""
+    """Hold the writer's locks, or raise `InputError` if another writer has them.
+
+    The exclusive lock is on a separate file, because readers must be able to open the journal.
+    """
     path = Path(f"{journal}-lock")
     is_new = not os.path.lexists(path)
     lock = sqlite3.connect(path, timeout=_LOCK_PATIENCE, isolation_level=None)
     with contextlib.closing(lock):
         if is_new and journal.exists():
-            hand_over(path, journal.stat(), writable=True)
+            copy_ownership(path, journal.stat(), writable=True)
         try:
             lock.execute("PRAGMA journal_mode = OFF")
             lock.execute("BEGIN EXCLUSIVE")
@@ -57,7 +67,10 @@ def locked(journal: Path) -> Iterator[None]:
 
 @contextlib.contextmanager
 def writer_byte(journal: Path) -> Iterator[None]:
-    """Lock it in the journal itself. Closing a connection to the journal drops this lock."""
+    """Lock one byte of the journal itself.
+
+    Closing any connection to the journal drops this lock.
+    """
     # Windows needs none, since there a lock file that is open cannot be deleted.
     if sys.platform == "win32" or not os.access(journal, os.R_OK):
         yield
@@ -74,7 +87,7 @@ def writer_byte(journal: Path) -> Iterator[None]:
         yield
 
 
-def hand_over(path: Path, model: os.stat_result, *, writable: bool = False) -> bool:
+def copy_ownership(path: Path, model: os.stat_result, *, writable: bool = False) -> bool:
     """Give a file the mode, group and owner of `model`; return whether it has that owner now.
 
     With `writable` its owner may write it, even if `model` is read-only.
@@ -100,18 +113,26 @@ def _header(path: Path) -> bytes:
 
 
 def is_backup(path: Path) -> bool:
-    """Whether `backup` wrote this file and no line has run on it: only then has it had no log."""
+    """Whether `backup` wrote this file and no line has run on it since.
+
+    Only such a journal is not in write-ahead mode.
+    """
     header = _header(path)
     return header[_MODE] == _WITHOUT_LOG and header[_OWNER] == APPLICATION.to_bytes(4)
 
 
 def has_foreign_log(path: Path) -> bool:
-    """A backup was copied over a journal whose log is still there. SQLite would mix the two."""
+    """Whether a backup was copied over a journal whose log is still there.
+
+    SQLite would mix the two.
+    """
     return Path(f"{path}-wal").exists() and is_backup(path)
 
 
 def set_aside(journal: Path, suffixes: Sequence[str]) -> Path:
-    """Rename the journal's files with these suffixes, and return the name that they now extend."""
+    """Rename the journal's files with these suffixes to `NAME.replaced-N`, and return that new
+    name.
+    """
     names = (Path(f"{journal}.replaced-{number}") for number in itertools.count(1))
     aside = next(n for n in names if not any(os.path.lexists(f"{n}{s}") for s in ("", *LOGS)))
     for suffix in suffixes:

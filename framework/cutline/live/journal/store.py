@@ -38,7 +38,10 @@ _TABLES = (
     {"retired": "name TEXT PRIMARY KEY"},
     {"unscanned": "stock INTEGER NOT NULL, reach INTEGER NOT NULL"},
 )
-"""Those that each format adds."""
+"""For each format of the journal, the tables that it adds and their key columns.
+
+The column `reach` holds the x at which a defect or an unscanned stretch ends.
+"""
 FORMAT = len(_TABLES)
 _INDEXES = (
     "CREATE UNIQUE INDEX IF NOT EXISTS inputs_by_id ON inputs (id) WHERE id IS NOT NULL",
@@ -54,28 +57,39 @@ log = logging.getLogger(__name__)
 _encode = json.JSONEncoder(separators=(",", ":")).encode
 
 
-def _sealed(body: Any) -> tuple[str, int]:
+def _with_checksum(body: Any) -> tuple[str, int]:
+    """Return `body` as JSON text, and the CRC-32 of that text."""
     text = _encode(body)
     return text, zlib.crc32(text.encode())
 
 
 def _uri(path: PurePath) -> str:
-    """SQLite refuses a URI that names a host, so the server of a UNC path goes into its path."""
+    """Return the URI by which SQLite opens `path`.
+
+    SQLite refuses a URI that names a host, so the server of a UNC path goes into the path part.
+    """
     uri = path.as_uri()
     return uri if uri.startswith("file:///") else uri.replace("file://", "file:////", 1)
 
 
 def _reading_mode(path: Path) -> str:
-    """Even a reader creates files beside a journal at rest, unless told that it will not change."""
+    """Choose SQLite's options for reading.
+
+    Even a reader creates log files beside a database, unless it is told that the database is
+    immutable. That is needed in a read-only folder, and beside the log of another database.
+    """
     at_rest = not Path(f"{path}-wal").exists()
     alone = (at_rest and not os.access(path.parent, os.W_OK)) or has_foreign_log(path)
     return "immutable=1" if alone else "mode=ro"
 
 
 class Journal:
-    """One writer, which creates the file if need be, or any number of readers.
+    """An open journal.
 
-    A writer too only reads until `begin_writing`, so a journal that is refused stays as it was.
+    It allows one writer, which creates the file if need be, and many readers.
+
+    A writer only reads until `begin_writing` is called, so a journal that is refused stays as it
+    was.
     """
 
     def __init__(self, path: Path | str, *, write: bool = False) -> None:
@@ -83,15 +97,15 @@ class Journal:
         self._check_place(write)
         self._target = target = self.path.resolve()
         self.restored = write and is_backup(target)
-        """It is a backup on which no line has run yet."""
-        with contextlib.ExitStack() as stack, self._explained():
+        """Whether the file is a backup on which no line has run yet."""
+        with contextlib.ExitStack() as stack, self._translated_errors():
             if write and has_foreign_log(target):
                 with locked(target):
                     aside = set_aside(target, LOGS)
                 log.info("%s is a restored backup; the log beside it is now %s-wal", path, aside)
             # Only a connection that may write can roll back a journal killed as it was created.
-            unborn = write and (not target.exists() or Path(f"{target}-journal").exists())
-            self._connect("mode=rwc" if unborn else _reading_mode(target))
+            may_create = write and (not target.exists() or Path(f"{target}-journal").exists())
+            self._connect("mode=rwc" if may_create else _reading_mode(target))
             stack.callback(lambda: self._db.close())
             if not self._recognise() and not write:
                 raise InputError(f"{self.path}: the journal is empty")
@@ -135,7 +149,7 @@ class Journal:
         return self._db.execute(query).fetchone()[0]
 
     def _recognise(self) -> int:
-        """A journal's format, or 0 for an empty file; anything else is refused."""
+        """Return the journal's format, or 0 for an empty file. Any other file is refused."""
         application = self._value("PRAGMA application_id")
         if application == APPLICATION:
             check_format(version := self._value("PRAGMA user_version"), FORMAT, self.path)
@@ -165,7 +179,8 @@ class Journal:
         )
 
     @contextlib.contextmanager
-    def _explained(self) -> Iterator[None]:
+    def _translated_errors(self) -> Iterator[None]:
+        """Turn SQLite's errors into errors that tell the user what to do."""
         try:
             yield
         except UnicodeDecodeError:  # SQLite's complaint quotes the damaged bytes
@@ -190,12 +205,13 @@ class Journal:
     # Writing
 
     def begin_writing(self, counted_from: Any = None) -> None:
-        """Call it once every check has passed.
+        """Reopen the file for writing. Call this once every check has passed.
 
-        What a backup says of itself is lost here, so `counted_from` is stored first if it is given.
+        After this the file no longer looks like a backup. So `counted_from`, the totals from which
+        the metrics count after a restore, is stored first.
         """
         self._check_unmoved()
-        with self._explained():
+        with self._translated_errors():
             self._db.close()
             self._connect("mode=rwc")
             self._db.execute("PRAGMA synchronous = FULL")
@@ -209,7 +225,9 @@ class Journal:
         self._resources.enter_context(writer_byte(self._target))
 
     def _check_unmoved(self) -> None:
-        """What is written to a file that has lost its name would be gone at the next start."""
+        """Raise `OSError` if the file was deleted or replaced, since the next start would not find
+        it.
+        """
         with contextlib.suppress(FileNotFoundError):
             if os.path.samestat(self._target.stat(), self._identity):
                 return
@@ -220,12 +238,12 @@ class Journal:
 
     @contextlib.contextmanager
     def transaction(self) -> Iterator[None]:
-        """When the block ends, all of its writes are on the disk, or none is.
+        """Store all writes of the block durably, or none of them.
 
-        The first also brings the file up to today's format.
+        The first transaction also upgrades a file of an older format.
         """
         self._check_unmoved()
-        with self._explained(), self._db:
+        with self._translated_errors(), self._db:
             self._db.execute("BEGIN IMMEDIATE")
             if self.format < FORMAT:
                 self._upgrade()
@@ -240,45 +258,50 @@ class Journal:
         for index in _INDEXES:
             self._db.execute(index)
         self.format = FORMAT
+        """The version of the file's format, or 0 if the file is still empty."""
 
     def set_state(self, name: str, body: Any) -> None:
         self._db.execute(
             "INSERT INTO state VALUES (?, ?, ?) "
             "ON CONFLICT (name) DO UPDATE SET body = excluded.body, crc = excluded.crc",
-            (name, *_sealed(body)),
+            (name, *_with_checksum(body)),
         )
 
     def add_input(self, identity: str | None, kind: str, body: Any) -> None:
-        row = identity, kind, *_sealed(body)
+        row = identity, kind, *_with_checksum(body)
         self._db.execute("INSERT INTO inputs VALUES (NULL, ?, ?, ?, ?)", row)
 
     def set_stock(self, name: str, number: int, body: Any) -> None:
         self._db.execute(
             "INSERT INTO stocks VALUES (?, ?, ?, ?) "
             "ON CONFLICT (name) DO UPDATE SET body = excluded.body, crc = excluded.crc",
-            (name, number, *_sealed(body)),
+            (name, number, *_with_checksum(body)),
         )
 
     def set_retired(self, name: str, body: Any) -> None:
-        self._db.execute("INSERT OR REPLACE INTO retired VALUES (?, ?, ?)", (name, *_sealed(body)))
+        self._db.execute(
+            "INSERT OR REPLACE INTO retired VALUES (?, ?, ?)", (name, *_with_checksum(body))
+        )
 
     def add_defects(self, stock: int, defects: Iterable[Sequence[int]]) -> None:
-        rows = ((stock, defect[0] + defect[2], *_sealed(defect)) for defect in defects)
+        rows = ((stock, defect[0] + defect[2], *_with_checksum(defect)) for defect in defects)
         self._db.executemany("INSERT INTO defects VALUES (?, ?, ?, ?)", rows)
 
     def add_unscanned(self, stock: int, stretch: Sequence[int]) -> None:
-        row = stock, stretch[1], *_sealed(stretch)
+        row = stock, stretch[1], *_with_checksum(stretch)
         self._db.execute("INSERT INTO unscanned VALUES (?, ?, ?, ?)", row)
 
     def add_decision(self, last_seq: int, body: Any) -> None:
-        self._db.execute("INSERT INTO decisions VALUES (?, ?, ?)", (last_seq, *_sealed(body)))
+        self._db.execute(
+            "INSERT INTO decisions VALUES (?, ?, ?)", (last_seq, *_with_checksum(body))
+        )
 
     # Reading
 
     def _read(self, table: str, clause: str, *values: object) -> Iterator[Any]:
         if not any(table in added for added in _TABLES[: self.format]):
             return
-        with self._explained():
+        with self._translated_errors():
             for body, crc in self._db.execute(f"SELECT body, crc FROM {table} {clause}", values):
                 self._check_row(table, body, crc)
                 yield json.loads(body)
@@ -287,19 +310,23 @@ class Journal:
         return next(self._read("state", "WHERE name = ?", name), None)
 
     def retired(self, name: str) -> Any:
-        """What was made of a product that has left the line, or None."""
+        """Return how much of a retired product was unbroken and broken, or None if it is not
+        retired.
+        """
         return next(self._read("retired", "WHERE name = ?", name), None)
 
     def has_input(self, identity: str) -> bool:
         return bool(list(self._read("inputs", "WHERE id = ?", identity)))
 
     def product_inputs(self) -> Iterator[Any]:
-        """Changes to products, stackers and the job, and reports of breakage, in order."""
+        """Yield the changes to products, stackers and the job, and the reports of breakage, in
+        order.
+        """
         kinds = "'product', 'broken', 'stacker', 'job'"
         return self._read("inputs", f"WHERE type IN ({kinds}) ORDER BY number")
 
     def seq_at(self, moment: float) -> int:
-        """Of the last cut before the first input from `moment` on, in seconds since 1970."""
+        """Return the seq that the line had reached at `moment`, in seconds since 1970."""
         later = (each for each in self._read("inputs", "ORDER BY number") if each["time"] >= moment)
         return next((int(each["after_seq"]) for each in later), self.last_seq())
 
@@ -319,11 +346,11 @@ class Journal:
         return list(self._read("unscanned", "WHERE stock = ? AND reach > ?", stock, beyond))
 
     def decisions(self, after: int = 0) -> Iterator[Any]:
-        """Those with a cut whose seq is above `after`, in order."""
+        """Yield, in order, the decisions that hold a cut whose seq is above `after`."""
         return self._read("decisions", "WHERE seq > ? ORDER BY seq", after)
 
     def last_seq(self) -> int:
-        with self._explained():
+        with self._translated_errors():
             return (self.format and self._value("SELECT max(seq) FROM decisions")) or 0
 
     def copy_to(self, path: Path) -> None:

@@ -1,4 +1,7 @@
-"""What an operator must know at once. Each alert is told when it begins and when it ends."""
+"""Finds what an operator must know at once.
+
+Each alert is reported when it begins and when it ends.
+"""
 
 import itertools
 import logging
@@ -26,11 +29,12 @@ HIGH_SCRAP = 0.7
 """By default, recent scrap above this share is high whatever the line's usual scrap is."""
 _SCRAP_RECOVERED = 0.85
 """Scrap that rose above the set level must fall below this share of it."""
-_USUAL_NOTICE = 20
-"""Look-aheads, or stocks where each is seen whole."""
+_DEFAULT_NOTICE = 20
+"""By default, `orders-running-out` comes this many look-aheads, or whole stocks, ahead."""
 _FALL_BACKS = 3
-_AMONG = 20
-_CALM = 10
+_FALL_BACK_SAMPLE = 20
+"""`fall-backs` begins when `_FALL_BACKS` of this many recent decisions fell back."""
+_GOOD_DECISIONS_TO_END = 10
 """`order-late` and `orders-running-out` end once the forecast is good for so many decisions."""
 
 log = logging.getLogger(__name__)
@@ -50,12 +54,12 @@ class Alert:
         return {"type": "alert", "active": active, **self.facts()}
 
 
-class Watch:
-    """Looks at a line after each step.
+class AlertMonitor:
+    """Checks the line after each step for the causes of alerts.
 
     Attributes:
-        active: The alerts that stand, the gravest first.
-        forecasts: By name, for each open order.
+        active: The alerts that are in force, the most serious first.
+        forecasts: The forecast of each open order, by its name.
     """
 
     def __init__(self, state: State, notice: float | None, high_scrap: float = HIGH_SCRAP) -> None:
@@ -66,16 +70,18 @@ class Watch:
         self._word = job.adapter.stock_word
         look_ahead = job.problem.rules.look_ahead
         self._continuous = job.problem.rules.continuous
-        self._notice = notice or _USUAL_NOTICE * (job.grid.length(look_ahead) if look_ahead else 1)
-        self._standing: dict[tuple[Kind, str | None], tuple[Alert, int]] = {}
-        """Each with the number of decisions when its cause was last seen."""
+        self._notice = notice or _DEFAULT_NOTICE * (
+            job.grid.length(look_ahead) if look_ahead else 1
+        )
+        self._active: dict[tuple[Kind, str | None], tuple[Alert, int]] = {}
+        """Each active alert, with the number of decisions at which its cause was last seen."""
         self._seen: tuple[object, ...] = ()
         self._problem = state.line.problem
         self.active: tuple[Alert, ...] = ()
         self.forecasts: dict[str, Forecast] = {}
 
     def check(self) -> list[Reply]:
-        """The alerts that began or ended since the last time. They are logged too."""
+        """Log the alerts that began or ended since the last check, and return them as replies."""
         line = self._state.line
         equipment = line.stackers()[0], line.stackers_out(), line.track and line.track.unscanned
         seen = line.decided, line.used, line.made.sum(), self._ended, equipment
@@ -86,13 +92,13 @@ class Watch:
         self._seen = seen
         shortest = {p.name: p.min_length or 1 for p in line.problem.products}
         self.forecasts = {f.name: f for f in line.forecast() if f.left >= shortest[f.name]}
-        before = self._standing
+        before = self._active
         now = {(alert.kind, alert.product): (alert, line.decided) for alert in self._causes()}
-        lingering = {k: v for k, v in before.items() if not changed and self._lingers(*v)}
-        self._standing = lingering | now
-        alerts = (alert for alert, _ in self._standing.values())
+        lingering = {k: v for k, v in before.items() if not changed and self._stays_active(*v)}
+        self._active = lingering | now
+        alerts = (alert for alert, _ in self._active.values())
         self.active = tuple(sorted(alerts, key=lambda alert: KINDS.index(alert.kind)))
-        ended = [alert for key, (alert, _) in before.items() if key not in self._standing]
+        ended = [alert for key, (alert, _) in before.items() if key not in self._active]
         begun = [alert for key, (alert, _) in now.items() if key not in before]
         for alert in ended:
             log.info("the alert %s has ended", " ".join(filter(None, (alert.kind, alert.product))))
@@ -105,27 +111,31 @@ class Watch:
         track = self._state.line.track
         return self._continuous and track is not None and track.finished
 
-    def _lingers(self, alert: Alert, seen: int) -> bool:
-        """A forecast wavers, and its alert must not come and go with it."""
-        if self._state.line.decided - seen >= _CALM or self._ended:
+    def _stays_active(self, alert: Alert, seen: int) -> bool:
+        """Whether an alert stays although its cause is gone.
+
+        Forecasts waver, and their alerts must not flicker with them.
+        """
+        if self._state.line.decided - seen >= _GOOD_DECISIONS_TO_END or self._ended:
             return False
         if alert.kind == "orders-running-out":
             return bool(self.forecasts)
         return alert.kind == "order-late" and alert.product in self.forecasts
 
     def _causes(self) -> Iterator[Alert]:
+        """Yield an alert for each cause that is present now."""
         line = self._state.line
         orders = [p for p in line.problem.products if p.active and p.name in self.forecasts]
         filler = any(p.active and p.target is None for p in line.problem.products)
         blockers = [] if self._ended else line.blockers()
         if not self._ended and not orders and not filler:
-            message = f"Nothing is wanted, so {self._fate}. Add an order or a filler."
+            message = f"Nothing is wanted, so {self._consequence}. Add an order or a filler."
             yield Alert("nothing-wanted", message)
         elif not self._ended and not blockers and not line.can_cut:
-            message = f"Every stacker is out of service, so {self._fate}. Put one back."
+            message = f"Every stacker is out of service, so {self._consequence}. Put one back."
             yield Alert("nothing-wanted", message)
         elif blockers and not any(product.active for product in blockers):
-            cause = f"Every stacker holds a paused product, so {self._fate}."
+            cause = f"Every stacker holds a paused product, so {self._consequence}."
             yield Alert("nothing-wanted", f"{cause} Resume or retire {show(blockers[0].name)}.")
         flowing = orders and not self._ended and not blockers
         if flowing and (left := self._orders_last(orders, filler)) is not None:
@@ -142,7 +152,7 @@ class Watch:
             if product.name not in self.forecasts:
                 continue
             if blockers and product.active:
-                yield _shut_out(product, blockers)
+                yield _no_stacker_alert(product, blockers)
             elif alert := self._late(product, self.forecasts[product.name]):
                 yield alert
         yield from self._unscanned()
@@ -150,14 +160,18 @@ class Watch:
         yield from self._fall_backs()
 
     @property
-    def _fate(self) -> str:
+    def _consequence(self) -> str:
+        """What happens to the stock while nothing can be made, in words."""
         if not self._continuous:
             return f"every {self._word} goes to scrap"
         waits = self._state.line.problem.rules.halts
         return "the line waits" if waits else f"the {self._word} goes to scrap"
 
     def _orders_last(self, orders: list[Product], filler: bool) -> float | None:
-        """For how long, measured like a due point, if that is within the notice."""
+        """Return how much stock the open orders will last for, measured like a due point.
+
+        Return None if that is more than the notice.
+        """
         line = self._state.line
         grid = self._state.job.grid
         if not line.used:
@@ -208,7 +222,11 @@ class Watch:
         return Alert("order-late", message, forecast.name)
 
     def _unscanned(self) -> Iterator[Alert]:
-        """It stands for a look-ahead beyond the stretch or, on a whole stock, until the next."""
+        """Yield the `unscanned` alert while it applies.
+
+        It lasts for one look-ahead beyond the stretch or, on a stock that is seen whole, until the
+        next stock.
+        """
         line = self._state.line
         if (track := line.track) is None or not track.unscanned or self._ended:
             return
@@ -227,7 +245,7 @@ class Watch:
         gauge = self._state.scrap
         if (recent := gauge.recent_scrap) is None or self._ended:
             return
-        standing = ("high-scrap", None) in self._standing
+        standing = ("high-scrap", None) in self._active
         if gauge.high:
             usual = 1 - gauge.usual
             yield Alert("high-scrap", f"Recent scrap is {recent:.0%}, against a usual {usual:.0%}.")
@@ -236,11 +254,15 @@ class Watch:
             yield Alert("high-scrap", f"Recent scrap is {recent:.0%}; the limit is {limit:.0%}.")
 
     def _fall_backs(self) -> Iterator[Alert]:
-        last = (entry.decision for entry in itertools.islice(reversed(self._state.recent), _AMONG))
+        last = (
+            record.decision
+            for record in itertools.islice(reversed(self._state.recent), _FALL_BACK_SAMPLE)
+        )
         fallen = [decision for decision in last if decision.fell_back]
-        if len(fallen) >= (1 if ("fall-backs", None) in self._standing else _FALL_BACKS):
+        if len(fallen) >= (1 if ("fall-backs", None) in self._active else _FALL_BACKS):
             cause = fallen[0].fault or "the planner fell back"
-            message = f"{len(fallen)} of the last {_AMONG} decisions fell back. The last: {cause}."
+            share = f"{len(fallen)} of the last {_FALL_BACK_SAMPLE}"
+            message = f"{share} decisions fell back. The last: {cause}."
             yield Alert("fall-backs", message)
 
     def _text(self, position: float) -> str:
@@ -249,7 +271,7 @@ class Watch:
         return self._measures.length(round(position / self._state.job.grid.resolution))
 
 
-def _shut_out(order: Product, blockers: list[Product]) -> Alert:
+def _no_stacker_alert(order: Product, blockers: list[Product]) -> Alert:
     name = show(blockers[0].name)
     remedy = f"Give {name} a pack" if blockers[0].active else f"Resume {name}"
     message = f"{show(order.name)} gets no stacker, as none will come free. {remedy}, or retire it."

@@ -54,8 +54,8 @@ class Metrics:
         yield gauge("cutline_scrap_ratio", "Of all stock cut", status.scrap_share or 0)
         yield gauge("cutline_feed_age_seconds", "Since the last new scan", status.feed_age)
         yield gauge("cutline_feed_stale", "1 while scans are overdue", status.condition == "stale")
-        lately = status.lately()[0] or 0
-        yield gauge("cutline_recent_scrap_ratio", "Of the stock cut lately", lately)
+        recent_scrap = status.recent_scrap()[0] or 0
+        yield gauge("cutline_recent_scrap_ratio", "Of the stock cut lately", recent_scrap)
         if status.connected is not None:
             yield gauge("cutline_controller_connected", "1 while one is", status.connected)
         if status.job.problem.stackers:

@@ -1,7 +1,7 @@
-"""The line at one moment, for the page, the health check and the metrics.
+"""A snapshot of the line, from which the page, the health check and the metrics are built.
 
-The cutting thread only gathers references to things that never change. All work on them is done
-by whoever asks.
+To take it, the cutting thread only collects references to values that never change. The thread that
+asks does all further work, so a slow browser cannot delay a cut.
 """
 
 import time
@@ -14,43 +14,45 @@ from attrs import frozen
 from cutline.files import plain
 from cutline.jobs.clock import Clock
 from cutline.jobs.job import Job
-from cutline.live.journal.records import Entry, Intake, Tally
-from cutline.live.monitoring.alerts import Alert, Watch
+from cutline.live.journal.records import DecisionRecord, StockProgress, Tally
+from cutline.live.monitoring.alerts import Alert, AlertMonitor
 from cutline.live.protocol import replies
 from cutline.live.revisions import dues
-from cutline.live.revisions.amended_job import Book
+from cutline.live.revisions.amended_job import AmendedJob
 from cutline.live.revisions.new_orders import Origin
 from cutline.live.service.service import Service
 from cutline.loop.orders import Forecast
 from cutline.loop.unscanned import Stretch
 from cutline.model import Cut, Ints, Product, defect_array
 
-_LATELY_WINDOWS = 5
-_LATELY_STOCKS = 10
+_RECENT_WINDOWS = 5
+_RECENT_STOCKS = 10
 
 Condition = Literal["waiting", "running", "scrapping", "stale", "ended"]
 
 
 @frozen(eq=False, kw_only=True)
 class Status:
+    """The line at one moment. Lengths are in cells, and times on the clock of `time.monotonic`."""
+
     job: Job
     products: tuple[Product, ...]
-    whole: list[int]
+    unbroken: list[int]
     """By product, the pieces cut and not reported broken."""
     tally: Tally
     decisions: int
     used: int
-    stock: Intake | None
+    stock: StockProgress | None
     x: int
     scanned: int
     finished: bool
     defects: Ints
-    recent: tuple[Entry, ...]
+    recent: tuple[DecisionRecord, ...]
     planned: list[Cut]
     refusals: int
     refusal: tuple[float, replies.Reply] | None
     started: float
-    fed: float | None
+    last_scan_time: float | None
     stale_after: float
     connected: bool | None
     alerts: tuple[Alert, ...]
@@ -58,7 +60,7 @@ class Status:
     preparing: list[str]
     stackers: tuple[list[tuple[str | None, int]], list[str]]
     stackers_out: list[int]
-    book: Book
+    amended: AmendedJob
     origin: Origin
     position: float
     warnings: list[str]
@@ -69,7 +71,7 @@ class Status:
     def of(
         cls,
         service: Service,
-        watch: Watch,
+        monitor: AlertMonitor,
         started: float,
         stale_after: float,
         connected: bool | None,
@@ -80,7 +82,7 @@ class Status:
         return cls(
             job=state.job,
             products=line.problem.products,
-            whole=line.made.tolist(),
+            unbroken=line.made.tolist(),
             tally=attrs.evolve(state.tally, broken=list(state.tally.broken)),
             decisions=line.decided,
             used=line.used,
@@ -91,18 +93,18 @@ class Status:
             defects=track.defects if track else defect_array(),
             recent=tuple(state.recent),
             planned=state.planned,
-            refusals=service.refusals,
-            refusal=service.refusal,
+            refusals=service.responder.refusals,
+            refusal=service.responder.last_refusal,
             started=started,
-            fed=state.fed,
+            last_scan_time=state.last_scan_time,
             stale_after=stale_after,
             connected=connected,
-            alerts=watch.active,
-            forecasts=watch.forecasts,
-            preparing=service.preparing,
+            alerts=monitor.active,
+            forecasts=monitor.forecasts,
+            preparing=service.products.preparing,
             stackers=line.stackers(),
             stackers_out=line.stackers_out(),
-            book=service.book,
+            amended=service.products.amended,
             origin=state.origin,
             position=dues.position_of(line),
             warnings=state.warnings,
@@ -112,13 +114,15 @@ class Status:
 
     @property
     def clock(self) -> Clock:
-        """As of now, so that times move on while the line stands still."""
+        """A clock that reads the present time, so that forecasts move on while the line stands
+        still.
+        """
         return Clock(self.job, dues.now(), self.position)
 
     @property
     def feed_age(self) -> float:
         """Seconds since new stock was scanned, or else since the start."""
-        return time.monotonic() - (self.fed or self.started)
+        return time.monotonic() - (self.last_scan_time or self.started)
 
     @property
     def condition(self) -> Condition:
@@ -127,7 +131,7 @@ class Status:
             return "ended"
         if self.feed_age > self.stale_after:
             return "stale"
-        if not self.fed:
+        if not self.last_scan_time:
             return "waiting"
         rules = self.job.problem.rules
         waits = rules.halts and rules.continuous
@@ -136,22 +140,26 @@ class Status:
 
     @property
     def made(self) -> list[int]:
-        return [whole + lost for whole, lost in zip(self.whole, self.tally.broken, strict=True)]
+        return [
+            unbroken + lost for unbroken, lost in zip(self.unbroken, self.tally.broken, strict=True)
+        ]
 
     @property
     def scrap_share(self) -> float | None:
         return 1 - self.tally.sound / (self.used * self.job.problem.width) if self.used else None
 
-    def lately(self) -> tuple[float | None, int]:
-        """The share of scrap in the last few look-aheads or stocks, and their length in cells."""
+    def recent_scrap(self) -> tuple[float | None, int]:
+        """Return the share of scrap in the last few look-aheads or stocks, and their length in
+        cells.
+        """
         look_ahead = self.job.problem.rules.look_ahead
         length = 0
         sound = 0
-        entries = (
-            self.recent if self.job.problem.rules.continuous else self.recent[-_LATELY_STOCKS:]
+        records = (
+            self.recent if self.job.problem.rules.continuous else self.recent[-_RECENT_STOCKS:]
         )
-        for cut in (cut for entry in reversed(entries) for cut in reversed(entry.decision.cuts)):
-            if look_ahead and length >= _LATELY_WINDOWS * look_ahead:
+        for cut in (cut for record in reversed(records) for cut in reversed(record.decision.cuts)):
+            if look_ahead and length >= _RECENT_WINDOWS * look_ahead:
                 break
             length += cut.length
             sound += sum(piece.length * piece.width for piece in cut.pieces)
@@ -175,7 +183,7 @@ class Status:
             **self.health(),
             "unit": self.job.grid.unit,
             "scrap": self.scrap_share,
-            "recent_scrap": self.lately()[0],
+            "recent_scrap": self.recent_scrap()[0],
             "products": [self._progress(index) for index in range(len(self.products))],
             "stackers": [
                 {"product": name, "count": count, "active": number not in self.stackers_out}
@@ -191,7 +199,7 @@ class Status:
             "name": product.name,
             "active": product.active,
             "target": product.target and self.job.stated(product, product.target),
-            "whole": self.job.stated(product, self.whole[index]),
+            "whole": self.job.stated(product, self.unbroken[index]),
             "complete_at": forecast and forecast.complete_at,
             "earliest": forecast and forecast.earliest,
             "latest": forecast and forecast.latest,

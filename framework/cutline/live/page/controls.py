@@ -30,10 +30,10 @@ from cutline.model.schema import key_of
 
 MAX_TABLE_BYTES = 2_000_000
 _MAX_MESSAGE_BYTES = 16_000
-_PATIENCE_SECONDS = 30
+_TIMEOUT_SECONDS = 30
 """How long a request waits for its body, and for the line's answer to one message."""
 _TYPES = ("product", "broken", "stacker")
-"""Scans and cuts are the controller's business alone."""
+"""The types of message that the page may send. Only the controller sends scans."""
 _LOAD_ID = re.compile(r"[\w-]{1,64}", re.ASCII)
 _CHOICES_SHOWN = 50
 
@@ -49,9 +49,9 @@ class _DeniedError(Exception):
 
 
 def product_keys(job: Job) -> list[dict[str, Any]] | None:
-    """The fields that describe a new product, each with the texts that the job uses in it.
+    """Describe the form for a new product: its fields, and the choices that the job uses in each.
 
-    None for a job to which no product can be added.
+    Return None for a job to which no product can be added.
     """
     if (found := listing_of(job)) is None:
         return None
@@ -86,7 +86,10 @@ def _kind_of(values: set[Any]) -> str:
 
 
 class Controls:
-    """Answers each request with JSON that has `accepted`, and a `message` where that is false."""
+    """Handles the requests of the page's controls.
+
+    Each answer is JSON with `accepted`, and with a `message` if that is false.
+    """
 
     def __init__(
         self, job: Job, token: bytes, host: str, status: Callable[[], Status], inbox: Inbox
@@ -122,7 +125,11 @@ class Controls:
         return answer
 
     def _check_site(self, request: web.Request) -> None:
-        """A name that is not ours may be one that another site has pointed at this machine."""
+        """Refuse a request from another site.
+
+        An unknown host name is refused too, since another site may have pointed that name at this
+        machine (DNS rebinding).
+        """
         host = request.headers.get("Host", "").lower()
         try:
             name = urlsplit(f"//{host}").hostname or ""
@@ -136,7 +143,10 @@ class Controls:
             raise _DeniedError(403, "the request comes from another site")
 
     def _check_token(self, request: web.Request) -> None:
-        """The page sends it percent-encoded, since a header cannot hold every character."""
+        """Refuse a request without the token.
+
+        The page percent-encodes it, since a header cannot hold every character.
+        """
         offer = request.headers.get("Authorization", "").removeprefix("Bearer ")
         written = offer.encode(errors="replace")
         matches = [
@@ -165,7 +175,7 @@ class Controls:
 
     async def _send(self, message: Mapping[str, Any]) -> dict[str, Any]:
         answer = asyncio.wrap_future(self._inbox.put(message))
-        done, _ = await asyncio.wait([answer], timeout=_PATIENCE_SECONDS)
+        done, _ = await asyncio.wait([answer], timeout=_TIMEOUT_SECONDS)
         if not done:
             raise _DeniedError(504, "the line has not answered yet, and may still carry this out")
         if (refusal := answer.result()) is None:
@@ -173,7 +183,11 @@ class Controls:
         return {"accepted": False, "message": refusal}
 
     async def _table(self, request: web.Request) -> dict[str, Any]:
-        """Preview a table or, with `load`, carry it out. One `load` counts once, like an id."""
+        """Preview a table or, if `load` is given, carry it out.
+
+        The value of `load` goes into the ids of the messages, so a repeated request counts only
+        once.
+        """
         mode = request.query.get("mode")
         load = request.query.get("load")
         if mode not in get_args(order_table.Mode) or not _LOAD_ID.fullmatch(load or "none"):
@@ -220,7 +234,7 @@ class Controls:
 async def _body(request: web.Request, limit: int) -> bytes:
     body = bytearray()
     try:
-        async with asyncio.timeout(_PATIENCE_SECONDS):
+        async with asyncio.timeout(_TIMEOUT_SECONDS):
             async for chunk in request.content.iter_any():
                 body += chunk
                 if len(body) > limit:

@@ -1,4 +1,4 @@
-"""The table of orders on the operator's page: the late and the urgent first."""
+"""The rows of the table of orders on the operator's page, and their order of urgency."""
 
 import math
 from collections.abc import Mapping
@@ -19,19 +19,19 @@ class OrderRow:
     """A product on the line. Its amounts are counted like its target.
 
     Attributes:
-        product: On its current terms.
-        colour: Of its pieces.
-        whole: What is cut and not reported broken, since the journal began.
-        before: The part of that which was cut before the last new orders.
+        product: The product with its current terms.
+        colour: The colour of its pieces.
+        unbroken: What is cut and not reported broken, since the journal began.
+        before: The part of `unbroken` that was cut before the last new orders.
         broken: What was reported broken.
-        forecast: None unless it is an open order.
-        alerted: An `order-late` alert stands for it.
-        clock: The line's.
+        forecast: Its forecast, or None if it is not an open order.
+        alerted: Whether it has an active `order-late` alert.
+        clock: Converts the line's positions to times.
     """
 
     product: Product
     colour: str
-    whole: int
+    unbroken: int
     before: int
     broken: int
     forecast: Forecast | None
@@ -47,14 +47,20 @@ class OrderRow:
 
     @property
     def due(self) -> float | None:
-        """Its due point, which may be one from `run.horizon`. The stock's end is none."""
+        """Its due point, which may come from `run.horizon`.
+
+        The end of the stock does not count as one.
+        """
         if self.forecast is None or self.forecast.due_is_end:
             return self.product.due
         return self.forecast.due
 
     @property
     def deadline(self) -> float | None:
-        """The position by which it must be complete. For a time, it moves if the line stops."""
+        """The position by which it must be complete.
+
+        If it was promised for a time, this comes nearer while the line stands still.
+        """
         if self.forecast is None:
             return None
         promised = promised_time(self.product, self.forecast.due, self.clock)
@@ -65,7 +71,9 @@ class OrderRow:
         return self.clock.position + minutes * float(speed)
 
     def urgency(self) -> tuple[float, ...]:
-        """Sorts late and alerted orders, other open ones, paused ones, fillers, and the rest."""
+        """A sort key: late orders, then other open orders, paused orders, fillers and finished
+        orders.
+        """
         product = self.product
         if self.forecast is None:
             return (3 if product.target is None else 4,)
@@ -73,7 +81,7 @@ class OrderRow:
         return group, -product.priority, self.due or math.inf
 
     def facts(self) -> dict[str, Any]:
-        """As the page reads it, with lengths in the job's unit."""
+        """Return the row as the page reads it, with lengths in the job's unit."""
         product = self.product
         stated = self.clock.job.stated
         return {
@@ -82,7 +90,7 @@ class OrderRow:
             "target": product.target and stated(product, product.target),
             "active": product.active,
             "priority": product.priority,
-            "whole": stated(product, self.whole),
+            "whole": stated(product, self.unbroken),
             "before": stated(product, self.before),
             "broken": stated(product, self.broken),
             "any_length": product.any_length,

@@ -1,4 +1,4 @@
-"""An order table from the operator's page, as the `product` messages that it comes to."""
+"""Turns a table of orders that the operator uploads into `product` messages."""
 
 import contextlib
 import logging
@@ -19,9 +19,9 @@ from cutline.files.structure import structure
 from cutline.industry.terms import Terms
 from cutline.jobs.job import Job
 from cutline.live.monitoring.status import Status
-from cutline.live.protocol.messages import CHANGES
+from cutline.live.protocol.parsing import CHANGES
 from cutline.live.revisions.content import Data, as_data, listing_of
-from cutline.live.service.products import BY_LENGTH, check_cuttable
+from cutline.live.service.product_list import BY_LENGTH, check_cuttable
 from cutline.model import Product
 from cutline.model.schema import key_of
 from cutline.model.times import Time
@@ -50,9 +50,9 @@ class Step:
     """What a table does to one product.
 
     Attributes:
-        name: The product's.
+        name: The product's name.
         text: The change in words.
-        message: The change as a message. None if there is none.
+        message: The message that makes the change, or None if nothing changes.
         effect: The kind of change.
     """
 
@@ -70,7 +70,7 @@ class Preview:
     warnings: list[str]
 
     def summary(self) -> str:
-        """How many products meet with each effect, since a long list hides its end."""
+        """Count the products by effect, since the end of a long list is easily overlooked."""
         counts = Counter(step.effect for step in self.steps)
         return ", ".join(f"{counts[each]:,} {each}" for each in get_args(Effect) if counts[each])
 
@@ -82,7 +82,7 @@ def preview(content: bytes, filename: str, mode: Mode, served: Job, status: Stat
         content: A CSV file or a workbook.
         filename: Named in errors.
         mode: `replace` drops the open orders, and `add` raises them.
-        served: The job as its file has it. The table is read with the settings of its own.
+        served: The job as its file has it. The table is read with the settings of that job's table.
         status: The line at this moment.
 
     Raises:
@@ -101,7 +101,7 @@ def preview(content: bytes, filename: str, mode: Mode, served: Job, status: Stat
 
 @contextlib.contextmanager
 def _collected_warnings() -> Iterator[list[str]]:
-    """Those that this thread logs meanwhile."""
+    """Collect the warnings that this thread logs during the block."""
     thread = threading.get_ident()
     found = list[str]()
 
@@ -143,7 +143,10 @@ def _read(path: Path, filename: str, job: Job) -> tuple[Any, ...]:
 
 
 def _own_settings(job: Job, keys: tuple[str, ...], filename: str) -> Mapping[str, Any]:
-    """Those of the job's table, less the ones for another kind of file."""
+    """Return the settings of the job's own table.
+
+    If the upload is another kind of file, only those about columns and rows apply.
+    """
     given: Any = job.file.data
     for name in keys:
         given = given.get(name, {})
@@ -159,18 +162,18 @@ class _Comparison:
 
     def __init__(self, status: Status, mode: Mode) -> None:
         self._job = status.job
-        self._book = status.book
+        self._amended = status.amended
         self._clock = status.clock
         self._replaces = mode == "replace"
         self._products = {product.name: product for product in status.products}
-        self._whole = dict(zip(self._products, status.whole, strict=True))
-        self._entries = self._book.entries()
+        self._unbroken = dict(zip(self._products, status.unbroken, strict=True))
+        self._entries = self._amended.entries()
 
     def steps(self, records: tuple[Any, ...]) -> list[Step]:
-        listing = self._book.listing
+        listing = self._amended.listing
         naming = listing.name if listing and listing.name else "name"
         steps = []
-        book = self._book
+        amended = self._amended
         for record in records:
             entry = as_data(record)
             name = str(entry.pop(naming, None) or record.name)
@@ -179,11 +182,11 @@ class _Comparison:
                     steps.append(self._changed(name, record, entry))
                 else:
                     steps.append(self._added(name, record, entry))
-                    book = book.adding(name, entry | {naming: name})
+                    amended = amended.adding(name, entry | {naming: name})
             except InputError as error:
                 raise record.error(str(error)) from None
-        if book is not self._book:
-            self._check_added(book.job(like=self._job), steps)
+        if amended is not self._amended:
+            self._check_added(amended.job(like=self._job), steps)
         unlisted = self._products.keys() - {step.name for step in steps}
         if self._replaces:
             unfinished = (name for name in self._products if name in unlisted and self._left(name))
@@ -199,7 +202,10 @@ class _Comparison:
                 raise InputError(f"{show(step.name)}: {error}") from None
 
     def _added(self, name: str, record: Any, entry: Data) -> Step:
-        """Takes the due point out of `entry`, since it counts from now."""
+        """Make the step for a new product.
+
+        Its due point is taken out of `entry`, since it counts from now.
+        """
         if isinstance(record, _BareOrder):
             hint = suggest(name, self._products)
             raise InputError(f"{show(name)} is not on the line, and the table has no sizes; {hint}")
@@ -248,7 +254,7 @@ class _Comparison:
                 )
 
     def _quantity(self, product: Product, record: Any) -> tuple[Data, list[str]]:
-        """The terms for the row's quantity, and the same in words."""
+        """Return the terms that the row's quantity sets, and the same in words."""
         name = product.name
         length = getattr(record, "target_length", None)
         if product.any_length and _pieces(record) is not None:
@@ -272,8 +278,8 @@ class _Comparison:
         return {"more": self._job.stated(product, amount)}, [f"{wanted} more, so {in_all} to cut"]
 
     def _target(self, product: Product, amount: int) -> Data:
-        """The term that leaves `amount` to be cut."""
-        total = self._job.stated(product, self._whole[product.name] + amount)
+        """Return the target that leaves `amount` still to be cut."""
+        total = self._job.stated(product, self._unbroken[product.name] + amount)
         return {"target_length" if product.any_length else "target": total}
 
     def _due(self, record: Any) -> tuple[Data, list[str]]:
@@ -295,7 +301,7 @@ class _Comparison:
         return Step(name, text, _message(name, self._target(product, 0)), "dropped")
 
     def _left(self, name: str) -> int:
-        return max(0, (self._products[name].target or 0) - self._whole[name])
+        return max(0, (self._products[name].target or 0) - self._unbroken[name])
 
     def _amount(self, product: Product, amount: int) -> str:
         measures = Measures.of(self._job.grid)
@@ -306,7 +312,7 @@ class _Comparison:
 
 
 def _pieces(record: Any) -> int | None:
-    """The quantity of a row, under either of its names."""
+    """Return the quantity of a row, which the adapter may call `target` or `quantity`."""
     return getattr(record, "target", getattr(record, "quantity", None))
 
 

@@ -20,13 +20,13 @@ _RETIRED_COLOUR = "#dfe6ec"
 
 
 def page_state(status: Status) -> dict[str, Any]:
-    """What the operator's page shows. Lengths are in the job's unit."""
+    """Return all that the page shows, with lengths in the job's unit."""
     job = status.job
     size = status.job.grid.length
     look_ahead = status.job.problem.rules.look_ahead
     start = status.x - _WINDOWS_SHOWN * look_ahead if look_ahead else 0
-    cuts = [(seq, cut, entry) for entry in status.recent for seq, cut in entry.numbered()]
-    recent_scrap, recent_length = status.lately()
+    cuts = [(seq, cut, record) for record in status.recent for seq, cut in record.numbered()]
+    recent_scrap, recent_length = status.recent_scrap()
     names = {index: product.name for index, product in enumerate(status.products)}
     colours = dict(zip(names.values(), map(colour, status.tally.colours), strict=True))
 
@@ -63,8 +63,8 @@ def page_state(status: Status) -> dict[str, Any]:
         "refusal": status.refusal
         and status.refusal[1] | {"age": round(time.monotonic() - status.refusal[0], 1)},
         "cuts": [
-            {"seq": seq, "fall_back": entry.decision.fell_back, **drawn(cut, entry.names)}
-            for seq, cut, entry in cuts
+            {"seq": seq, "fall_back": record.decision.fell_back, **drawn(cut, record.names)}
+            for seq, cut, record in cuts
             if cut.stock == name and cut.x + cut.length > start
         ],
         "planned": [drawn(cut, names) for cut in status.planned],
@@ -99,7 +99,7 @@ def _rack_size(status: Status, index: int, count: int) -> int | None:
     product = status.products[index]
     if product.target is None or product.any_length:
         return product.pack
-    last = count + max(0, product.target - status.whole[index])
+    last = count + max(0, product.target - status.unbroken[index])
     return min(last, product.pack or last)
 
 
@@ -110,7 +110,7 @@ def _product_rows(status: Status) -> list[dict[str, Any]]:
         OrderRow(
             product=product,
             colour=colour(status.tally.colours[index]),
-            whole=status.whole[index],
+            unbroken=status.unbroken[index],
             before=status.origin.made.get(product.name, 0),
             broken=status.tally.broken[index],
             forecast=status.forecasts.get(product.name),

@@ -1,6 +1,7 @@
 """The web server, on a thread of its own. It is read-only unless it is given a token.
 
-The cutting thread replaces `_status` and never waits for this one, so no browser can hold it up.
+The cutting thread only replaces `_status` and never waits for the server, so no browser can delay
+it.
 """
 
 import asyncio
@@ -15,7 +16,7 @@ from typing import Self
 from aiohttp import web
 
 from cutline.jobs.job import Job
-from cutline.live.monitoring.alerts import Watch
+from cutline.live.monitoring.alerts import AlertMonitor
 from cutline.live.monitoring.metrics import Metrics
 from cutline.live.monitoring.status import Status
 from cutline.live.page.controls import MAX_TABLE_BYTES, Controls, product_keys
@@ -35,7 +36,7 @@ _HEADERS = {
     "style-src 'unsafe-inline'; script-src 'unsafe-inline'; form-action 'none'",
 }
 _UNFRAMED = {"X-Frame-Options": "DENY"}
-"""No other site may put a page with controls under its own, and so steer the operator's taps."""
+"""Prevents clickjacking: no other site may show a page with controls in a frame."""
 _JSON = "application/json"
 _PROMETHEUS = "text/plain; version=0.0.4; charset=utf-8"
 
@@ -64,8 +65,11 @@ def _page(job: Job, controls: bool) -> str:
     return render_page("cutline.live.page", "operator.html", job=job, line=line)
 
 
-class Site:
-    """Takes the port at once, so that a clash shows before the kernels are compiled.
+class WebServer:
+    """Serves the operator's page, `/health` and `/metrics`.
+
+    It binds the port at once, so that a port in use is reported before the slow compilation of the
+    kernels.
 
     Attributes:
         inbox: Holds the operator's messages. None for a page without controls.
@@ -86,7 +90,7 @@ class Site:
         self._socket, place = bind(host, port, "serve the page", "choose another --http or --host")
         self.address = f"http://{place}/"
         self.connected: bool | None = None
-        """Whether a controller is. None where it is on standard input."""
+        """Whether a controller is connected. None if the controller is on standard input."""
         self._metrics = Metrics(lambda: self._status)
         self._loop = asyncio.new_event_loop()
         self._stopping = asyncio.Event()
@@ -103,12 +107,13 @@ class Site:
             self._loop.close()
             self._socket.close()
 
-    def start(self, service: Service, watch: Watch) -> None:
-        self._observe = partial(Status.of, service, watch, time.monotonic(), self._stale_after)
+    def start(self, service: Service, monitor: AlertMonitor) -> None:
+        self._observe = partial(Status.of, service, monitor, time.monotonic(), self._stale_after)
         self.publish()
         self._thread.start()
 
     def publish(self) -> None:
+        """Take a new snapshot of the line. Only the cutting thread calls this."""
         self._status = self._observe(self.connected)
 
     def observe(self, seconds: float) -> None:
@@ -145,6 +150,7 @@ class Site:
 def _cached(
     build: Callable[[], bytes], kind: str, headers: Mapping[str, str] | None = None
 ) -> Callable[[web.Request], Awaitable[web.Response]]:
+    """Make a handler that serves what `build` returns, and reuses it for `_FRESH_SECONDS`."""
     body = b""
     expires = -float("inf")
 

@@ -1,24 +1,27 @@
-"""The protocol's outputs, in the job's unit. Keys beyond the contract's appear only where due."""
+"""Builds the replies of the protocol, with lengths in the job's unit.
+
+An optional key, such as `stock` or `fall_back`, is sent only where it applies.
+"""
 
 from collections.abc import Iterator, Mapping
 from typing import Any
 
 from cutline.files.grid import plain
 from cutline.jobs.job import Job
-from cutline.live.journal.records import Entry, Intake
+from cutline.live.journal.records import DecisionRecord, StockProgress
 from cutline.model import Cut
 
 Reply = dict[str, Any]
 
 
-def ready(stock: Intake | None, seq: int) -> Reply:
+def ready(stock: StockProgress | None, seq: int) -> Reply:
     reply: Reply = {"type": "ready", "scanned": plain(stock.scanned) if stock else 0, "seq": seq}
     if stock and stock.announced:
         reply["stock"] = stock.name
     return reply
 
 
-def synced(stock: Intake | None, seq: int, preparing: list[str]) -> Reply:
+def synced(stock: StockProgress | None, seq: int, preparing: list[str]) -> Reply:
     return ready(stock, seq) | {"type": "synced", "preparing": preparing}
 
 
@@ -27,6 +30,7 @@ def error(line: int, message: str) -> Reply:
 
 
 def geometry(job: Job, cut: Cut, names: Mapping[int, str]) -> Reply:
+    """Describe a cut: its place, its configuration, its pieces and any machine settings."""
     size = job.grid.length
     pieces = [
         {
@@ -48,11 +52,11 @@ def geometry(job: Job, cut: Cut, names: Mapping[int, str]) -> Reply:
     }
 
 
-def cuts(job: Job, entry: Entry) -> Iterator[Reply]:
-    for seq, cut in entry.numbered():
-        reply = {"type": "cut", "seq": seq, **geometry(job, cut, entry.names)}
-        if entry.announced:
+def cuts(job: Job, record: DecisionRecord) -> Iterator[Reply]:
+    for seq, cut in record.numbered():
+        reply = {"type": "cut", "seq": seq, **geometry(job, cut, record.names)}
+        if record.announced:
             reply["stock"] = cut.stock
-        if entry.decision.fell_back:
+        if record.decision.fell_back:
             reply["fall_back"] = True
         yield reply

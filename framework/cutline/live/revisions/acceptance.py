@@ -1,4 +1,4 @@
-"""`--accept-changes`: whether a journal can go on under an edited job, and what job it had."""
+"""The checks behind `--accept-changes`, which lets a journal go on under an edited job."""
 
 import contextlib
 from collections.abc import Iterator
@@ -9,8 +9,8 @@ from cutline.files import JobFile
 from cutline.jobs.job import Job
 from cutline.jobs.loading import load_job
 from cutline.jobs.stocks import named
-from cutline.live.journal.records import Intake
-from cutline.live.revisions.amended_job import Book
+from cutline.live.journal.records import StockProgress
+from cutline.live.revisions.amended_job import AmendedJob
 from cutline.live.revisions.content import content_of, listing_of
 from cutline.live.revisions.identity import JobRecord, differing_parts, job_record
 
@@ -18,7 +18,7 @@ _MOST_APPENDED = 50
 
 
 def check_kind(job: Job, record: JobRecord) -> None:
-    """Refuse what no journal could go on under. Raises `InputError`."""
+    """Raise `InputError` if the job has another adapter, unit or resolution than the journal."""
     for part in differing_parts(job, record):
         if part in ("adapter", "unit or resolution"):
             raise InputError(f"the {part} cannot change")
@@ -48,7 +48,7 @@ def check_fit(before: Job, after: Job, *, stock_open: bool) -> None:
         )
 
 
-def check_stock(before: Job, after: Job, stock: Intake) -> None:
+def check_stock(before: Job, after: Job, stock: StockProgress) -> None:
     """Refuse a job that gives the stock being cut another length."""
     old, new = (
         next((b.length for b in named(job.adapter.blanks()) if b.name == stock.name), None)
@@ -60,13 +60,13 @@ def check_stock(before: Job, after: Job, stock: Intake) -> None:
 
 
 def full_record(record: JobRecord, edited: Job) -> JobRecord:
-    """A record from which its job can be made again, as an export will need to.
+    """Return a record from which the journal's job can be rebuilt, as an export will need.
 
-    Format 1 kept only digests. They are enough to know the job when we meet it.
+    Format 1 stored only digests. Likely candidates for the job are then tried against those.
     """
     if "content" in record:
         with contextlib.suppress(InputError):
-            if not differing_parts(Book(record).job(), record):
+            if not differing_parts(AmendedJob(record).job(), record):
                 return record
         raise InputError(
             "the job so far cannot be made again from its keys, so its cuts could not be "
@@ -84,7 +84,11 @@ def full_record(record: JobRecord, edited: Job) -> JobRecord:
 
 
 def _former_files(record: JobRecord, edited: Job) -> Iterator[JobFile | Path]:
-    """The file that was named, and the edited job less its newer sections and last products."""
+    """Yield candidates for the job of a format 1 journal.
+
+    They are the file that it names, and then the edited job without its newer sections and with
+    ever fewer products.
+    """
     yield Path(record["file"])
     newer = ("scanner", "stackers")
     content = {k: v for k, v in content_of(edited).items() if k not in newer} | {"format": 1}

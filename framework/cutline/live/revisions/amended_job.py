@@ -1,4 +1,4 @@
-"""The order book: a job as its file had it, with the products added and retired since."""
+"""A job as its file had it, together with the products that messages have added or retired."""
 
 from collections.abc import Mapping
 from fractions import Fraction
@@ -17,12 +17,14 @@ from cutline.plugins import registry
 
 
 @frozen(eq=False)
-class Book:
-    """All of it is in the journal, so it outlasts every edit of the job's files.
+class AmendedJob:
+    """All that is needed to build the line's current job.
+
+    The journal holds all of it, so later edits of the job's files do not affect it.
 
     Attributes:
-        record: Of the job, as `job_record` makes it.
-        added: By name, the entries that messages added and have not retired.
+        record: The job's record, as `job_record` makes it.
+        added: For each product that a message added and none retired, its keys by its name.
         retired: The names of the job's own products that messages retired.
     """
 
@@ -32,15 +34,15 @@ class Book:
 
     @property
     def listing(self) -> Listing | None:
-        """None where the adapter derives its products from other keys."""
+        """Where the job lists its products. None if the adapter derives them from other keys."""
         return self.record["listing"] and Listing(*self.record["listing"])
 
     @property
-    def amended(self) -> bool:
+    def has_amendments(self) -> bool:
         return bool(self.added or self.retired)
 
     def entries(self) -> dict[str, Data]:
-        """By name, those of all products on the line."""
+        """Return the keys of each product on the line, by its name."""
         own = self.listing.entries(self.record["content"]) if self.listing else {}
         return {name: own[name] for name in own if name not in self.retired} | dict(self.added)
 
@@ -52,16 +54,22 @@ class Book:
             return attrs.evolve(self, added={n: e for n, e in self.added.items() if n != name})
         return attrs.evolve(self, retired=(*self.retired, name))
 
-    def under(self, record: Mapping[str, Any]) -> "Book":
-        """The same amendments to an edited job. Where that lists an added product, it decides."""
+    def under(self, record: Mapping[str, Any]) -> "AmendedJob":
+        """Apply the same amendments to an edited job.
+
+        If that job lists a product that a message added, the job's entry wins.
+        """
         listed = record["products"]
         added = {name: entry for name, entry in self.added.items() if name not in listed}
-        return Book(record, added, [name for name in self.retired if name in listed])
+        return AmendedJob(record, added, [name for name in self.retired if name in listed])
 
     def job(self, like: Job | None = None) -> Job:
-        """The job that holds now, with the very methods of `like`. Raises `InputError`."""
+        """Build the current job, or raise `InputError`.
+
+        If `like` is given, the job shares its planner and pricing objects.
+        """
         content = self.record["content"]
-        if self.listing and self.amended:
+        if self.listing and self.has_amendments:
             content = self.listing.replaced(content, self.entries())
         # A method that was given as an object cannot be found by its name.
         run = content.get("run", {})
@@ -80,12 +88,12 @@ class Book:
         return attrs.evolve(job, settings=attrs.evolve(job.settings, **objects))
 
     def save(self) -> dict[str, Any]:
-        """Less the record."""
+        """Return the amendments as JSON data. The journal stores the record separately."""
         return {"added": self.added, "retired": self.retired}
 
 
 def on_resolution(job: Job, resolution: Fraction) -> Job:
-    """A job that leaves its grid to its sizes, on a finer one on which they are exact too."""
+    """Load `job` on the journal's finer grid, if it sets no resolution and stays exact."""
     own = job.grid.resolution
     if not job.file.leaves_grid_open or own == resolution or own % resolution:
         return job

@@ -1,7 +1,7 @@
-"""A job's keys with its tables written into them, as JSON data that needs no other file.
+"""Turns a job into its content: its keys and the rows of its tables, as one piece of JSON data.
 
-From this a line makes its job anew with other products, whatever the adapter, and an export makes
-the job of any earlier time.
+The content needs no other file. A line uses it to rebuild its job with other products, whatever the
+adapter. An export uses it to rebuild the job of any earlier time.
 """
 
 import json
@@ -23,7 +23,7 @@ Data = dict[str, Any]
 
 
 def as_data(thing: Any) -> Any:
-    """JSON data that a job file's reader takes for `thing`."""
+    """Convert `thing` to JSON data from which the job file's reader would build it again."""
     if attrs.has(type(thing)):
         return {key: as_data(value) for key, value, usual in _keyed(thing) if not usual}
     if isinstance(thing, Mapping):
@@ -51,13 +51,18 @@ def _keyed(section: Any) -> Iterator[tuple[str, Any, bool]]:
 
 
 def content_of(job: Job) -> Data:
-    """With the methods that were chosen, since the defaults depend on the products."""
+    """Return the job's content.
+
+    It names the chosen planner and pricing rule, because their defaults depend on the products.
+    """
     content: Data = _with_tables(job.file.data, job.adapter.spec)
     return content | {"run": as_data(job.settings)}
 
 
 def _with_tables(given: Any, read: Any) -> Any:
-    """`given` as the user wrote it, but with the rows that were `read` in place of a table."""
+    """Return the keys that the user wrote, with each table's name replaced by the rows that were
+    read.
+    """
     if isinstance(read, tuple) and not isinstance(given, list | tuple):
         return as_data(read)
     if isinstance(read, tuple) and read and isinstance(read[0], Record):
@@ -78,7 +83,7 @@ class Listing:
     """Where a job lists its products.
 
     Attributes:
-        keys: From the top of the job down to the list.
+        keys: The path of keys from the top of the job down to the list.
         name: The key of an entry that names its product. None where the list is a section
             with a key for each product.
     """
@@ -87,7 +92,7 @@ class Listing:
     name: str | None
 
     def entries(self, content: Data) -> dict[str, Data]:
-        """By the name of its product, each entry as it is written."""
+        """Return each product's entry as it is written, by the product's name."""
         listed: Any = content
         for key in self.keys:
             listed = listed.get(key, {})
@@ -96,7 +101,7 @@ class Listing:
         return {normal(str(entry[self.name])).strip(): entry for entry in listed}
 
     def replaced(self, content: Data, entries: Mapping[str, Data], depth: int = 0) -> Any:
-        """`content` with `entries` for its list."""
+        """Return a copy of `content` whose list of products is `entries`."""
         if depth == len(self.keys):
             return dict(entries) if self.name is None else list(entries.values())
         key = self.keys[depth]
@@ -104,7 +109,7 @@ class Listing:
 
 
 def listing_of(job: Job) -> tuple[Listing, type] | None:
-    """The part of a job that names exactly its products, and the class of an entry there."""
+    """Find the part of a job that lists exactly its products, and the class of its entries."""
     names = {product.name for product in job.problem.products}
     if job.adapter.spec is job.problem:  # built in Python, with no keys
         return None
@@ -129,7 +134,7 @@ def _listings(part: Any, keys: tuple[str, ...], names: set[str]) -> Iterator[tup
 
 
 def differences(before: Any, after: Any, where: str = "") -> Iterator[str]:
-    """A line for each key in which two contents differ."""
+    """Yield a line of text for each key in which two contents differ."""
     before = _by_name(before)
     after = _by_name(after)
     if isinstance(before, dict) and isinstance(after, dict):

@@ -1,6 +1,7 @@
-"""Due points that are given as a time, or as a distance from here, turned into positions.
+"""Turns a due point that is given as a time, or as a distance from here, into a position.
 
-That happens once, when they arrive. The journal keeps the position, so a replay needs no clock.
+That happens once, when the message arrives. The journal stores the position, so a replay needs no
+clock.
 """
 
 from collections.abc import Mapping
@@ -20,7 +21,7 @@ from cutline.model.times import Time
 
 
 def now() -> datetime:
-    """The line's one source of the time of day."""
+    """Return the time of day. The live line reads it only here, so that tests can replace it."""
     return datetime.now().astimezone()
 
 
@@ -36,17 +37,19 @@ def clock_of(line: Line) -> Clock:
 
 
 def beyond(position: float, distance: float) -> float:
-    """Their sum as decimals, so that it gains no binary error."""
+    """Add a distance to a position as decimals, so that the sum gains no binary rounding error."""
     return float(exact(position) + exact(distance))
 
 
 def terms_for(time: Time, clock: Clock) -> dict[str, Any]:
-    """The terms of an order that is due at `time`. Raises `InputError` if there are none."""
+    """Return the terms of an order that is due at `time`, or raise `InputError` if it cannot be
+    placed.
+    """
     return {"due": clock.due_at(time), "due_time": str(Time.of(time.moment(clock.now)))}
 
 
 def promised_time(product: Product, due: float | None, clock: Clock) -> datetime | None:
-    """The time that was given for the due point `due`, if that is the product's own."""
+    """Return the time that the user gave for the due point `due`, or None if none was given."""
     if product.due_time is None or due is None or due != product.due:
         return None
     return Time(product.due_time).moment(clock.now)
@@ -64,7 +67,7 @@ def misses_its_time(product: Product, forecast: Forecast, clock: Clock) -> bool:
 
 
 def keeps_its_time(product: Product, forecast: Forecast, clock: Clock) -> bool:
-    """Whether it should be complete by the time that was promised.
+    """Whether the order should be complete by the time that was promised.
 
     A line that runs faster than `run.speed` may keep a time and yet miss its due point.
     """
@@ -76,7 +79,7 @@ def keeps_its_time(product: Product, forecast: Forecast, clock: Clock) -> bool:
 
 
 def placed_product(product: Product, clock: Clock) -> Product:
-    """`product` with the position of the time that its table gives. Raises `InputError`."""
+    """Return `product` with its due time turned into a position, or raise `InputError`."""
     if not is_unplaced(product) or product.target is None:
         return product
     try:
@@ -86,7 +89,7 @@ def placed_product(product: Product, clock: Clock) -> Product:
 
 
 def placed_input(given: Input, line: Line) -> Input:
-    """`given`, with a position for any due point that it gives otherwise."""
+    """Return `given` with any `due_in` or due time turned into a position."""
     change = given.message
     if not isinstance(change, Change):
         return given
@@ -103,9 +106,9 @@ def placed_input(given: Input, line: Line) -> Input:
 
 
 def with_due(given: Input, terms: Mapping[str, Any]) -> Input:
-    """A `product` message with the terms that its due point came to.
+    """Return a `product` message with these terms for its due point.
 
-    They also stand under `meta` in its data, so a message that waits keeps them through a restart.
+    The terms are also stored under `meta`, so that a waiting message keeps them through a restart.
     """
     assert isinstance(given.message, Change)
     change = attrs.evolve(given.message, fields={**given.message.fields, **terms}, due_in=None)

@@ -1,4 +1,4 @@
-"""Which job a journal is of: its record, and how a job that is given compares with it."""
+"""Records which job a journal belongs to, and compares other jobs with that record by digests."""
 
 import contextlib
 import hashlib
@@ -21,22 +21,22 @@ from cutline.plugins import registry
 JobRecord = Mapping[str, Any]
 
 
-def _essence(thing: Any) -> Any:
-    """What `thing` means, without where it was read from.
+def _canonical(thing: Any) -> Any:
+    """Convert `thing` to plain data for hashing, without the paths that it was read from.
 
-    Fields at their defaults are left out, so that a release may add some.
+    Fields at their defaults are left out, so that adding a field does not change old digests.
     """
     if attrs.has(type(thing)):
         fields = ((field, getattr(thing, field.name)) for field in attrs.fields(type(thing)))
         return {
-            field.name: _essence(value)
+            field.name: _canonical(value)
             for field, value in fields
             if field.eq and not isinstance(value, TableFile) and not _is_default(field, value)
         }
     if isinstance(thing, Mapping):
-        return {str(key): _essence(value) for key, value in thing.items()}
+        return {str(key): _canonical(value) for key, value in thing.items()}
     if isinstance(thing, list | tuple):
-        return [_essence(value) for value in thing]
+        return [_canonical(value) for value in thing]
     if isinstance(thing, Fraction):
         return int(thing) if thing.denominator == 1 else str(thing)
     return thing if isinstance(thing, str | int | float | None) else type(thing).__name__
@@ -47,14 +47,14 @@ def _is_default(field: "attrs.Attribute[Any]", value: object) -> bool:
 
 
 def _digests(job: Job) -> dict[str, str]:
-    """A digest of each part of the job that bears on its cuts, under the name users know."""
+    """Hash each part of the job that affects its cuts. The keys are the names that errors show."""
     problem = job.problem
     settings = job.settings
     capped = job.objective.targets == "caps"
     parts = {
         "adapter": job.file.data["adapter"],
         "unit or resolution": job.grid,
-        **_essence(job.adapter.spec),
+        **_canonical(job.adapter.spec),
         # A journal that names no rule for targets was cut under caps.
         "objective": attrs.evolve(job.objective, targets=None) if capped else job.objective,
         "planner": (settings.planner, job.planner),
@@ -73,12 +73,15 @@ def _digests(job: Job) -> dict[str, str]:
         parts["run.horizon"] = settings.horizon
     # An adapter may read tables of its own, which show only in what it makes of them.
     parts["tables"] = problem.width, problem.products, problem.rules, job.adapter.blanks()
-    texts = {name: json.dumps(_essence(part), sort_keys=True) for name, part in parts.items()}
+    texts = {name: json.dumps(_canonical(part), sort_keys=True) for name, part in parts.items()}
     return {name: hashlib.sha256(text.encode()).hexdigest()[:16] for name, text in texts.items()}
 
 
 def job_record(job: Job) -> dict[str, Any]:
-    """What the journal keeps of a job. One of format 1 has only `file`, `methods` and `digests`."""
+    """Build what the journal stores of a job.
+
+    Format 1 stored only `file`, `methods` and `digests`.
+    """
     content = content_of(job)
     listing = listing_of(job)
     methods = {section: content.get(section, {}) for section in ("planner", "pricing")}
@@ -97,7 +100,7 @@ def job_record(job: Job) -> dict[str, Any]:
 
 
 def stored_record(journal: Journal) -> JobRecord | None:
-    """That of the job which holds now. None for a journal that has not begun."""
+    """Return the record of the journal's current job, or None for a new journal."""
     record: JobRecord | None = journal.state("job")
     if record is None and (journal.state("line") or journal.last_seq()):
         raise journal.corrupt("its job is missing")
@@ -105,6 +108,7 @@ def stored_record(journal: Journal) -> JobRecord | None:
 
 
 def differing_parts(job: Job, record: JobRecord) -> list[str]:
+    """Name the parts in which `job` differs from the recorded job."""
     theirs = record["digests"]
     ours = _digests(job)
     differing = [name for name in theirs | ours if theirs.get(name) != ours.get(name)]
@@ -112,6 +116,7 @@ def differing_parts(job: Job, record: JobRecord) -> list[str]:
 
 
 def another_job(journal: Journal, job: Job, record: JobRecord, remedy: str) -> InputError:
+    """Make the error for a job that is not the journal's."""
     return InputError(
         f"{journal.path}: this is the journal of another job. It holds {record['file']}, and the "
         f"job now given differs in: {', '.join(differing_parts(job, record))}. {remedy}"
@@ -119,7 +124,10 @@ def another_job(journal: Journal, job: Job, record: JobRecord, remedy: str) -> I
 
 
 def for_line(job: Job, record: JobRecord | None) -> Job:
-    """`job`, with what it leaves open settled for a live line, and as the journal has it."""
+    """Settle what `job` leaves to defaults, its grid and its pricing rule, for a live line.
+
+    If there is a journal, its choices are kept.
+    """
     if job.settings.strict:
         raise InputError(f"{job.file.path}: a live line cannot stop, so remove run.strict")
     job = started_at(job, None)  # a live line goes by its clock
@@ -130,19 +138,19 @@ def for_line(job: Job, record: JobRecord | None) -> Job:
     if record and not record.get("names_pricing"):
         # The default may have changed since, with a release.
         with contextlib.suppress(InputError):
-            begun = _priced(job, record["methods"]["run"]["pricing"])
+            begun = _with_pricing(job, record["methods"]["run"]["pricing"])
             if not differing_parts(begun, record):
                 return begun
     # Without targets the two rules cut alike, but only one can fill the orders that come later.
     plain = job.settings.pricing == "value" and job.adapter.default_pricing is None
-    return _priced(job, "shadow") if plain and job.objective.targets == "first" else job
+    return _with_pricing(job, "shadow") if plain and job.objective.targets == "first" else job
 
 
 def _names_pricing(job: Job) -> bool:
     return job.given is not None or "pricing" in job.file.data.get("run", {})
 
 
-def _priced(job: Job, name: str) -> Job:
+def _with_pricing(job: Job, name: str) -> Job:
     if name == job.settings.pricing:
         return job
     keys = job.file.data.get("pricing", {}).get(name)

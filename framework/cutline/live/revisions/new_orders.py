@@ -16,8 +16,8 @@ from cutline.jobs.clock import Clock
 from cutline.jobs.job import Job
 from cutline.live.journal.store import Journal
 from cutline.live.revisions import dues
-from cutline.live.revisions.amended_job import Book
-from cutline.loop.carry import on_terms, terms_of
+from cutline.live.revisions.amended_job import AmendedJob
+from cutline.loop.carry import terms_of, with_terms
 from cutline.loop.horizon import Line
 from cutline.model import Product
 from cutline.report.measures import Measures, counted
@@ -28,10 +28,10 @@ class Origin:
     """The point from which the job's targets and due points count.
 
     Attributes:
-        made: By name, the unbroken pieces that were cut before it.
-        position: Measured like a due point.
-        table: The digest of the orders that were taken as new there, while the job has them.
-            By this a restart with the same command takes them only once.
+        made: The unbroken pieces that were cut before this point, by product name.
+        position: The point itself, measured like a due point.
+        table: The digest of the orders that were taken as new here. It keeps a restart with the
+            same command from taking them again.
     """
 
     made: Mapping[str, int] = field(factory=dict)
@@ -56,18 +56,23 @@ def table_digest(job: Job) -> str:
 
 
 def running_products(job: Job, saved: Mapping[str, Any]) -> list[Product]:
-    """The products of `job` on the terms that its line saved."""
-    return list(map(on_terms, job.problem.products, saved["products"]))
+    """Return the products of `job` with the terms that its line last saved."""
+    return list(map(with_terms, job.problem.products, saved["products"]))
 
 
-def cleared(book: Book, running: Sequence[Product]) -> Book:
-    """`book` with the job's whole table, and of the products that messages added only fillers."""
+def cleared(amended: AmendedJob, running: Sequence[Product]) -> AmendedJob:
+    """Undo the amendments for `--new-orders`.
+
+    Retired products come back, and of the added products only the fillers stay.
+    """
     fillers = {product.name for product in running if product.target is None}
-    return Book(book.record, {name: own for name, own in book.added.items() if name in fillers})
+    return AmendedJob(
+        amended.record, {name: own for name, own in amended.added.items() if name in fillers}
+    )
 
 
 def dropped(former: Job, saved: Mapping[str, Any]) -> Iterator[str]:
-    """A sentence for each order that is unfinished in the state `saved` of the job `former`."""
+    """Yield a sentence for each unfinished order in the state `saved` of the job `former`."""
     for product, made in zip(running_products(former, saved), saved["made"], strict=True):
         if product.target is not None and made < product.target:
             lack = _amount(former, product, product.target - made)
@@ -75,7 +80,7 @@ def dropped(former: Job, saved: Mapping[str, Any]) -> Iterator[str]:
 
 
 def take_new_orders(line: Line, origin: Origin, added: Collection[str]) -> list[str]:
-    """Give the table's products its targets and due points, from `origin`. Returns warnings."""
+    """Give the line the table's targets and due points, counted from `origin`. Return warnings."""
     clock = dues.clock_of(line)
     products = []
     warnings = []
@@ -86,13 +91,16 @@ def take_new_orders(line: Line, origin: Origin, added: Collection[str]) -> list[
         products.append(_due_from(origin, _target_from(origin, product, own), own, clock))
         if own.target and own.active and not product.active:
             warnings.append(f"{show(product.name)} was paused by a message, and stays so")
-    # The order book goes too, so that `run.horizon` counts from here.
-    _replace(line, products, book={})
+    # The record of when each order began is cleared, so that `run.horizon` counts from here.
+    _replace(line, products, {"book": {}})
     return warnings
 
 
 def take_edit(line: Line, origin: Origin, former: Job) -> list[str]:
-    """Count each term that differs from `former` from `origin`. Returns warnings."""
+    """Give the line each target and due point that was edited, counted from `origin`.
+
+    Return warnings.
+    """
     clock = dues.clock_of(line)
     products = []
     warnings = list[str]()
@@ -126,7 +134,7 @@ def take_edit(line: Line, origin: Origin, former: Job) -> list[str]:
 
 
 def place_times(line: Line) -> dict[int, Product]:
-    """On a new line, place the times of the job's table. Returns their products by index."""
+    """Turn the times in a new job's table into positions. Return the changed products by index."""
     clock = dues.clock_of(line)
     before = line.problem.products
     products = [dues.placed_product(product, clock) for product in before]
@@ -144,10 +152,15 @@ def _due_from(origin: Origin, product: Product, own: Product, clock: Clock) -> P
     return dues.placed_product(attrs.evolve(product, due=due, due_time=own.due_time), clock)
 
 
-def _replace(line: Line, products: Sequence[Product], **parts: Any) -> None:
-    """`Line.change` for all products at once, which has no check that the job has not passed."""
+def _replace(
+    line: Line, products: Sequence[Product], parts: Mapping[str, Any] | None = None
+) -> None:
+    """Set the terms of all products at once, and overwrite `parts` of the line's saved state.
+
+    This skips the checks of `Line.change`, which the job has passed already.
+    """
     if parts or tuple(products) != line.problem.products:
-        line.restore(line.save() | {"products": list(map(terms_of, products)), **parts})
+        line.restore(line.save() | {"products": list(map(terms_of, products)), **(parts or {})})
 
 
 def _amount(job: Job, product: Product, amount: int) -> str:

@@ -6,14 +6,17 @@ from typing import Any
 from cutline.files.grid import Number
 from cutline.industry.adapter import Adapter, Blank, Row
 
-_HAIR = Fraction(1, 2**20)
-"""Of a cell. An edge is the first place off the stock, so the last one on it is a hair before."""
+_EPSILON = Fraction(1, 2**20)
+"""A tiny fraction of a cell.
+
+The far edge itself is off the stock, so a defect is put this much before it.
+"""
 
 
 def clipped(adapter: Adapter[Any], row: Row, blank: Blank, margin: tuple[int, int]) -> Row | None:
-    """A row that the adapter refused, moved so that it takes it. None if the margin cannot do it.
+    """Move a row that the adapter refused onto the stock, or return None if it is too far off.
 
-    `margin` is in cells, along x and along y.
+    The row may move by at most `margin`, which is in cells along x and along y.
     """
     cell = adapter.grid.resolution
     along, across = (cells * cell for cells in margin)
@@ -21,13 +24,13 @@ def clipped(adapter: Adapter[Any], row: Row, blank: Blank, margin: tuple[int, in
     x = row.get("x")
     end = blank.length
     if x is not None and end is not None and end <= x <= end + along:
-        row = {**row, "x": end - _HAIR * cell}
+        row = {**row, "x": end - _EPSILON * cell}
     if _takes(adapter, row, blank):
         return row
     if (y := row.get("y")) is None or y <= 0:
         return None
     # Only the adapter knows where the far edge is, as on one face of a board. So bisect for it.
-    inside = max(0, y - across - _HAIR * cell)
+    inside = max(0, y - across - _EPSILON * cell)
     outside = y
     if not _takes(adapter, {**row, "y": inside}, blank):
         return None
@@ -41,7 +44,7 @@ def clipped(adapter: Adapter[Any], row: Row, blank: Blank, margin: tuple[int, in
 
 
 def _from_zero(row: Row, start: str, extent: str, margin: Number) -> Row:
-    """Less the part before 0, if the defect comes within `margin` of that edge."""
+    """Cut off the part of a defect that lies before 0, if it comes within `margin` of that edge."""
     near = row.get(start)
     size = row.get(extent)
     if near is None or near >= 0 or (size or 0) < 0 or near + (size or 0) < -margin:

@@ -1,4 +1,4 @@
-"""The operator's messages on their way from the page's thread to the one that cuts."""
+"""The queue that takes the operator's messages from the web thread to the thread that cuts."""
 
 import threading
 from collections import deque
@@ -11,10 +11,10 @@ Answer = Future[str | None]
 
 
 class Inbox:
-    """Any thread may `put`. Only the cutting thread takes.
+    """A thread-safe queue. Any thread may `put`, but only the cutting thread may `take`.
 
     Attributes:
-        filled: It is done while a message waits, so that it can be awaited beside other input.
+        filled: A future that is done while a message waits, so that it can be awaited with others.
     """
 
     def __init__(self) -> None:

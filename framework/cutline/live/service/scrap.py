@@ -1,4 +1,7 @@
-"""The line's recent yield beside its usual one, which is what the `high-scrap` alert rests on.
+"""Detects a drop in the line's yield, for the `high-scrap` alert.
+
+The mean yield of the last few windows is compared with an exponential moving average of the yield
+before them. Two thresholds give hysteresis, so that the alert does not flicker.
 
 Lengths are counted in windows: look-aheads, or pairs of stocks where each is seen whole.
 """
@@ -9,25 +12,30 @@ STOCKS_PER_WINDOW = 2
 RECENT_WINDOWS = 5
 """The stretch that counts as recent. A shorter one raises false alerts on uneven stock."""
 _LEAST_WINDOWS = 2
-"""Neither the recent yield nor the usual one is trusted on less."""
+"""A yield is trusted only once it covers this many windows."""
 _USUAL_WINDOWS = 100
 """The usual yield is a mean over about so much stock before the recent stretch."""
 _ADAPTING_WINDOWS = 500
-"""While the yield is low, the usual one follows this slowly, so that an upset stays an upset."""
-_LOW, _RECOVERED = 0.7, 0.85
-"""The yield is low below the first share of the usual one, until it is above the second."""
+"""While the yield is low, the average spans this many windows, so that a fault does not soon count
+as usual.
+"""
+_LOW = 0.7
+"""The yield counts as low once it falls below this share of the usual yield."""
+_RECOVERED = 0.85
+"""A low yield has recovered once it rises above this share of the usual yield."""
 _MOST_DECISIONS = 200
-"""The recent stretch holds no more, which bounds what each step writes to the journal."""
+"""The recent stretch holds at most this many decisions, which limits the size of the saved state.
+"""
 
 
 @define
 class ScrapGauge:
-    """Give it each decision in turn. All of its fields are journalled.
+    """Compares the recent yield with the usual one. The journal stores all of its fields.
 
     Attributes:
         recent: For each recent decision, its length and its yield.
-        usual: The yield before those.
-        weight: The length on which `usual` rests.
+        usual: The average yield before the recent decisions.
+        weight: The number of windows that `usual` covers.
         high: Whether recent scrap is well above the usual.
     """
 
@@ -42,13 +50,13 @@ class ScrapGauge:
 
     @property
     def recent_scrap(self) -> float | None:
-        """As a share. None until enough is cut."""
+        """The share of scrap in the recent stretch, or None until enough is cut."""
         if self._length < _LEAST_WINDOWS and len(self.recent) < _MOST_DECISIONS:
             return None
         return 1 - sum(length * share for length, share in self.recent) / self._length
 
     def add(self, length: float, share: float) -> None:
-        """A decision cut so many windows, of which `share` became pieces."""
+        """Count a decision that cut `length` windows, of which `share` became pieces."""
         self.recent.append([round(length, 9), round(share, 4)])
         while (
             self._length - self.recent[0][0] >= RECENT_WINDOWS or len(self.recent) > _MOST_DECISIONS

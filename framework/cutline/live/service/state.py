@@ -1,7 +1,7 @@
-"""A line with all that its journal keeps of it, and the transactions that keep the two alike.
+"""The line and all else that the journal stores, with the transactions that keep the two in step.
 
-Each transaction holds an input, or the decision that followed, or both, and the line's whole
-state after them. A restart loads that state, so what was journalled is never decided again.
+Each transaction holds an input, or the decision that followed, or both, and the line's whole state
+after them. A restart loads that state, so nothing in the journal is ever decided again.
 """
 
 import contextlib
@@ -16,16 +16,16 @@ import attrs
 
 from cutline.errors import InputError, show
 from cutline.jobs.job import Job, naming
-from cutline.live.journal.records import Entry, Tally
+from cutline.live.journal.records import DecisionRecord, Tally
 from cutline.live.journal.store import Journal
 from cutline.live.protocol.messages import Input
 from cutline.live.revisions import new_orders
-from cutline.live.revisions.amended_job import Book
-from cutline.live.revisions.opening import Edit, Opening, unacceptable
-from cutline.live.scans.admission import Advance
-from cutline.live.scans.findings import first_cell
+from cutline.live.revisions.amended_job import AmendedJob
+from cutline.live.revisions.startup import Edit, Startup, unacceptable
+from cutline.live.scans.admission import StockUpdate
+from cutline.live.scans.scan_reader import first_cell
 from cutline.live.service.scrap import STOCKS_PER_WINDOW, ScrapGauge
-from cutline.loop.carry import carried, differing_terms, former_places
+from cutline.loop.carry import carry_over, differing_terms, former_indices
 from cutline.loop.decision import Decision
 from cutline.loop.horizon import Line
 from cutline.loop.unscanned import total, within
@@ -39,32 +39,34 @@ log = logging.getLogger(__name__)
 
 
 class State:
-    """Use it in a `with` block, which releases its line.
+    """Changes are collected in memory until `commit` stores them together.
+
+    Use it in a `with` block, which releases its line.
 
     Attributes:
-        line: It is replaced whenever the list of products changes.
-        stock: The one being cut, or the last.
+        line: The `Line` that cuts. It is replaced whenever the list of products changes.
+        stock: The stock being cut, or else the last one.
         recent: The last decisions.
         waiting: The messages that are accepted but not yet in force, as they were sent.
-        scrap: Recent scrap beside the usual.
+        scrap: The gauge that compares recent scrap with the usual scrap.
         counted_from: What `counts` gave when the journal was last restored from a backup.
-        fed: When this process last received new stock, on the clock of `time.monotonic`.
-        origin: From where the job's targets and due points count.
-        warnings: What this process found wrong with an edited job, or dropped for it.
+        last_scan_time: When this process last received new stock, on the clock of `time.monotonic`.
+        origin: The point from which the job's targets and due points count.
+        warnings: What the operator should know about an edited job, such as dropped orders.
     """
 
-    def __init__(self, opening: Opening, journal: Journal) -> None:
+    def __init__(self, startup: Startup, journal: Journal) -> None:
         self._journal = journal
         self._unsaved = list[Callable[[], None]]()
-        self.stock = opening.stock
-        self.line = Line(opening.job, journalled=True)
-        self.fed: float | None = None
+        self.stock = startup.stock
+        self.line = Line(startup.job, journalled=True)
+        self.last_scan_time: float | None = None
         self.waiting: list[Mapping[str, Any]] = []
-        self.origin = opening.origin
-        self.warnings = list(opening.warnings)
+        self.origin = startup.origin
+        self.warnings = list(startup.warnings)
         with contextlib.ExitStack() as stack:
             stack.enter_context(self)
-            self._load(opening)
+            self._load(startup)
             stack.pop_all()
 
     def __enter__(self) -> Self:
@@ -73,32 +75,34 @@ class State:
     def __exit__(self, *_: object) -> None:
         self.line.__exit__()
 
-    def _load(self, opening: Opening) -> None:
+    def _load(self, startup: Startup) -> None:
         journal = self._journal
-        snapshot = opening.snapshot
-        edit = opening.edit
-        former = edit.job if edit else opening.job
+        snapshot = startup.snapshot
+        edit = startup.edit
+        former = edit.job if edit else startup.job
         saved = snapshot["line"] if snapshot else self.line.save()
         counts = snapshot["tally"] if snapshot else {"broken": [0] * len(saved["made"])}
         self.tally = Tally.restore(counts, saved["made"], former.problem)
         self.waiting = snapshot.get("waiting", []) if snapshot else []
         self.scrap = ScrapGauge(**snapshot.get("scrap", {})) if snapshot else ScrapGauge()
-        first = journal.state("first job") or (edit.book if edit else opening.book).record
+        first = journal.state("first job") or (edit.amended if edit else startup.amended).record
         self._first_names = dict(enumerate(first["products"]))
-        self.recent = deque(self.entries(self.tally.seq - _RECENT_CUTS), maxlen=_RECENT_CUTS)
+        self.recent = deque(
+            self.decisions_after(self.tally.seq - _RECENT_CUTS), maxlen=_RECENT_CUTS
+        )
         if edit:
-            self._accept(edit, opening.book, saved, first)
+            self._accept(edit, startup.amended, saved, first)
         else:
             self.line.restore(saved)
         if not snapshot:
             self._place_times()
-        self._later(journal.set_state, "job", opening.book.record)
-        self._later(journal.set_state, "origin", attrs.asdict(self.origin))
+        self._defer(journal.set_state, "job", startup.amended.record)
+        self._defer(journal.set_state, "origin", attrs.asdict(self.origin))
         since = self.counts() if journal.restored else journal.state("counted from")
         self.counted_from: Mapping[str, Any] = since or {}
 
     def counts(self) -> dict[str, Any]:
-        """The totals that only ever rise, unless the journal is restored from a backup."""
+        """Return the totals behind the metrics. They only rise, unless a backup is restored."""
         line = self.line
         tally = self.tally
         names = [product.name for product in line.problem.products]
@@ -113,19 +117,24 @@ class State:
         }
 
     def _place_times(self) -> None:
-        """The times in a new journal's table are kept as if messages had set them."""
+        """Turn the due times of a new job into positions, and store them as if messages had set
+        them.
+        """
         with naming(self.job.file.path):
             placed = new_orders.place_times(self.line)
         for index, product in placed.items():
             terms = {"due": product.due, "due_time": product.due_time}
             message = {"type": "product", "name": product.name, **terms}
             body = {"message": message, "effect": (index, terms), "name": product.name}
-            self._later(self._journal.add_input, None, "product", self._stamp() | body)
+            self._defer(self._journal.add_input, None, "product", self._stamp() | body)
 
-    def _accept(self, edit: Edit, book: Book, saved: Any, first: Mapping[str, Any]) -> None:
+    def _accept(
+        self, edit: Edit, amended: AmendedJob, saved: Any, first: Mapping[str, Any]
+    ) -> None:
+        """Carry the saved state over to an edited job, and record the edit for the journal."""
         try:
             self._take_over(self.line, saved, edit.job)
-            self._take_orders(edit, book, saved)
+            self._take_orders(edit, amended, saved)
         except InputError as error:
             raise unacceptable(self._journal, error) from None
         stackers = len(self.line.stackers()[0])
@@ -137,21 +146,21 @@ class State:
         )
         pairs = zip(self.line.problem.products, self.job.problem.products, strict=True)
         terms = {now.name: kept for now, own in pairs if (kept := differing_terms(now, own))}
-        body = self._stamp() | {"job": book.record, "changes": edit.changes, "terms": terms}
+        body = self._stamp() | {"job": amended.record, "changes": edit.changes, "terms": terms}
         if edit.new_orders:
             dropped = new_orders.dropped(edit.job, saved)
-            body |= {"book": book.save(), "changes": [*edit.changes, *dropped]}
-        self._later(self._journal.add_input, None, "job", body)
-        self._later(self._journal.set_state, "first job", first)
-        self._later(self._journal.set_state, "book", book.save())
+            body |= {"book": amended.save(), "changes": [*edit.changes, *dropped]}
+        self._defer(self._journal.add_input, None, "job", body)
+        self._defer(self._journal.set_state, "first job", first)
+        self._defer(self._journal.set_state, "book", amended.save())
 
-    def _take_orders(self, edit: Edit, book: Book, saved: Any) -> None:
+    def _take_orders(self, edit: Edit, amended: AmendedJob, saved: Any) -> None:
         if not edit.new_orders:
             self.warnings += new_orders.take_edit(self.line, self.origin, edit.job)
             return
         self.origin = new_orders.Origin.here(self.line, self.origin.table)
         self.warnings += new_orders.dropped(edit.job, saved)
-        self.warnings += new_orders.take_new_orders(self.line, self.origin, book.added)
+        self.warnings += new_orders.take_new_orders(self.line, self.origin, amended.added)
 
     def begin(self, edit: Edit | None) -> None:
         """Store what the start has changed. Until now the journal has only been read."""
@@ -178,38 +187,43 @@ class State:
         current = track and last and last.stock == track.name and not track.finished
         return self.line.upcoming() if current else []
 
-    def entries(self, after: int) -> Iterator[Entry]:
-        """The decisions with a cut whose seq is above `after`."""
-        return (Entry.restore(saved, self._first_names) for saved in self._journal.decisions(after))
+    def decisions_after(self, after: int) -> Iterator[DecisionRecord]:
+        """Yield the stored decisions that hold a cut whose seq is above `after`."""
+        return (
+            DecisionRecord.restore(saved, self._first_names)
+            for saved in self._journal.decisions(after)
+        )
 
-    def advance(self, advance: Advance) -> None:
+    def advance(self, update: StockUpdate) -> None:
+        """Give the line what a message about stock adds."""
         line = self.line
         grid = self.job.grid
-        stock = advance.stock
+        stock = update.stock
         if stock.number > line.opened:
             line.open(stock.name, stock.cells(grid), first_cell(self.job, stock))
-        if advance.unscanned:
-            line.mark_unscanned(*advance.unscanned)
-            self._later(self._journal.add_unscanned, stock.number, advance.unscanned)
-        line.scan(grid.down(stock.scanned), advance.defects)
+        if update.unscanned:
+            line.mark_unscanned(*update.unscanned)
+            self._defer(self._journal.add_unscanned, stock.number, update.unscanned)
+        line.scan(grid.down(stock.scanned), update.defects)
         if stock.closed:
             line.close()
         self.stock = stock
-        self._later(self._journal.set_stock, stock.name, stock.number, stock.save())
-        self._later(self._journal.add_defects, stock.number, advance.defects.tolist())
+        self._defer(self._journal.set_stock, stock.name, stock.number, stock.save())
+        self._defer(self._journal.add_defects, stock.number, update.defects.tolist())
 
-    def replace(self, line: Line, book: Book) -> None:
+    def replace(self, line: Line, amended: AmendedJob) -> None:
         """Go on with a new `line` of other products. An `InputError` leaves all as it was."""
         former = self.line
         self._take_over(line, former.save(), former.job)
         former.__exit__()
-        self._later(self._journal.set_state, "book", book.save())
+        self._defer(self._journal.set_state, "book", amended.save())
 
     def _take_over(self, line: Line, saved: Mapping[str, Any], former: Job) -> None:
+        """Restore on `line` the state that a line of the job `former` saved, and switch to it."""
         job = line.job
-        sources = former_places(former, line.job)
-        going_on = carried(saved, former, job, line.save())
-        tally = self.tally.moved(sources)
+        sources = former_indices(former, line.job)
+        going_on = carry_over(saved, former, job, line.save())
+        tally = self.tally.reordered(sources)
         for index, product in enumerate(job.problem.products):
             # An edited job may list again what an earlier one dropped.
             if sources[index] is None and (counts := self._journal.retired(product.name)):
@@ -219,43 +233,45 @@ class State:
             raise InputError(f"the job's planner or pricing could not serve that: {reason}")
         for index in set(range(len(former.problem.products))).difference(sources):
             counts = saved["made"][index], self.tally.broken[index]
-            self._later(self._journal.set_retired, former.problem.products[index].name, counts)
+            self._defer(self._journal.set_retired, former.problem.products[index].name, counts)
         self.line = line
         self.tally = tally
 
     def note(self, given: Input, **effects: Any) -> None:
-        """Keep an input with the next transaction."""
+        """Store an input and its `effects` with the next transaction."""
         body = self._stamp() | {"message": given.data, **effects}
-        self._later(self._journal.add_input, given.id, given.data["type"], body)
+        self._defer(self._journal.add_input, given.id, given.data["type"], body)
 
     def _stamp(self) -> dict[str, Any]:
         return {"time": round(time.time(), 3), "after_seq": self.tally.seq}
 
-    def _later(self, write: Callable[..., None], *arguments: Any) -> None:
+    def _defer(self, write: Callable[..., None], *arguments: Any) -> None:
+        """Make this write part of the next transaction."""
         self._unsaved.append(partial(write, *arguments))
 
-    def commit(self, decision: Decision | None) -> Entry | None:
+    def commit(self, decision: Decision | None) -> DecisionRecord | None:
         """Store all that has happened since the last time, and `decision`."""
         journal = self._journal
-        entry = None
+        record = None
         if decision:
             announced = bool(self.stock and self.stock.announced)
-            entry = Entry.of(self.tally.seq + 1, decision, announced, self.job.problem)
+            record = DecisionRecord.of(self.tally.seq + 1, decision, announced, self.job.problem)
             self.tally.count(decision)
             self._count_scrap(decision)
-            self._later(journal.add_decision, self.tally.seq, entry.save())
-            self.recent.append(entry)
+            self._defer(journal.add_decision, self.tally.seq, record.save())
+            self.recent.append(record)
         with journal.transaction():
             for write in self._unsaved:
                 write()
             journal.set_state("line", self._snapshot())
         self._unsaved.clear()
-        return entry
+        return record
 
     def _count_scrap(self, decision: Decision) -> None:
-        """The gauge leaves out unscanned stock, and stock of which nothing is wanted.
+        """Add a decision to the scrap gauge.
 
-        Each of those has an alert of its own, and neither says how well the line cuts.
+        Unscanned stock is left out, and so is stock of which nothing is wanted. Each has an alert
+        of its own, and neither says how well the line cuts.
         """
         line = self.line
         first = decision.cuts[0]
@@ -271,18 +287,22 @@ class State:
             self.scrap.add(seen / window, sound / (seen * line.problem.width))
 
     def _snapshot(self) -> dict[str, Any]:
-        """The state, less the open stock's defects: they are its bulk, and have their own table."""
+        """Return the state to store.
+
+        The open stock's defects are left out, since they are large and have their own table.
+        `reach` says from where they must be loaded again.
+        """
         saved = self.line.save()
         track = self.line.track
-        reach = None
+        far_edge = None
         if track is not None:
             del saved["track"]["defects"]
             if len(track.defects):
-                reach = int((far_edges(track.defects)).min())
+                far_edge = int((far_edges(track.defects)).min())
         tally = attrs.asdict(self.tally, recurse=False)
         return {
             "line": saved,
-            "reach": reach,
+            "reach": far_edge,
             "tally": tally,
             "waiting": self.waiting,
             "scrap": attrs.asdict(self.scrap, recurse=False),

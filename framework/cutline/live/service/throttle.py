@@ -1,4 +1,4 @@
-"""Warnings at a limited rate, so that a failing scanner cannot flood the log."""
+"""Limits warnings with a token bucket, so that a failing scanner cannot flood the log."""
 
 import logging
 import time
@@ -12,7 +12,7 @@ log = logging.getLogger(__name__)
 
 
 class Throttle:
-    """A token bucket. `subject` names, in the plural, what its warnings are about."""
+    """Logs warnings about one `subject`, which is a plural such as "refused lines"."""
 
     def __init__(self, subject: str) -> None:
         self._subject = subject

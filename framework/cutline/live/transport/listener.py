@@ -1,7 +1,7 @@
-"""The protocol over TCP, for one controller at a time.
+"""Carries the protocol over TCP, for one controller at a time.
 
-A controller that gives the token takes over from the one before. So a connection that has died
-without a word can never lock its controller out, and one without the token disturbs nothing.
+A controller that gives the token replaces the one before it. So a connection that has died silently
+cannot lock the controller out, and a connection without the token disturbs nothing.
 """
 
 import contextlib
@@ -26,10 +26,10 @@ from cutline.live.transport import streams
 
 _TOKEN_SECONDS = 5.0
 _TOKEN_BYTES = 1_000
-_MOST_STRANGERS = 32
-"""Connections that may wait to give their token. One more closes the oldest."""
-_TICK = 0.25
-"""No wait is longer, since on Windows neither a signal nor another thread can end one."""
+_MOST_UNAUTHENTICATED = 32
+"""At most this many connections may wait to give their token. One more closes the oldest."""
+_POLL_SECONDS = 0.25
+"""No call blocks for longer, because on Windows neither a signal nor a thread can interrupt it."""
 _KEEP_ALIVE = {
     "TCP_KEEPIDLE": 20,
     "TCP_KEEPALIVE": 20,  # macOS's name for the same
@@ -43,7 +43,10 @@ log = logging.getLogger(__name__)
 
 
 def bind(host: str, port: int, purpose: str, advice: str) -> tuple[socket.socket, str]:
-    """A listening socket, and its address as `host:port`."""
+    """Open a listening socket, and return it with its address.
+
+    `purpose` and `advice` go into the error if that fails.
+    """
     family = socket.AF_INET6 if ":" in host else socket.AF_INET
     try:
         server = socket.create_server((host, port), family=family)
@@ -69,8 +72,8 @@ def read_token(path: Path) -> bytes:
     return token.encode()
 
 
-def _gives(line: bytes, token: bytes) -> bool:
-    """The line is the token itself, or a JSON object that has it as `token`."""
+def _has_token(line: bytes, token: bytes) -> bool:
+    """Whether the line is the token itself, or a JSON object with it under the key `token`."""
     offers = [line.removeprefix(b"\xef\xbb\xbf").strip()]
     with contextlib.suppress(ValueError, TypeError, KeyError, AttributeError, RecursionError):
         offers.append(json.loads(line)["token"].encode())
@@ -78,13 +81,16 @@ def _gives(line: bytes, token: bytes) -> bool:
 
 
 class Connection(io.RawIOBase):
-    """A stream that never fails: once it is dropped, it has no more input and swallows output."""
+    """A socket as a stream that never raises.
+
+    Once it is dropped, reads return nothing and writes are discarded.
+    """
 
     def __init__(self, channel: socket.socket, peer: str) -> None:
         self._channel = channel
         self.peer = peer
         self.dropped = False
-        channel.settimeout(_TICK)
+        channel.settimeout(_POLL_SECONDS)
         with contextlib.suppress(OSError):
             channel.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
             channel.setsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE, 1)
@@ -101,16 +107,20 @@ class Connection(io.RawIOBase):
     def write(self, data: Any) -> int:
         return self._attempt(self._channel.send, data, streams.STALL_SECONDS) or len(data)
 
-    def _attempt(self, transfer: Any, data: Any, patience: float) -> int | None:
-        due = time.monotonic() + patience
+    def _attempt(self, transfer: Any, data: Any, timeout: float) -> int | None:
+        """Retry a read or a write until it succeeds.
+
+        Return None if the connection is dropped first.
+        """
+        deadline = time.monotonic() + timeout
         while not self.dropped:
             try:
                 return int(transfer(data))
             except TimeoutError as error:
                 if error.errno is not None:  # our own tick has none; the network's time-out has
                     self._give_up("no longer answers")
-                elif time.monotonic() >= due:
-                    self._give_up(f"has read nothing for {patience:g} s")
+                elif time.monotonic() >= deadline:
+                    self._give_up(f"has read nothing for {timeout:g} s")
             except OSError:
                 self.dropped = True
         return None
@@ -120,16 +130,19 @@ class Connection(io.RawIOBase):
         self.drop()
 
     def lines(self) -> Iterator[bytes]:
-        """None that was still unread when the connection was dropped."""
+        """Yield the input lines. Those still unread when the connection is dropped are left out."""
         reader = io.BufferedReader(self)
         return itertools.takewhile(lambda _: not self.dropped, streams.read_lines(reader))
 
     def first_line(self) -> bytes:
-        """Byte by byte, so that nothing behind it is read. Empty if it is late or too long."""
+        """Read the line that should hold the token, or return b"" if it is late or too long.
+
+        It is read byte by byte, so that none of the input behind it is consumed.
+        """
         line = b""
-        due = time.monotonic() + _TOKEN_SECONDS
+        deadline = time.monotonic() + _TOKEN_SECONDS
         with contextlib.suppress(OSError):
-            while time.monotonic() < due and len(line) < 8 * _TOKEN_BYTES:
+            while time.monotonic() < deadline and len(line) < 8 * _TOKEN_BYTES:
                 with contextlib.suppress(TimeoutError):
                     if (byte := self._channel.recv(1)) in (b"", b"\n"):
                         return line if byte else b""
@@ -137,7 +150,7 @@ class Connection(io.RawIOBase):
         return b""
 
     def drop(self) -> None:
-        """Any thread may call it."""
+        """End the connection. Any thread may call this."""
         self.dropped = True
         with contextlib.suppress(OSError):
             self._channel.shutdown(socket.SHUT_RDWR)
@@ -149,7 +162,11 @@ class Connection(io.RawIOBase):
 
 
 class Listener:
-    """Takes the port at once, so that a clash shows before the kernels are compiled."""
+    """Accepts controllers on a thread of its own, and checks their token.
+
+    It binds the port at once, so that a port in use is reported before the slow compilation of the
+    kernels.
+    """
 
     def __init__(self, listen: int | str, token_file: Path | str) -> None:
         self._token = read_token(Path(token_file))
@@ -157,9 +174,9 @@ class Listener:
         self._server, self.address = bind(
             *host_and_port(listen), "listen for the controller", advice
         )
-        self._server.settimeout(_TICK)
+        self._server.settimeout(_POLL_SECONDS)
         self._admitted: queue.SimpleQueue[Connection] = queue.SimpleQueue()
-        self._strangers: deque[Connection] = deque()
+        self._unauthenticated: deque[Connection] = deque()
         self._controller: Connection | None = None
         self._lock = threading.Lock()
         self._stopping = threading.Event()
@@ -175,13 +192,16 @@ class Listener:
         self._thread.join()
         self._server.close()
         with self._lock:
-            for connection in filter(None, (*self._strangers, self._controller)):
+            for connection in filter(None, (*self._unauthenticated, self._controller)):
                 connection.close()
 
     def next_controller(self) -> Connection | None:
-        """One that has given the token, or None if none comes in a moment. Close it after use."""
+        """Return a connection that has given the token, or None after a short wait.
+
+        The caller must close it.
+        """
         try:
-            return self._admitted.get(timeout=_TICK)
+            return self._admitted.get(timeout=_POLL_SECONDS)
         except queue.Empty:
             return None
 
@@ -192,23 +212,23 @@ class Listener:
             except TimeoutError:
                 continue
             except OSError:  # out of descriptors, or the peer has gone again
-                self._stopping.wait(_TICK)
+                self._stopping.wait(_POLL_SECONDS)
                 continue
             yield Connection(channel, f"{host}, port {port}")
 
     def _accept(self) -> None:
         for connection in self._arrivals():
             with self._lock:
-                self._strangers.append(connection)
-                if len(self._strangers) > _MOST_STRANGERS:
-                    self._strangers.popleft().drop()
-            threading.Thread(target=self._vet, args=(connection,), daemon=True).start()
+                self._unauthenticated.append(connection)
+                if len(self._unauthenticated) > _MOST_UNAUTHENTICATED:
+                    self._unauthenticated.popleft().drop()
+            threading.Thread(target=self._authenticate, args=(connection,), daemon=True).start()
 
-    def _vet(self, connection: Connection) -> None:
-        known = _gives(connection.first_line(), self._token)
+    def _authenticate(self, connection: Connection) -> None:
+        known = _has_token(connection.first_line(), self._token)
         with self._lock:
             with contextlib.suppress(ValueError):
-                self._strangers.remove(connection)
+                self._unauthenticated.remove(connection)
             if known and not connection.dropped:
                 if self._controller:
                     self._controller.drop()

@@ -1,4 +1,4 @@
-"""The process's side of the protocol: bounded reads, a private output, and a clean stop."""
+"""Carries the protocol over standard input and output, and stops the process cleanly."""
 
 import contextlib
 import ctypes
@@ -31,13 +31,14 @@ class _Stop(KeyboardInterrupt):
 
 
 class Shutdown:
-    """A block that SIGTERM, Ctrl-C and a closed output end quietly.
+    """A context manager whose block ends quietly on SIGTERM, Ctrl-C or a closed output.
 
-    A signal ends it at once, except inside `finishing`.
+    A signal ends the block at once, except inside `finishing`.
     """
 
     def __init__(self) -> None:
-        self._asked = self._finishing = False
+        self._asked = False
+        self._finishing = False
         self._over = threading.Event()
         self._before: dict[int, Any] = {}
 
@@ -63,11 +64,11 @@ class Shutdown:
         first = not self._asked
         self._asked = True
         if first:
-            threading.Thread(target=self._insist, args=(number,), daemon=True).start()
+            threading.Thread(target=self._repeat_signal, args=(number,), daemon=True).start()
         if not (first and self._finishing):
             raise _Stop
 
-    def _insist(self, number: int) -> None:
+    def _repeat_signal(self, number: int) -> None:
         """Signal again, in case the work in hand is stuck, as on a pipe that nobody reads."""
         while not self._over.wait(_GRACE_SECONDS):
             if not hasattr(signal, "pthread_kill"):
@@ -76,7 +77,7 @@ class Shutdown:
 
     @contextlib.contextmanager
     def finishing(self) -> Iterator[None]:
-        """Work that gets a short while to finish after a signal."""
+        """Give the work in this block a few seconds to finish if a signal arrives."""
         self._finishing = True
         yield
         self._finishing = False
@@ -85,7 +86,7 @@ class Shutdown:
 
 
 def in_background(work: Callable[[], T]) -> Future[T]:
-    """`work` on a thread of its own which, unlike an executor's, cannot hold up the exit."""
+    """Run `work` on a daemon thread. Unlike an executor's thread, it cannot delay the exit."""
     future: Future[T] = Future()
 
     def run() -> None:
@@ -99,7 +100,10 @@ def in_background(work: Callable[[], T]) -> Future[T]:
 
 
 def protocol_input() -> IO[bytes]:
-    """Standard input. Python aborts at exit if a thread still waits on `sys.stdin` itself."""
+    """Open standard input a second time.
+
+    Python aborts at exit if a thread still waits on `sys.stdin` itself.
+    """
     try:
         return os.fdopen(sys.stdin.fileno(), "rb", closefd=False)
     except OSError:  # replaced by a stream in memory
@@ -107,7 +111,7 @@ def protocol_input() -> IO[bytes]:
 
 
 def read_lines(source: IO[bytes]) -> Iterator[bytes]:
-    """Each line as it arrives. Of one over the limit, only enough is kept to show that."""
+    """Yield each line as it arrives. A line over the limit is cut to the limit plus one byte."""
     with contextlib.suppress(ConnectionError):  # how a socket closes with replies unread
         while line := source.readline(MAX_LINE_BYTES + 1):
             rest = line
@@ -130,7 +134,7 @@ def write_all(sink: IO[bytes], data: bytes) -> None:
 
 
 def watched(sink: IO[bytes]) -> IO[bytes]:
-    """`sink`, which says so if it is a pipe or a socket whose reader has stopped reading."""
+    """Wrap a pipe or a socket so that a warning is logged when its reader stops reading."""
     try:
         mode = os.fstat(sink.fileno()).st_mode
     except (OSError, AttributeError):  # a stream in memory
@@ -141,7 +145,11 @@ def watched(sink: IO[bytes]) -> IO[bytes]:
 
 
 class _Watched(io.RawIOBase):
-    """The reader of a socket is dropped, since it can connect again. That of a pipe cannot."""
+    """An output that notices a stalled reader.
+
+    The reader of a socket is dropped, since it can connect again. The reader of a pipe cannot, so
+    the line waits for it.
+    """
 
     def __init__(self, sink: IO[bytes], drops: bool) -> None:
         self._sink = sink
@@ -164,7 +172,10 @@ class _Watched(io.RawIOBase):
 
 @contextlib.contextmanager
 def protocol_output() -> Iterator[IO[bytes]]:
-    """Standard output, for us alone: what Python or compiled code prints goes to standard error."""
+    """Reserve standard output for the protocol.
+
+    Whatever Python or compiled code prints meanwhile goes to standard error.
+    """
     with contextlib.ExitStack() as stack:
         stdout = sys.stdout
         try:
@@ -175,12 +186,12 @@ def protocol_output() -> Iterator[IO[bytes]]:
             sink = stack.enter_context(os.fdopen(os.dup(public), "wb", buffering=0))
             os.dup2(2, public)
             stack.callback(os.dup2, sink.fileno(), public)
-            stack.callback(_flush_strays, stdout)
+            stack.callback(_flush_buffers, stdout)
         stack.enter_context(contextlib.redirect_stdout(sys.stderr))
         yield sink
 
 
-def _flush_strays(stdout: IO[str]) -> None:
+def _flush_buffers(stdout: IO[str]) -> None:
     """Empty Python's and C's buffers while they still lead to standard error."""
     with contextlib.suppress(OSError, TypeError):
         stdout.flush()

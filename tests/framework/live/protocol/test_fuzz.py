@@ -7,7 +7,8 @@ from hypothesis import strategies as st
 
 import cutline
 from cutline import InputError, live
-from cutline.live.protocol.messages import Input, parse
+from cutline.live.protocol.messages import Input
+from cutline.live.protocol.parsing import parse
 from tests.framework.live.lines import count, only, order, scan, talk
 from tests.support import glass_job
 

@@ -11,7 +11,7 @@ import cutline
 from cutline import InputError, live
 from cutline.cli import main
 from cutline.live.revisions import dues
-from cutline.live.service import service
+from cutline.live.service.product_handler import ProductHandler
 from cutline.model.times import Time
 from tests.framework.live.lines import only, order, talk
 
@@ -163,7 +163,7 @@ def test_a_message_that_waits_keeps_its_place_through_a_crash(
     path = write(tmp_path, "")
     scans = list(live.simulate(cutline.load_job(path), step=10_000))
     with monkeypatch.context() as patch:
-        patch.setattr(service.Service, "_is_ready", lambda *_: False)
+        patch.setattr(ProductHandler, "_is_ready", lambda *_: False)
         talk(path, journal, [order(target=2, due="13:09")])
     set_clock("13:30")
     talk(path, journal, scans)

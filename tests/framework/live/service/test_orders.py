@@ -11,8 +11,8 @@ import pytest
 
 import cutline
 from cutline import live
-from cutline.live.service import products as orders
-from cutline.loop.carry import _state
+from cutline.live.service import product_list
+from cutline.loop.carry import _adapter_state
 from cutline.plugins import registry
 from tests.framework.live.lines import (
     ROOT,
@@ -156,9 +156,11 @@ def running(job, journal):
 @pytest.fixture
 def gate(monkeypatch):
     """No preparation ends until it is set."""
-    event, prepared = threading.Event(), orders._prepared
-    monkeypatch.setattr(orders, "_prepared", lambda *given: event.wait(100) and prepared(*given))
-    monkeypatch.setattr("cutline.live.service.service._GRACE", 0)
+    event, prepared = threading.Event(), product_list._prepared
+    monkeypatch.setattr(
+        product_list, "_prepared", lambda *given: event.wait(100) and prepared(*given)
+    )
+    monkeypatch.setattr("cutline.live.service.product_handler._GRACE", 0)
     return event
 
 
@@ -235,7 +237,7 @@ def test_what_an_adapter_keeps_by_product_moves_with_the_products():
     now = {"cuts": 6, "by_place": [1, 2, 3], "by_name": {"A": 1, "B": 2, "C": 3}, "log": [7]}
     fresh = start | {"by_place": [0] * 3, "by_name": dict.fromkeys("ACN", 0)}
     moved = {"cuts": 6, "by_place": [1, 3, 0], "by_name": {"A": 1, "C": 3, "N": 0}, "log": [7]}
-    assert _state(now, start, fresh, [0, 2, None], 3) == moved
+    assert _adapter_state(now, start, fresh, [0, 2, None], 3) == moved
 
 
 def test_a_product_of_any_length_is_counted_by_length(job_path, journal, tmp_path):

@@ -14,10 +14,10 @@ from cutline.errors import InputError
 from cutline.files.grid import Number, exact, plain
 from cutline.jobs import limits
 from cutline.jobs.job import Job
-from cutline.live.journal.records import Intake, checked_snapshot
+from cutline.live.journal.records import StockProgress, checked_snapshot
 from cutline.live.journal.store import Journal
 from cutline.live.revisions import acceptance
-from cutline.live.revisions.amended_job import Book
+from cutline.live.revisions.amended_job import AmendedJob
 from cutline.live.revisions.content import differences
 from cutline.live.revisions.identity import (
     another_job,
@@ -36,48 +36,49 @@ _TAKEN_BEFORE = (
 
 @frozen(eq=False)
 class Edit:
-    """An accepted change of job.
+    """A change of job that was accepted at this start.
 
     Attributes:
-        book: The one that held until now.
-        job: That book's.
-        changes: A line for each.
-        new_orders: The job's targets and due points count from now.
+        amended: The job that held until now, with its amendments.
+        job: The job that `amended` builds.
+        changes: A line of text for each change.
+        new_orders: Whether the job's targets and due points count from now.
     """
 
-    book: Book
+    amended: AmendedJob
     job: Job
     changes: list[str]
     new_orders: bool = False
 
 
 @frozen(eq=False)
-class Opening:
+class Startup:
     """What a service starts from.
 
     Attributes:
-        book: The one that holds from now on.
-        job: That book's.
+        amended: The job that holds from now on, with its amendments.
+        job: The job that `amended` builds.
         start: Where a new journal begins on its first stock.
-        snapshot: The journal's last, with its defects. None for a new journal.
-        stock: The journal's last.
-        edit: Set if the snapshot is of another job.
-        origin: From where the job's orders count. An edit with new orders has yet to move it.
-        warnings: For the log and the operator's page.
+        snapshot: The line's last saved state, with its defects. None for a new journal.
+        stock: The last stock in the journal.
+        edit: The accepted change, if the snapshot was saved under another job.
+        origin: The point from which the job's orders count. `State` moves it if there are new
+            orders.
+        warnings: Messages for the log and the operator's page.
     """
 
-    book: Book
+    amended: AmendedJob
     job: Job
     start: Number = 0
     snapshot: Mapping[str, Any] | None = None
-    stock: Intake | None = None
+    stock: StockProgress | None = None
     edit: Edit | None = None
     origin: Origin = field(factory=Origin)
     warnings: tuple[str, ...] = ()
 
 
 def checked_start(job: Job, start: float) -> Number:
-    """`--start` as an exact length. Raises `InputError` where no journal could begin."""
+    """Return `--start` as an exact length, or raise `InputError` if it is impossible."""
     word = job.adapter.stock_word
     rules = job.problem.rules
     if not 0 <= start < math.inf:
@@ -90,19 +91,19 @@ def checked_start(job: Job, start: float) -> Number:
     return exact(start)
 
 
-def opening(
+def plan_startup(
     journal: Journal, job: Job, start: Number | None, accept_changes: bool, new_orders: bool = False
-) -> Opening:
-    """Raises `InputError` unless `journal` can go on with `job`."""
+) -> Startup:
+    """Work out how `journal` goes on with `job`, or raise `InputError` if it cannot."""
     stored = stored_record(journal)
     job = for_line(job, stored)
     record = job_record(job)
     table = table_digest(job)
     if stored is None:
         origin = Origin(table=table if new_orders else None)
-        return Opening(Book(record), job, start or 0, origin=origin)
+        return Startup(AmendedJob(record), job, start or 0, origin=origin)
     snapshot, stock = _snapshot(journal)
-    begun = Intake.restore(first).start if (first := next(journal.stocks(), None)) else 0
+    begun = StockProgress.restore(first).start if (first := next(journal.stocks(), None)) else 0
     if start not in (None, begun):
         raise InputError(
             f"{journal.path}: the journal began at {plain(begun)} {job.grid.unit}; "
@@ -117,20 +118,20 @@ def opening(
         new_orders = False
         warnings = (_TAKEN_BEFORE,)
     if not new_orders and not differing_parts(job, stored):
-        book = Book(record, **amendments)
-        resumed = book.job(like=job) if book.amended else job
-        return Opening(book, resumed, 0, snapshot, stock, None, origin, warnings)
+        amended = AmendedJob(record, **amendments)
+        resumed = amended.job(like=job) if amended.has_amendments else job
+        return Startup(amended, resumed, 0, snapshot, stock, None, origin, warnings)
     if not accept_changes:
         remedy = "Give --accept-changes to go on with this job, or name a new journal"
         raise another_job(journal, job, stored, remedy)
     try:
         acceptance.check_kind(job, stored)
-        former = Book(acceptance.full_record(stored, job), **amendments)
+        former = AmendedJob(acceptance.full_record(stored, job), **amendments)
         before = former.job()
-        book = former.under(record)
+        amended = former.under(record)
         if new_orders:
-            book = cleared(book, running_products(before, snapshot["line"]))
-        after = book.job(like=job) if book.amended else job
+            amended = cleared(amended, running_products(before, snapshot["line"]))
+        after = amended.job(like=job) if amended.has_amendments else job
         track = snapshot["line"]["track"]
         cutting = stock if track and track["x"] != track["length"] else None
         acceptance.check_fit(before, after, stock_open=cutting is not None)
@@ -143,20 +144,21 @@ def opening(
     if new_orders:
         changes.insert(0, "new orders: the table's targets and due points count from here")
     edit = Edit(former, before, changes, new_orders)
-    return Opening(book, after, 0, snapshot, stock, edit, origin, warnings)
+    return Startup(amended, after, 0, snapshot, stock, edit, origin, warnings)
 
 
 def unacceptable(journal: Journal, cause: object) -> InputError:
     return InputError(f"{journal.path}: the changes cannot be accepted: {cause}")
 
 
-def _snapshot(journal: Journal) -> tuple[Any, Intake | None]:
+def _snapshot(journal: Journal) -> tuple[Any, StockProgress | None]:
+    """Load the line's saved state, put the open stock's defects back in, and return both."""
     snapshot = checked_snapshot(journal)
     if not (track := snapshot["line"]["track"]):
         return snapshot, None
     if (saved := journal.stock(track["name"])) is None:
         raise journal.corrupt("its last stock is missing")
-    stock = Intake.restore(saved)
-    reach = snapshot["reach"]
-    track["defects"] = [] if reach is None else journal.defects(stock.number, reach)
+    stock = StockProgress.restore(saved)
+    far_edge = snapshot["reach"]
+    track["defects"] = [] if far_edge is None else journal.defects(stock.number, far_edge)
     return snapshot, stock

@@ -1,4 +1,4 @@
-"""What a scan says of one stock, beside what the journal holds: defects and unscanned stretches."""
+"""Compares one scan with the journal, to find the defects and unscanned stretches that are new."""
 
 import contextlib
 from collections import Counter
@@ -11,7 +11,7 @@ from cutline.jobs import limits
 from cutline.jobs.job import Job
 from cutline.jobs.rows import row_start
 from cutline.jobs.stocks import on_grid
-from cutline.live.journal.records import Intake
+from cutline.live.journal.records import StockProgress
 from cutline.live.journal.store import Journal
 from cutline.live.protocol.messages import RefusedError, Scan
 from cutline.live.scans.edges import clipped
@@ -20,15 +20,18 @@ from cutline.loop.unscanned import Stretch, merged, total, within
 from cutline.model import Defect, Ints
 
 
-def first_cell(job: Job, stock: Intake) -> int:
-    """Where the stock's first cut starts."""
+def first_cell(job: Job, stock: StockProgress) -> int:
+    """Return the cell at which the stock's first cut starts."""
     return max(job.grid.up(stock.start), job.problem.rules.trim) if stock.start else 0
 
 
-class Findings:
-    """Tells what is new, and raises `RefusedError` for what comes too late. It changes nothing."""
+class ScanReader:
+    """Reads scans of one stock, and changes nothing.
 
-    def __init__(self, line: Line, journal: Journal, stock: Intake) -> None:
+    It raises `RefusedError` for news about stock that is already cut.
+    """
+
+    def __init__(self, line: Line, journal: Journal, stock: StockProgress) -> None:
         self._line = line
         self._journal = journal
         self._stock = stock
@@ -37,12 +40,15 @@ class Findings:
         self._word = self._adapter.stock_word
         self._first_cell = first_cell(line.job, stock)
         self._track = line.track if line.track and line.track.name == stock.name else None
-        """None unless the stock is the one on the line."""
+        """The line's record of this stock, or None if it is not the stock on the line."""
 
     # Unscanned stock
 
     def newly_unscanned(self, start: Number, end: Number) -> Stretch | None:
-        """What is not yet marked of [start, end). Stock that was sent as scanned must be uncut."""
+        """Return the part of [start, end) that is not yet marked as unscanned, in cells.
+
+        Stock that was first sent as scanned can be marked only while it is uncut.
+        """
         near = max(self._grid.down(start), self._first_cell)
         far = self._grid.up(end)
         for marked_start, marked_end in self._marked(near):
@@ -72,9 +78,10 @@ class Findings:
     # Defects
 
     def fresh_defects(self, scan: Scan) -> tuple[Ints, list[int]]:
-        """Those in the part that is new, and the numbers of those of them that are clipped.
+        """Return the scan's new defects, and the numbers of those that had to be clipped.
 
-        The others must be ones that the journal holds.
+        A defect in stock that was scanned before must be one that the journal holds. Defects that
+        start before the journal began count only if they extend into its first cut.
         """
         moved: list[int] = []
         fresh: list[Defect] = []
@@ -107,7 +114,7 @@ class Findings:
         return array, moved
 
     def readable_defects(self, refused: Scan) -> Ints:
-        """Those in the new part of a refused scan, less any part in stock that is already cut."""
+        """Return the valid, new defects of a refused scan, without any part in cut stock."""
         found: list[Defect] = []
         for number, row in enumerate(refused.defects, start=1):
             with contextlib.suppress(RefusedError):
@@ -116,7 +123,9 @@ class Findings:
         return self._on_grid([_from(defect, self.first_uncut) for defect in found])
 
     def _read(self, row: Row, number: int) -> tuple[Number, list[Defect], bool]:
-        """Where along the stock a row starts, what it means on the grid, and if it is clipped."""
+        """Return where a row starts along the stock, its defects on the grid, and whether it was
+        clipped.
+        """
         stock = self._stock
         inside = None
         try:
@@ -143,23 +152,23 @@ class Findings:
         return on_grid(defects, self._stock.cells(self._grid), limits.STOCK_CELLS)
 
     def _reaching(self, early: Sequence[Defect]) -> list[Defect]:
-        """Of defects that start before the journal does, those that can spoil a piece."""
+        """Select, from defects that start before the journal does, those that can spoil a piece."""
         edge = self._first_cell - self._line.problem.margin[0]
         return [defect for defect in early if defect.x + defect.length > edge]
 
     def _unknown(self, defects: Sequence[Defect]) -> list[Defect]:
-        """Those that the journal does not hold."""
+        """Select the defects that the journal does not hold."""
         if not defects:
             return []
         sent = Counter(map(tuple, self._on_grid(defects).tolist()))
-        for reach in {defect[0] + defect[2] for defect in sent}:
-            sent.subtract(map(tuple, self._journal.defects(self._stock.number, reach, reach)))
+        for far_edge in {defect[0] + defect[2] for defect in sent}:
+            sent.subtract(map(tuple, self._journal.defects(self._stock.number, far_edge, far_edge)))
         return [Defect(*defect) for defect in sent.elements()]
 
     def _beside_unscanned(self, late: Sequence[Defect]) -> list[Defect]:
-        """Of defects that are sent late, those that reach out of unscanned stock.
+        """Select, from defects that were sent late, those that stick out of an unscanned stretch.
 
-        Those that lie within it no longer matter, and one that does not touch it is refused.
+        A defect wholly within such a stretch no longer matters. One that touches none is refused.
         """
         reaching = []
         marked = self._marked(min(defect.x for defect in late))
@@ -186,6 +195,6 @@ class Findings:
 
 
 def _from(defect: Defect, x: int) -> Defect:
-    """Less its part before `x`."""
+    """Return the defect without its part before `x`."""
     near = max(defect.x, x)
     return defect._replace(x=near, length=max(1, defect.x + defect.length - near))
