@@ -3,6 +3,37 @@
 python -m tests.benchmarks.bench_assortment groups [--candidates tight] [--loss-model phi_kappa]
 python -m tests.benchmarks.bench_assortment bilevel [--groups G5 G6]
 python -m tests.benchmarks.bench_assortment large [--smalls 100]
+
+The figures below are from an AMD EPYC with Python 3.11, with one solve on each of 2 cores.
+
+`groups` solves 25 instances of each group of the paper's Table 1, at five budgets. They are not the
+paper's own instances. Our mean times include the candidates and the least material.
+
+                     large   loss avoided with extra material of
+                     sizes    2.5%     5%   7.5%    10%   proven  mean time  longest
+    paper (CPLEX)       25   19.7%  31.3%  42.1%  50.4%      953       71 s  600 s (limit)
+    ours, tight         58   22.9%  37.4%  48.3%  56.6%    1,000     0.05 s  0.3 s
+    ours, default    2,415   28.7%  43.7%  54.0%  62.1%    1,000     0.09 s  0.5 s
+
+    mean loss with no extra material, in square metres
+              G1     G2     G3     G4     G5     G6     G7     G8
+    paper  3,798  3,657  4,907  4,156  5,646  6,147  6,420  6,278
+    ours   4,190  3,780  4,848  4,597  6,588  4,721  7,205  8,267
+
+With `--groups G1 --candidates tight --loss-model phi_kappa`, our G1 loses 673. So the paper's
+Table 2 matches the loss model `kappa`, although its text defines `phi_kappa`.
+
+`bilevel --instances 2` solves two instances of each of G5 to G8, with 5% extra material. Both
+methods get the same sample of 24 to 33 tight sizes, as many as the paper has. The default proved
+each optimum in 0.04 to 0.09 s. (BP) with CBC, capped at 60 s a job, proved none and ended 0.05% to
+66% above the optimum. The ratio of times is at least 640. CBC is a weaker solver than CPLEX.
+
+`large` and `large --smalls 80 --instances 1` time whole jobs of five budgets, with 20 sizes to
+stock. All were proven optimal.
+
+    small sizes  instances      candidates        time  peak memory
+             50          3  7,680 to 9,100  10 to 14 s       320 MB
+             80          1          16,756        84 s       604 MB
 """
 
 import argparse

@@ -4,6 +4,23 @@
 
 The folder holds `reference.csv` (instance, optimum, packingsolver_5s) and each instance's CSV
 files. PYTHON is an interpreter that has `packingsolver`; by default this one is tried.
+
+Measured on one core of an AMD EPYC with Python 3.11, against PackingSolver 0.1.1233 with 5 s:
+
+    instances                                      cases  slowest  better  equal
+    Carnieri et al. (1993), one defect                 8  0.005 s       4      4
+    Afsharian et al. (2014), one defect                8   0.06 s       4      4
+    the same, 2 to 4 defects, up to 225 x 100         14   0.62 s       9      5
+    the same, 2 to 4 defects, 300 x 300, 450 x 200     6    1.5 s       4      2
+    Beasley (1985) gcut1 to gcut12, no defect         12  0.007 s
+    gcut13                                             1    1.1 s
+
+No case took more than 205 MB. The Carnieri cases take 1% to 6% of PackingSolver's time.
+PackingSolver needs Python 3.12.
+
+Table 4 of Neidlein et al. (2008) has x and y swapped: as printed, some defects lie off the plate.
+Read the other way, cases 2, 3 and 4 have optima of 166, 166 and 164. These are above the 160, 162
+and 160 of its Table 7.
 """
 
 import argparse

@@ -1,6 +1,14 @@
 """Mean waste of both methods on the same seeded sample of the paper's 18 classes.
 
 python -m tests.benchmarks.bench_plate_classes [--per-class N] [--steps N]
+
+Measured on 162 synthetic instances, one of each class and defect type, with 3,000,000 steps for
+`exact`. The published column is for the authors' own 4,860 instances.
+
+    products         published  paper  exact  exact proven  exact better than paper
+    small                1.26%  0.58%  0.24%      11 of 54  53
+    small and large      4.93%  2.11%  1.34%      10 of 54  53
+    large                8.91%  6.07%  4.42%      49 of 54  51
 """
 
 import argparse

@@ -1,6 +1,15 @@
 """Time, memory and gap on synthetic plates, from a usual size up to the stated limits.
 
 python -m tests.benchmarks.bench_plate_large [--time-limit S]
+
+Measured on one core of an AMD EPYC with Python 3.11, with a time limit of 10 s:
+
+    plate            products  defects  pieces     gap    solve  write  peak memory
+    2,440 x 1,220          10        3      12  proven  < 0.1 s  0.2 s       137 MB
+    6,000 x 3,210          20        5      30    0.5%   10.0 s  0.2 s       229 MB
+    6,000 x 3,210         100       30      92    7.9%   10.1 s  0.2 s       281 MB
+    60,000 x 32,100     1,000    1,000     515     32%   10.4 s  0.4 s       243 MB
+    316 x 316               1        1  99,456  proven    1.5 s  4.6 s       638 MB
 """
 
 import argparse

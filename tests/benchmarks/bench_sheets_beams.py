@@ -5,6 +5,9 @@
 DATA_FOLDER is that of `bench_sheets`. Each order book is planned without wagons and with them, and
 so are three synthetic jobs. Without `--seconds`, each search does a share of its usual work. The
 objective is the number of sheets, the last one counted up to its last first-stage cut.
+
+With `--effort 0.25`, that of `piecewise` is 0.2% higher on average. It is lower below 100 pieces,
+0.3 to 0.9% higher from 392 to 1,000 pieces, and 2.7% higher at 5,000.
 """
 
 import argparse

@@ -11,7 +11,16 @@ recorded. So a full run also prints the means of the worst 20 figures. They are 
 means of the 20 instances that were not used for fitting.
 
 With `--published`, nothing is searched. Each `NAME_solution.csv` must pass the verifier with the
-waste under `stored_solution`, and must fail it once any one rule is broken.
+waste under `stored_solution`, and must fail it once any one rule is broken. At least 13 of the
+15 breakages apply to each published plan.
+
+PackingSolver's repository has the data. It also has three cases from its users, each with the plan
+that it found. At the default effort, ours compare like this:
+
+    case                             PackingSolver's plan             ours
+    2024-11-24: trims, kerf          2 sheets, remnant 15,640 long    the same
+    2024-11-26: 279 defects, stacks  20 sheets, remnant 517 long      19 sheets, remnant 517 long
+    2025-01-29: first cuts along     1 sheet, remnant 6,938 wide      the same
 """
 
 import argparse

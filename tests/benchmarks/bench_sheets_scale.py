@@ -4,6 +4,14 @@
 
 Each job gets a new process, and its time runs from that process's start to the written report.
 The last line starts from an empty Numba cache, as the first run after installing does.
+
+Measured on 2 cores of an AMD EPYC with Python 3.11:
+
+    pieces   sizes    time  memory  F above its bound
+     5,000     500   5.6 s  181 MB  1.3%
+     5,000   5,000   5.2 s  186 MB  2.5%
+    20,000  20,000  20.1 s  286 MB  2.3%
+     5,000     500  14.9 s  235 MB  1.3%
 """
 
 import multiprocessing

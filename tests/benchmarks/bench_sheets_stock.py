@@ -5,6 +5,9 @@
 
 `tiny` compares it with brute force. `workshop` plans 40 or 160 cabinet parts, and compares the cost
 with that of the best single size, and with a lower bound that allows no waste at all.
+
+With `tiny --seeds 100 160`, all 60 plans are as good as brute force's, and are proven optimal.
+Those jobs have four pieces, two or three sizes of sheet, and a random mix of the other keys.
 """
 
 import argparse

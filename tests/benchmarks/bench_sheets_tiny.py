@@ -3,6 +3,11 @@
     python -m tests.benchmarks.bench_sheets_tiny [--seeds FIRST END]
 
 Brute force tries every whole place for every cut, which takes about a second a job.
+
+The jobs have four or five pieces, a sequence, and a random mix of the other rules, wagons, kerf and
+trim. With `--seeds 0 600`, the solver equals brute force on 399 of the 400 jobs that guided its
+design, and on all of 200 others. The miss has a least waste and cuts that avoid defects, and is not
+called optimal.
 """
 
 import argparse
