@@ -43,8 +43,7 @@ def former_indices(before: Job, after: Job) -> list[int | None]:
 def carry_over(
     saved: Mapping[str, Any], before: Job, after: Job, fresh: Mapping[str, Any]
 ) -> dict[str, Any]:
-    """Convert the state that a line of the job `before` saved, so that a line of `after` can
-    restore it.
+    """Convert the saved state of the job `before`, so that a line of `after` can restore it.
 
     A term that a message changed keeps its value, unless the two jobs differ in that term.
 

@@ -111,9 +111,7 @@ class Line(LineState):
         return self._carry_out(scene, outcome, started)
 
     def _next_scene(self, *, now: bool) -> Scene | Decision | None:
-        """Return the scene to plan on, or a decision that needed no plan, or None if nothing is
-        due.
-        """
+        """Return the scene to plan on, or a decision that needed no plan, or else None."""
         track = self.track
         rules = self.problem.rules
         if track is None or track.finished:

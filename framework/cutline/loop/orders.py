@@ -192,9 +192,7 @@ class OrderTracker:
         return float(self._ends[known] + (stocks - known) * usual)
 
     def expect(self, scene: Scene, quote: Quote) -> None:
-        """Note where each order should be complete: where the pricing rule says, or else at its
-        recent rate.
-        """
+        """Forecast each order's completion, by the pricing rule or else by its recent rate."""
         self._supply_end = None if scene.supply is None else scene.used + scene.supply
         self._expected = {}
         if not self._has_targets:

@@ -99,9 +99,7 @@ class LineState:
             track.unscanned = merged([*track.unscanned, (start, end)])
 
     def reaches_back(self, defects: Ints) -> str | None:
-        """Return an error message if one of `defects` starts where pieces are already cut, or else
-        None.
-        """
+        """Return an error message if a defect starts where pieces are already cut."""
         first = int(defects[:, X].min(initial=UNLIMITED))
         if self.track is None or first >= self.track.made_to:
             return None

@@ -67,11 +67,10 @@ class Track:
         return defect_array(np.concatenate((found, bands)))
 
     def recent(self, problem: Problem, end: int, kept: int, padding: int) -> Stock:
-        """Return the last `kept` cells before `end` as history, followed by `padding` flawless
-        cells.
+        """Return the last `kept` cells before `end`, followed by `padding` flawless cells.
 
-        Unscanned stock that is already cut is left out. Unscanned stock that is still ahead stays
-        in as a defect, as it does in the window.
+        This is the stock's history. Unscanned stock that is already cut is left out. Unscanned
+        stock that is still ahead stays in as a defect, as it does in the window.
         """
         start = max(self.start, end - kept)
         if not self.unscanned:

@@ -31,9 +31,7 @@ from cutline.live.transport.streams import MAX_LINE_BYTES
 from cutline.opcua.certificates import Trust
 
 MAX_REQUEST_BYTES = 2 * MAX_LINE_BYTES
-"""Twice the line's limit, so that an input that is somewhat too large gets a refusal with its
-cause.
-"""
+"""Twice the line's limit, so that a somewhat too large input is refused with its cause."""
 _SMALLEST_CHUNK = 8192
 """The smallest chunk size that the standard lets a client ask for."""
 _LOGIN_SECONDS = 15.0

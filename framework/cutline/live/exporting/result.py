@@ -111,9 +111,7 @@ class LiveResult(Result):
 
     @cached_property
     def _as_one_run(self) -> Result | None:
-        """The same cuts as a plain `Result`, or None unless they cover whole stocks with no
-        changes.
-        """
+        """The cuts as a plain `Result`, if they cover whole stocks and nothing changed."""
         history = self._history
         changed = history.changes or history.broken.total() or history.seqs.start > 1
         if changed or not stretches.is_whole(history.periods[0], self._scanned):

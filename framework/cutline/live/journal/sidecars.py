@@ -130,9 +130,7 @@ def has_foreign_log(path: Path) -> bool:
 
 
 def set_aside(journal: Path, suffixes: Sequence[str]) -> Path:
-    """Rename the journal's files with these suffixes to `NAME.replaced-N`, and return that new
-    name.
-    """
+    """Rename the journal's files with these suffixes, and return their new common name."""
     names = (Path(f"{journal}.replaced-{number}") for number in itertools.count(1))
     aside = next(n for n in names if not any(os.path.lexists(f"{n}{s}") for s in ("", *LOGS)))
     for suffix in suffixes:

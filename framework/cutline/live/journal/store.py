@@ -225,9 +225,7 @@ class Journal:
         self._resources.enter_context(writer_byte(self._target))
 
     def _check_unmoved(self) -> None:
-        """Raise `OSError` if the file was deleted or replaced, since the next start would not find
-        it.
-        """
+        """Raise `OSError` if the file was deleted or replaced, as writes would be lost."""
         with contextlib.suppress(FileNotFoundError):
             if os.path.samestat(self._target.stat(), self._identity):
                 return
@@ -310,18 +308,14 @@ class Journal:
         return next(self._read("state", "WHERE name = ?", name), None)
 
     def retired(self, name: str) -> Any:
-        """Return how much of a retired product was unbroken and broken, or None if it is not
-        retired.
-        """
+        """Return the unbroken and broken amounts of a retired product, or else None."""
         return next(self._read("retired", "WHERE name = ?", name), None)
 
     def has_input(self, identity: str) -> bool:
         return bool(list(self._read("inputs", "WHERE id = ?", identity)))
 
     def product_inputs(self) -> Iterator[Any]:
-        """Yield the changes to products, stackers and the job, and the reports of breakage, in
-        order.
-        """
+        """Yield the changes to products, stackers and the job, and all breakage, in order."""
         kinds = "'product', 'broken', 'stacker', 'job'"
         return self._read("inputs", f"WHERE type IN ({kinds}) ORDER BY number")
 

@@ -114,9 +114,7 @@ class Status:
 
     @property
     def clock(self) -> Clock:
-        """A clock that reads the present time, so that forecasts move on while the line stands
-        still.
-        """
+        """A clock at the present time, so that forecasts move while the line stands still."""
         return Clock(self.job, dues.now(), self.position)
 
     @property
@@ -149,9 +147,7 @@ class Status:
         return 1 - self.tally.sound / (self.used * self.job.problem.width) if self.used else None
 
     def recent_scrap(self) -> tuple[float | None, int]:
-        """Return the share of scrap in the last few look-aheads or stocks, and their length in
-        cells.
-        """
+        """Return the share of scrap in the last few look-aheads or stocks, and their length."""
         look_ahead = self.job.problem.rules.look_ahead
         length = 0
         sound = 0

@@ -71,9 +71,7 @@ class OrderRow:
         return self.clock.position + minutes * float(speed)
 
     def urgency(self) -> tuple[float, ...]:
-        """A sort key: late orders, then other open orders, paused orders, fillers and finished
-        orders.
-        """
+        """A sort key: late, open and paused orders, then fillers, then finished orders."""
         product = self.product
         if self.forecast is None:
             return (3 if product.target is None else 4,)

@@ -60,9 +60,7 @@ def content_of(job: Job) -> Data:
 
 
 def _with_tables(given: Any, read: Any) -> Any:
-    """Return the keys that the user wrote, with each table's name replaced by the rows that were
-    read.
-    """
+    """Return the keys that the user wrote, with each table replaced by its rows."""
     if isinstance(read, tuple) and not isinstance(given, list | tuple):
         return as_data(read)
     if isinstance(read, tuple) and read and isinstance(read[0], Record):

@@ -42,9 +42,7 @@ def beyond(position: float, distance: float) -> float:
 
 
 def terms_for(time: Time, clock: Clock) -> dict[str, Any]:
-    """Return the terms of an order that is due at `time`, or raise `InputError` if it cannot be
-    placed.
-    """
+    """Return the terms of an order that is due at `time`, or raise `InputError`."""
     return {"due": clock.due_at(time), "due_time": str(Time.of(time.moment(clock.now)))}
 
 

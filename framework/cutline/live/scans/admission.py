@@ -225,8 +225,7 @@ class Admission:
     def write_off(
         self, refused: Scan | Arrival, current: StockProgress | None
     ) -> StockUpdate | None:
-        """Mark the stretch of a refused message as unscanned, or return None if that cannot be
-        done.
+        """Mark the stretch of a refused message as unscanned, or return None if impossible.
 
         Its valid defects are kept, since one may extend beyond the stretch. The update's `fault`
         says what was done.

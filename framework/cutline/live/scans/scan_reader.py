@@ -123,9 +123,7 @@ class ScanReader:
         return self._on_grid([_from(defect, self.first_uncut) for defect in found])
 
     def _read(self, row: Row, number: int) -> tuple[Number, list[Defect], bool]:
-        """Return where a row starts along the stock, its defects on the grid, and whether it was
-        clipped.
-        """
+        """Return a row's start along the stock, its defects, and whether it was clipped."""
         stock = self._stock
         inside = None
         try:

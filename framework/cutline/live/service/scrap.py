@@ -16,9 +16,7 @@ _LEAST_WINDOWS = 2
 _USUAL_WINDOWS = 100
 """The usual yield is a mean over about so much stock before the recent stretch."""
 _ADAPTING_WINDOWS = 500
-"""While the yield is low, the average spans this many windows, so that a fault does not soon count
-as usual.
-"""
+"""While the yield is low, the average spans this many windows, so a fault stays unusual."""
 _LOW = 0.7
 """The yield counts as low once it falls below this share of the usual yield."""
 _RECOVERED = 0.85

@@ -117,9 +117,7 @@ class State:
         }
 
     def _place_times(self) -> None:
-        """Turn the due times of a new job into positions, and store them as if messages had set
-        them.
-        """
+        """Turn a new job's due times into positions, stored as if messages had set them."""
         with naming(self.job.file.path):
             placed = new_orders.place_times(self.line)
         for index, product in placed.items():
