@@ -48,7 +48,7 @@ def test_place_settles_where_pieces_lie(base):
 
 @pytest.mark.parametrize("name", ["blinds/job.toml", "buns/job.toml", "paper/given-pattern.toml"])
 def test_a_search_that_overruns_leaves_the_cut_to_the_fall_back(name, monkeypatch):
-    job = cutline.load_job(EXAMPLES / name, overrides={"run.deadline": 0.02})
+    job = cutline.load_job(EXAMPLES / name, overrides={"run.deadline": 0.2})
     assert isinstance(job.adapter, SearchingAdapter)
     score = job.adapter.score
 

@@ -21,6 +21,7 @@ def test_the_export_of_a_whole_run_is_that_of_run(job_path, journal, tmp_path):
     summary, expected = (json.loads((out / "summary.json").read_text()) for out in (ours, theirs))
     assert summary.pop("live")["finished"]
     del summary["decision_ms"], expected["decision_ms"]
+    assert summary.pop("unscanned_area") == 0
     assert summary == expected | {"settings": expected["settings"] | {"generate": None}}
     assert "Scrap" in (ours / "report.html").read_text()
     assert cutline.verify_folder(job_path, ours) == []

@@ -255,7 +255,8 @@ def test_orders_are_filled_from_a_further_ribbon_as_from_the_first(job_path, jou
     assert alerts(replies, "order-late") == []
 
 
-def test_after_breakage_the_reports_table_agrees_with_its_headline(job, journal, tmp_path):
+def test_after_breakage_the_reports_table_agrees_with_its_headline(job_path, journal, tmp_path):
+    job = loaded(job_path, objective__targets="first")
     made = talk(job, journal, [scan(0, 40_000), {"type": "broken", "product": "A", "count": 3}])
     assert errors(made) == []
     result = live.export(job, journal)

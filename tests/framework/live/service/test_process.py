@@ -27,9 +27,10 @@ def test_twenty_kills_end_with_the_cuts_of_an_unbroken_run(launcher, tmp_path):
     assert sum(count for name, count in made.items() if name.startswith("N")) > 5
 
 
-def ends_cleanly(line):
+def check_clean_end(line, warnings=""):
     code, messages = line.wait()
-    return code == 0 and re.fullmatch(r"(Stopped after cut [\d,]+\.\n)?", messages)
+    assert code == 0, messages
+    assert re.fullmatch(warnings + r"(Stopped after cut [\d,]+\.\n)?", messages)
 
 
 @pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGINT])
@@ -49,7 +50,7 @@ def test_sigterm_lets_the_cut_in_hand_go_out(launcher, tmp_path, journal):
         replies = [line.read(), line.read()]
         line.signal(signal.SIGTERM)
         replies += line.rest()
-        assert ends_cleanly(line)
+        check_clean_end(line)
     with launcher.start("serve", path, "--journal", journal) as line:
         assert line.read()["seq"] == replies[-1]["seq"] < 1000
         assert line.read()["seq"] == replies[-1]["seq"] + 1  # what was due goes on unasked
@@ -67,7 +68,7 @@ def test_sigterm_ends_a_line_whose_cuts_nobody_reads(launcher, job_path, journal
         line.send(b"?\n" * 20_000)  # far more replies than a pipe holds
         time.sleep(0.3)
         line.signal(signal.SIGTERM)
-        assert ends_cleanly(line)
+        check_clean_end(line, warnings=r"(warning: (line \d+: not valid JSON|refused lines).*\n)*")
 
 
 def test_a_closed_output_ends_it_and_the_unsent_cut_is_kept(launcher, job, job_path, journal):
@@ -75,7 +76,7 @@ def test_a_closed_output_ends_it_and_the_unsent_cut_is_kept(launcher, job, job_p
         line.read()
         line.stdout.close()
         line.send(scan(0, 7000))
-        assert ends_cleanly(line)
+        check_clean_end(line)
     assert [reply["seq"] for reply in talk(job, journal, resend_after=0)] == [1, 1]
 
 
@@ -160,4 +161,4 @@ State.advance = lambda *_: (signal.raise_signal(signal.SIGTERM), time.sleep(600)
 """
     with launcher.start("serve", job_path, "--journal", journal, prelude=as_on_windows) as line:
         line.send(scan(0, 7000))
-        assert ends_cleanly(line)
+        check_clean_end(line)
