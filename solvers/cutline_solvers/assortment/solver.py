@@ -36,7 +36,7 @@ _DEFAULT_WORK = 10_000
 _BILEVEL_SECONDS = 600.0
 """This is the paper's limit for one solve. PuLP has no count of work that all solvers honour."""
 _GIVING_BACK_PARTS = 10
-"""The search that gives back needless material gets at least one in this many parts of the work."""
+"""The search that gives back needless material gets at least the work divided by this number."""
 
 
 def solve(job: Job, progress: Callable[[float, float], None] | None = None) -> Result:

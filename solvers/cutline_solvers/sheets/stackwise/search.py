@@ -40,7 +40,7 @@ MOST_WORK = 900_000_000
 _MOST_SHEETS_RECUT = 6
 """One step of the LNS recuts the last sheet and at most this many others."""
 _RECUTS_PER_ROUND = 20
-"""The beam of the LNS is as wide as lets about this many steps fit into a round."""
+"""The beam width of the LNS is chosen so that about this many steps fit into a round."""
 _POOL_BYTES = 150_000_000
 """The pools of one pass take about this much memory at most, which limits the beam width."""
 _TRAIL_NODES = 10_000_000
@@ -64,7 +64,7 @@ _WORK_PER_ROW = 100
 _RANDOM_ATTEMPTS = 4
 """The LNS draws its sheets this often at most, before it takes the last sheets instead."""
 _LIMIT_PARTS = 4
-"""A pass over the whole job may waste more than the best plan by one in this many parts."""
+"""A new plan may exceed the best plan's waste by that waste divided by this number."""
 _FIRST_WIDTH = 4
 """The first round has a beam of this width."""
 _FAST_GROWTH_BELOW = 64

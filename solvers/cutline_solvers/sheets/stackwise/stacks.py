@@ -28,7 +28,7 @@ _Blocks = tuple[tuple[int, int], ...]
 
 LENGTH, WIDTH, AREA, BEGIN, END, KIND, COUNT, GROUP = range(8)
 _TRIM_COST = 50
-"""Trimming a share of a stack's width ranks it as low as this many times that share in pieces."""
+"""Stacks are ranked by their number of pieces, plus this times the share that is trimmed."""
 
 
 class Stacks(NamedTuple):
