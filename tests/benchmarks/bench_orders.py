@@ -17,7 +17,7 @@ import numpy as np
 import cutline
 from cutline.engine.bound import known_stocks
 from cutline.engine.scoring import section
-from tests.benchmarks.release import REFERENCE, released_tree, under
+from tests.benchmarks.release import REFERENCE, readable_by_both, released_tree, under
 
 LENGTH = 400_000
 SIZES = {
@@ -138,7 +138,7 @@ def targets(data):
     ratios = {"caps": [], "first": []}
     for path in sorted(data.glob("ribbon/*-targets.toml")):
         for table in sorted(data.glob(f"ribbon/{path.stem.partition('-')[0]}-[0-9].csv")):
-            released = under(released_tree(), SCRAP, path, table)
+            released = under(released_tree(), SCRAP, readable_by_both(path), table)
             for rule, own in ratios.items():
                 keys = {**PATIENT, "objective.targets": rule}
                 result = cutline.run(cutline.load_job(path, defects=table, overrides=keys))

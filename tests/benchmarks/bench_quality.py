@@ -15,7 +15,7 @@ import tomllib
 
 import cutline
 from cutline import Catalogue, Defect, Fits, Stock
-from tests.benchmarks.release import REFERENCE, ROOT, released_tree, side_by_side, under
+from tests.benchmarks.release import REFERENCE, ROOT, readable_by_both, side_by_side, under
 
 LINE = REFERENCE / "ribbon" / "medium.toml"
 DENSITY = 0.83
@@ -60,7 +60,7 @@ def rules():
 def release():
     """A decision without rules, against the release's."""
     cases = json.dumps([{"run.planner": planner} for planner in PLANNERS])
-    line = released_tree() / LINE.relative_to(ROOT)  # in a job format that both can read
+    line = readable_by_both(LINE)
     old, new = side_by_side(DECISIONS, line, cases, 3, rounds=2)
     for index, planner in enumerate(PLANNERS):
         before, now = (min(answer[index] for answer in side) for side in (old, new))

@@ -16,7 +16,7 @@ from pathlib import Path
 import numpy as np
 
 import cutline
-from tests.benchmarks.release import REFERENCE, ROOT, environment, released_tree
+from tests.benchmarks.release import REFERENCE, ROOT, environment, readable_by_both, released_tree
 
 SCRIPT = """
 import json, sys, time, cutline
@@ -73,7 +73,7 @@ if __name__ == "__main__":
     parser.add_argument("sections", nargs="+", choices=["targets", "first"])
     parser.add_argument("--data", type=Path, default=REFERENCE)
     given = parser.parse_args()
-    ribbons = given.data / "ribbon"
+    ribbons = readable_by_both(given.data / "ribbon")
     line = cutline.load_job(ribbons / "medium.toml", overrides={"stock.length": 60_000})
     with tempfile.TemporaryDirectory() as scratch:
         drawn = cutline.write_defects(line, Path(scratch, "short.csv"), cutline.Recipe(seed=1))

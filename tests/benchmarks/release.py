@@ -27,6 +27,12 @@ def released_tree(commit=RELEASED):
     return tree
 
 
+def readable_by_both(path):
+    """For a file of this checkout, its copy in the release, whose job format both can read."""
+    path = Path(path).resolve()
+    return released_tree() / path.relative_to(ROOT) if path.is_relative_to(ROOT) else path
+
+
 def environment(tree):
     folders = (str(tree / name) for name in ("framework", "adapters", "solvers"))
     return os.environ | {"PYTHONPATH": os.pathsep.join(folders)}
