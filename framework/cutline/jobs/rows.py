@@ -6,8 +6,8 @@ from fractions import Fraction
 
 from cutline.files.grid import Number
 from cutline.industry.adapter import Row
-from cutline.jobs.job import Job
-from cutline.jobs.stocks import generate_rows, read_defects
+from cutline.jobs.job import Job, synthetic_rows
+from cutline.jobs.stocks import read_defects
 from cutline.model import Defect, Stock
 
 
@@ -17,7 +17,7 @@ def job_rows(job: Job, stocks: Sequence[Stock]) -> dict[str, list[Row]]:
     if job.given is not None:
         rows = [_row(job, stock, Defect(*d)) for stock in job.given for d in stock.defects.tolist()]
     elif job.recipe is not None:
-        rows = generate_rows(job.adapter, job.recipe, job.settings.seed)
+        rows = synthetic_rows(job, job.recipe)
     elif job.defects is not None:
         rows = list(read_defects(job.adapter, job.defects, job.file.format))
     by_stock = defaultdict(list)

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import cutline
+from cutline import live
 from cutline.cli import main
 from cutline.files import TableFile
 from cutline.study import compare
@@ -73,6 +74,13 @@ def test_the_command_writes_what_a_job_draws(adapter, amount, tmp_path):
     np.testing.assert_equal(
         *([s.defects for s in each] for each in (written, drawn_like(job, log, 7)))
     )
+
+
+def test_the_simulated_scanner_sends_the_stock_that_a_run_cuts(tmp_path):
+    path = cutline.write_starter(tmp_path, amount=20_000)
+    job = cutline.load_job(path, overrides={"generate": {"like": "defects.csv"}}, seed=3)
+    sent = [row["x"] for message in live.simulate(job) for row in message.get("defects", ())]
+    assert sorted(sent) == job.stocks()[0].defects[:, X].tolist()
 
 
 def test_one_log_gives_a_study_intervals_and_an_edit_reruns_it(tmp_path):
