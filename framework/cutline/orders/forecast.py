@@ -11,6 +11,8 @@ from cutline.orders.stages import Stages
 
 _ROUNDING = 1 - 1e-6
 """An order that the solver completes exactly at its due point must not seem late."""
+_FIRST_WINDOWS = 5
+"""A history of fewer windows is too short to say that an order will probably be late."""
 
 
 def completions(
@@ -47,17 +49,34 @@ def with_range(expected: Floats, others: list[Floats], margin: float) -> Floats:
     return np.array([futures.min(0) * (1 - margin), expected, futures.max(0) * (1 + margin)])
 
 
-def with_stackers(ranges: Floats, behind: Mapping[int, float], deadlines: Floats) -> Floats:
+def with_stackers(
+    ranges: Floats, soonest: Mapping[int, float], behind: Mapping[int, float], deadlines: Floats
+) -> Floats:
     """`ranges` as `with_range` gives them, for a line with stackers.
 
     A later schedule may put any order off until its deadline or the end of the book, so every range
     reaches that far. Each order `behind` the scheduled ones takes the given multiple of the stock
-    that those take.
+    that those take. A later plan may also let an order run at full speed, so its range begins no
+    later than the `soonest` completion that the schedule allows.
     """
     ranges = ranges.copy()
+    ranges[0, list(soonest)] = np.minimum(ranges[0, list(soonest)], list(soonest.values()))
     finite = np.where(np.isfinite(ranges), ranges, 0.0)
     ends = finite.max(axis=1, keepdims=True)
     ranges[:, list(behind)] = ends * np.array(list(behind.values()))
     last = ends[-1, 0] * max(behind.values(), default=1.0)
     ranges[-1] = np.maximum(ranges[-1], np.minimum(deadlines, last))
     return ranges
+
+
+def with_benefit_of_doubt(ranges: Floats, deadlines: Floats, seen: float) -> Floats:
+    """`ranges`, for a line that has `seen` so many windows of stock.
+
+    The first few say little about the rest. Until more are seen, an order is expected to be late
+    only if its whole range is.
+    """
+    if seen >= _FIRST_WINDOWS:
+        return ranges
+    earliest, expected, latest = ranges
+    on_time = np.maximum(earliest, deadlines * _ROUNDING)
+    return np.array([earliest, np.minimum(expected, on_time), latest])

@@ -16,7 +16,7 @@ from cutline.orders.demand import Demand
 from cutline.orders.plan import OrderPlan
 from cutline.orders.sample import Sample
 from cutline.orders.scenarios import scenarios_for
-from cutline.orders.schedule import Rates, Schedule
+from cutline.orders.schedule import Rates, Schedule, completions
 from cutline.orders.scheduling import Scheduled, scheduled
 from cutline.orders.settings import OrderSettings
 from cutline.orders.solving import Solved, solved
@@ -76,7 +76,9 @@ def new_plan(scene: Scene, last: OrderPlan, settings: OrderSettings) -> OrderPla
     found = solved(stages, columns, demand, yields, scenarios, centre, settings, random)
     orders = np.flatnonzero(demand.orders).tolist()
     hopeless = demand.firm & (yields.alone(np.array(orders, dtype=int)) == 0)
-    positions = scene.used + demand.window * _completions(found, stackers, demand)
+    ranges = _completions(found, stackers, demand)
+    ranges = forecast.with_benefit_of_doubt(ranges, demand.deadlines, yields.seen / demand.window)
+    positions = scene.used + demand.window * ranges
     return attrs.evolve(
         plan,
         until=scene.used + demand.window * _interval(demand, found, yields, settings),
@@ -159,7 +161,8 @@ def _completions(found: Solved, stackers: Scheduled | None, demand: Demand) -> F
         return found.completions
     scheduled_length = sum(phase.length for phase in stackers.phases) or 1.0
     behind = {order: 1 + taken / scheduled_length for order, taken in stackers.behind.items()}
-    return forecast.with_stackers(found.completions, behind, demand.deadlines)
+    soonest = completions(stackers.workload, stackers.phases)
+    return forecast.with_stackers(found.completions, soonest, behind, demand.deadlines)
 
 
 def _interval(demand: Demand, found: Solved, yields: Yields, settings: OrderSettings) -> float:

@@ -22,7 +22,7 @@ _HURRY = 1e3
 """A hurried product is priced this many times higher, so the others get only what it leaves."""
 _MOST_SETS = 100_000
 """The rates of so many sets of products are kept, which limits the memory."""
-_STALLED = 1e-6
+STALLED = 1e-6
 """The rate that stands for none, so that a schedule that never ends has a finite, huge cost."""
 
 
@@ -125,13 +125,13 @@ class Rates:
     def _cut(self, products: list[int], hurried: int | None) -> dict[int, float]:
         if new := [product for product in products if not self._prices[product]]:
             alone = self.yields.alone(np.array(new))[new]
-            self._prices[new] = np.maximum(alone, _STALLED) ** -self._awkwardness
+            self._prices[new] = np.maximum(alone, STALLED) ** -self._awkwardness
         prices = np.zeros((1, len(self._prices)))
         prices[0, products] = self._prices[products]
         if hurried is not None:
             prices[0, hurried] *= _HURRY
         shares = self.yields.overall(prices)[0, products].tolist()
-        return {p: max(share, _STALLED) for p, share in zip(products, shares, strict=True)}
+        return {p: max(share, STALLED) for p, share in zip(products, shares, strict=True)}
 
 
 def play(workload: Workload, schedule: Schedule, rates: Rates) -> list[Phase]:
@@ -190,7 +190,7 @@ def lateness(workload: Workload, done: Mapping[int, float]) -> dict[int, float]:
     """The expected cost of lateness, for each order that is late in the bad future or sooner."""
     costs = {}
     for order, risk in workload.risks.items():
-        end = done.get(order, 1 / _STALLED)
+        end = done.get(order, 1 / STALLED)
         deadline = workload.deadlines[order]
         if (late_if_bad := end * risk.bad + workload.bad_delay - deadline) > 0:
             late = end * risk.expected - deadline

@@ -22,6 +22,8 @@ _MOST_ORDERS = 32
 """So many waiting orders are scheduled. The others follow by deadline and priority."""
 _USUAL_WORK = 24 * 4**2
 """Orders times stackers squared. A larger schedule gets fewer moves, as each takes longer."""
+_MANY_PRODUCTS = 100
+"""From so many products on, the list of configurations slows each move down too."""
 _RANDOM_STREAM = 3
 
 
@@ -83,7 +85,7 @@ def scheduled(
         queue = plain if listed else [*fillers, *(p for p in plain if p not in fillers)]
         return Scheduled(Schedule(tuple(queue)), workload, [], {}, [])
 
-    work = len(orders) * workload.stackers**2
+    work = len(orders) * workload.stackers**2 * max(1.0, len(plain) / _MANY_PRODUCTS)
     moves = settings.moves * settings.effort * len(orders) * min(1.0, _USUAL_WORK / work)
     random = scene.random(_RANDOM_STREAM)
     schedule = annealing.improved(workload, schedule, rates, int(moves), random, reorder=not listed)

@@ -8,7 +8,7 @@ import numpy as np
 
 from cutline.model import Floats
 from cutline.orders.demand import Demand, Mask
-from cutline.orders.schedule import Phase, Workload
+from cutline.orders.schedule import STALLED, Phase, Workload
 
 _MOST_DUE_POINTS = 8
 """Without stackers, the nearest so many due points get a stage each. Later ones share stages."""
@@ -94,7 +94,8 @@ def by_schedule(
     for phase, following in zip(phases, [*phases[1:], None], strict=True):
         shares = np.zeros(len(demand.left))
         shares[list(phase.rates)] = list(phase.rates.values())
-        columns.append((len(stages), shares))
+        # A rate that only stands for none would spoil the scaling of the programme.
+        columns.append((len(stages), shares * (shares > STALLED)))
         for product in phase.open:
             first_stage.setdefault(product, len(stages))
         product = phase.finished
