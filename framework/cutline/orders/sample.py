@@ -1,7 +1,6 @@
 """Stock like that which is to come, made from the history and laid out as one strip."""
 
 import base64
-import itertools
 import zlib
 from collections.abc import Sequence
 from typing import Any, Self
@@ -20,8 +19,6 @@ _FEWEST_BLOCKS = 12
 """A shorter history of continuous stock is filled up to this, with its defects strewn anew."""
 _MOST_DEFECTS = 4_000
 """A sample of very flawed stock is shorter, to limit the work."""
-_STRETCHES = 4
-"""A made-up board or roll is spliced from so many stretches of real ones."""
 _RANDOM_STREAM = 1
 
 
@@ -94,7 +91,7 @@ def _continuous(scene: Scene, history: Stock, most: int) -> tuple[Ints, Ints, In
 def _whole_stocks(scene: Scene, history: Stock, count: int) -> tuple[Ints, Ints, Ints, int]:
     """Stocks of the lengths that are announced, each with the defects of one that was seen.
 
-    Where too few were seen, the others are spliced from parts of them.
+    Where too few were seen, the others get the same defects, strewn anew.
     """
     rules = scene.problem.rules
     random = scene.random(_RANDOM_STREAM)
@@ -112,7 +109,7 @@ def _whole_stocks(scene: Scene, history: Stock, count: int) -> tuple[Ints, Ints,
     for number, length in enumerate(lengths.tolist(), start=len(starts) - count):
         usable = max(0, length - 2 * rules.trim)
         if number < 0:
-            defects = _spliced(ring, history.length, usable, random)
+            defects = _strewn(history, usable, random)
         else:
             start = starts[number] + rules.trim
             defects = section(ring.defects, start, start + usable, history.length)
@@ -121,19 +118,6 @@ def _whole_stocks(scene: Scene, history: Stock, count: int) -> tuple[Ints, Ints,
         x += usable + gap
         ends.append(x)
     return np.concatenate(parts), np.array(ends), lengths, int(past[-count:].sum())
-
-
-def _spliced(ring: Stock, period: int, length: int, random: np.random.Generator) -> Ints:
-    """The defects of a stock that is made of random stretches of `ring`: a block bootstrap.
-
-    Unlike strewing, it keeps together the rows that one knot has on several faces of a board.
-    """
-    parts = [defect_array()]
-    for start, end in itertools.pairwise(np.linspace(0, length, _STRETCHES + 1, dtype=int)):
-        source = int(random.integers(max(1, period)))
-        parts.append(section(ring.defects, source, source + int(end - start), period))
-        parts[-1][:, X] += start
-    return np.concatenate(parts)
 
 
 def _strewn(history: Stock, length: int, random: np.random.Generator) -> Ints:
