@@ -36,6 +36,20 @@ def due_points(seeds):
     return found
 
 
+def rush_on_lumber(seeds):
+    """Without stackers, each rush order is due at the first board by which it can be complete."""
+    found = []
+    for seed in seeds:
+        shift = shifts.lumber(seed)._replace(breakage=0.0)
+        del shift.keys["stackers"]
+        soonest = shifts.play(shift, shifts.Dispatcher()).completed
+        for row in shift.keys[shift.table]:
+            if row["name"] in shift.arrivals:
+                row["due"] = min(soonest[row["name"]], len(shift.stocks))
+        found.append(shift)
+    return found
+
+
 SWITCHED_OFF = {
     shifts_with_stackers: {
         "stacker_reserve": 0,
@@ -45,7 +59,8 @@ SWITCHED_OFF = {
         "forecast_margin": 0,
     },
     long_bad_stretches: {"least_yield": 0},
-    due_points: {"caution": 0, "reserve": 0, "premium": 0, "stability": 0, "last_chance": False},
+    due_points: {"caution": 0, "reserve": 0, "premium": 0, "stability": 0},
+    rush_on_lumber: {"last_chance": False},
 }
 
 
