@@ -6,6 +6,7 @@ from pathlib import Path
 
 project = tomllib.loads((Path(__file__).parents[1] / "pyproject.toml").read_text())["project"]
 extras = project["optional-dependencies"]
-for requirement in [*project["dependencies"], *extras["http"], *extras["dask"]]:
+optional = [each for name in ("http", "dask", "dxf", "gym", "opcua") for each in extras[name]]
+for requirement in [*project["dependencies"], *optional]:
     name, version, marker = re.fullmatch(r"([\w-]+).*?>=([\w.]+)[^;]*(.*)", requirement).groups()
     print(f"{name}=={version}{marker}")
