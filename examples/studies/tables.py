@@ -38,7 +38,6 @@ TARGETS: list[Contrast] = [
     ("genetic + balance", "cbf + balance", (996.64, 977.48)),
     ("exact + balance", "cbf + balance", (937.40, 977.48)),
     ("exact + balance", "exact + value", (937.40, 966.07)),
-    ("exact + shadow", "exact + balance", None),
 ]
 WEIGHTS: list[Contrast] = [
     ("adaptive from 0", "balance, alpha 0", (5238.22, 5313.77)),
@@ -69,6 +68,14 @@ def gap(study: Comparison, where: dict[str, object]) -> float:
     return abs(mean(study, row["measure"], where) / mean(study, row["measure_bound"], where) - 1)
 
 
+def gap_text(study: Comparison, where: dict[str, object]) -> str:
+    """A run that stops short of its orders may have no bound, and then there is no mean gap."""
+    runs = (row for row in study.runs if where.items() <= row.items())
+    if any(row[row["measure_bound"]] is None for row in runs):
+        return "incomplete"
+    return f"{gap(study, where):.1%}"
+
+
 def reference(study: Comparison) -> Table:
     table = [["Planner", "Scrap", "Above the hindsight optimum", "Change against `cbf`"]]
     for method in study.baselines:
@@ -93,8 +100,8 @@ def industries(study: Comparison) -> Table:
     measures = {row["job"]: row["measure"].removeprefix("adapter.") for row in study.runs}
     table = [["Job", "Objective", *(f"`{method}`" for method in study.baselines)]]
     for job, measure in measures.items():
-        gaps = (gap(study, {"job": job, "method": method}) for method in study.baselines)
-        table.append([job, f"`{measure}`", *(f"{each:.1%}" for each in gaps)])
+        gaps = (gap_text(study, {"job": job, "method": method}) for method in study.baselines)
+        table.append([job, f"`{measure}`", *gaps])
     return table
 
 
