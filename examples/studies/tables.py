@@ -69,9 +69,9 @@ def gap(study: Comparison, where: dict[str, object]) -> float:
 
 
 def gap_text(study: Comparison, where: dict[str, object]) -> str:
-    """A run that stops short of its orders may have no bound, and then there is no mean gap."""
-    runs = (row for row in study.runs if where.items() <= row.items())
-    if any(row[row["measure_bound"]] is None for row in runs):
+    """A run that stops short of its orders gets another measure, so there is no mean gap."""
+    bounds = {row["measure_bound"] for row in study.runs if where.items() <= row.items()}
+    if len(bounds) > 1:
         return "incomplete"
     return f"{gap(study, where):.1%}"
 
