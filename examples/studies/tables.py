@@ -9,9 +9,10 @@ names of some studies, only their tables are rewritten.
 import re
 import statistics
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from cutline.study import Comparison, compare
 
@@ -20,6 +21,7 @@ PAGE = HERE.parents[1] / "docs" / "results.md"
 LOOK_AHEAD = "line.look_ahead"
 
 Table = list[list[str]]
+Run = Mapping[str, Any]
 Contrast = tuple[str, str, tuple[float, float] | None]
 """A method and its baseline, then the thesis's mean scrap in m2 for the two."""
 
@@ -68,14 +70,6 @@ def gap(study: Comparison, where: dict[str, object]) -> float:
     return abs(mean(study, row["measure"], where) / mean(study, row["measure_bound"], where) - 1)
 
 
-def gap_text(study: Comparison, where: dict[str, object]) -> str:
-    """A run that stops short of its orders gets another measure, so there is no mean gap."""
-    bounds = {row["measure_bound"] for row in study.runs if where.items() <= row.items()}
-    if len(bounds) > 1:
-        return "incomplete"
-    return f"{gap(study, where):.1%}"
-
-
 def reference(study: Comparison) -> Table:
     table = [["Planner", "Scrap", "Above the hindsight optimum", "Change against `cbf`"]]
     for method in study.baselines:
@@ -97,12 +91,26 @@ def what_if(study: Comparison) -> Table:
 
 
 def industries(study: Comparison) -> Table:
-    measures = {row["job"]: row["measure"].removeprefix("adapter.") for row in study.runs}
     table = [["Job", "Objective", *(f"`{method}`" for method in study.baselines)]]
-    for job, measure in measures.items():
-        gaps = (gap_text(study, {"job": job, "method": method}) for method in study.baselines)
-        table.append([job, f"`{measure}`", *gaps])
+    for job in dict.fromkeys(row["job"] for row in study.runs):
+        runs = comparable([row for row in study.runs if row["job"] == job])
+        measure = runs[0]["measure"]
+        bound = runs[0]["measure_bound"]
+        cells = [job, f"`{measure.removeprefix('adapter.')}`"]
+        for method in study.baselines:
+            own = [row for row in runs if row["method"] == method]
+            ratio = sum(row[measure] for row in own) / sum(row[bound] for row in own)
+            cells.append(f"{abs(ratio - 1):.1%}")
+        table.append(cells)
     return table
+
+
+def comparable(runs: list[Run]) -> list[Run]:
+    """An adapter's own measure holds only for the seeds on which every method filled the orders."""
+    if not any(row["measure"].startswith("adapter.") for row in runs):
+        return runs
+    short = {row["seed"] for row in runs if not row["measure"].startswith("adapter.")}
+    return [row for row in runs if row["seed"] not in short]
 
 
 TABLES: dict[str, Callable[[Comparison], Table]] = {
