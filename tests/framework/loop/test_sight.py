@@ -31,11 +31,11 @@ from tests.support import glass_data, glass_job
 EXAMPLES = Path(__file__).parents[3] / "examples"
 
 
-def shaken(result, reach, seed):
-    """The run against the stock as it really was, with each defect up to `reach` off."""
+def shaken(result, error, seed):
+    """The run against the stock as it really was, with each defect up to `error` off."""
     [stock], random = result.stocks, np.random.default_rng(seed)
     defects = stock.defects.copy()
-    defects[:, :2] += random.integers(-reach, reach + 1, (len(defects), 2))
+    defects[:, :2] += random.integers(-error, error + 1, (len(defects), 2))
     defects[:, :2] = defects[:, :2].clip(0, (stock.length - 1, result.problem.width - 1))
     true = attrs.evolve(result.problem, margin=(0, 0))
     return attrs.evolve(result, stocks=(Stock("1", stock.length, defects),), problem=true)

@@ -101,7 +101,7 @@ class ScanReader:
             elif start >= self._stock.start:
                 repeated += defects
             else:
-                early += self._reaching(defects)
+                early += self._still_harmful(defects)
         if self._is_cut(self._first_cell * self._grid.resolution):
             repeated += early
         else:
@@ -149,7 +149,7 @@ class ScanReader:
     def _on_grid(self, defects: Sequence[Defect]) -> Ints:
         return on_grid(defects, self._stock.cells(self._grid), limits.STOCK_CELLS)
 
-    def _reaching(self, early: Sequence[Defect]) -> list[Defect]:
+    def _still_harmful(self, early: Sequence[Defect]) -> list[Defect]:
         """Select, from defects that start before the journal does, those that can spoil a piece."""
         edge = self._first_cell - self._line.problem.margin[0]
         return [defect for defect in early if defect.x + defect.length > edge]
@@ -168,15 +168,15 @@ class ScanReader:
 
         A defect wholly within such a stretch no longer matters. One that touches none is refused.
         """
-        reaching = []
+        sticking_out = []
         marked = self._marked(min(defect.x for defect in late))
         for defect in late:
             covered = total(within(marked, defect.x, defect.x + defect.length))
             if covered < defect.length:
                 if not covered or self._track is None:
                     raise self._too_late(defect)
-                reaching.append(defect)
-        return reaching
+                sticking_out.append(defect)
+        return sticking_out
 
     def _too_late(self, defect: Defect) -> RefusedError:
         cut = self._is_cut(defect.x * self._grid.resolution)
