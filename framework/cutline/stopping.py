@@ -23,19 +23,20 @@ _Answer = TypeVar("_Answer")
 class Budget:
     """What a search may still use, and why it ended. The clock starts when the budget is made.
 
-    A search adds to `steps` in units of its own. Unlike time, they repeat on any machine.
+    A search counts its work in `steps`, in a unit that it chooses. A limit on steps gives the same
+    result on every machine, which a limit on time does not.
     """
 
     time_limit: float | None = None
     step_limit: float | None = None
     bytes: int = 0
-    """The memory on offer, for a search that keeps count of its own."""
+    """The memory that the search may use. The search itself must check this limit."""
     steps: float = field(default=0, init=False)
     share_done: float = field(default=0.0, init=False)
-    """How far a search without a time limit has come, by its own reckoning."""
+    """The search's own estimate of its progress, from 0 to 1. It is shown without a time limit."""
     stopped_by: str | None = field(default=None, init=False)
     hurried: bool = field(default=False, init=False)
-    """True if one of its portions ran out of time."""
+    """True if a budget from `portion` ran out of time, so that the result may not repeat."""
     _start: float = field(factory=time.monotonic, init=False)
     _interrupt: threading.Event = field(factory=threading.Event, init=False)
 
@@ -58,7 +59,10 @@ class Budget:
         return None if self.time_limit is None else max(self.time_limit - self.seconds, 0.01)
 
     def part(self, time_limit: float | None, step_limit: float | None) -> "Budget":
-        """A budget for one search among several, which Ctrl-C ends together with this one."""
+        """Return a separate budget that the same Ctrl-C ends.
+
+        Unlike with `portion`, its limits are given outright, and its steps do not count here.
+        """
         part = Budget(time_limit, step_limit, self.bytes)
         part._interrupt = self._interrupt
         return part
@@ -98,9 +102,9 @@ class Budget:
 
     @contextmanager
     def interruptible(self) -> Iterator[None]:
-        """Let Ctrl-C spend the budget. A second one raises `KeyboardInterrupt` as usual.
+        """Make `spent` true on Ctrl-C. A second Ctrl-C raises `KeyboardInterrupt` as usual.
 
-        A program with a handler of its own keeps it.
+        This does nothing outside the main thread, or if the program handles Ctrl-C itself.
         """
         usual = signal.default_int_handler
         in_main_thread = threading.current_thread() is threading.main_thread()

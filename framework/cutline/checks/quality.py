@@ -1,4 +1,11 @@
-"""Judge one piece by its class and the quality rules, with code apart from scoring."""
+"""Judge one piece by its class and the quality rules, for the verifier.
+
+This file shares no code with the planners' scoring, so that a mistake there is caught here.
+
+A stock such as a board has several *faces*. They lie side by side along y, and meet at
+`Problem.seams`. The last face then joins the first, and the *girth* is the distance around all of
+them. For flat stock the girth is 0.
+"""
 
 from __future__ import annotations
 
@@ -19,7 +26,7 @@ if TYPE_CHECKING:
     from cutline.files import Grid
 
 _GRAZE = 0.001
-"""A defect is in a circle if it extends this many cells into it, so rounding is no fault."""
+"""A defect must extend this many cells into a circle to count. One that only touches does not."""
 _ROUNDING = 1e-6
 """Distances that differ by less than this many cells are equal."""
 
@@ -54,14 +61,14 @@ class Excess(NamedTuple):
 
 
 class Broken(NamedTuple):
-    """A quality rule that a piece breaks, and by grade a measure of the defects to blame."""
+    """A quality rule that a piece breaks. `blame` weighs how much each grade contributes."""
 
     rule: QualityRule | CustomRule
     blame: Counter[int]
 
 
 def excess_defects(piece: Piece, x: int, defects: DefectIndex) -> Iterator[Excess]:
-    """Each count of its class that `piece` exceeds if it starts at `x`."""
+    """Each zone and grade in which `piece` has too many defects, if it starts at `x`."""
     for zone in piece.zones:
         counts = Counter(d.grade for d in defects.inside(x, zone.y, piece.length, zone.width))
         allowed = dict(enumerate(zone.limits))
@@ -109,7 +116,7 @@ def rule_text(rule: QualityRule | CustomRule, grid: Grid) -> str:
 
 
 def own_stretch(defects: Iterable[Defect], start: int, length: int) -> list[Defect]:
-    """What lies of `defects` in the stretch of `length` from `start`, with x counted from there."""
+    """Clip `defects` to the stretch of `length` from `start`, and count their x from `start`."""
     clipped = []
     for defect in defects:
         near = max(0, defect.x - start)
@@ -141,7 +148,7 @@ def _blamed(
 ) -> Counter[int]:
     """Find defects that together break `rule`, and give their points by grade, in hundredths.
 
-    The result is empty if the piece meets the rule.
+    The result is empty if the piece meets the rule. Two defects that are too close count 1 each.
     """
     names = problem.grades
     counted = [
@@ -166,7 +173,7 @@ def _blamed(
     if _total(counted, points) > limit:
         for defect in counted:
             blamed[defect.grade] += math.ceil(100 * points[defect.grade])
-    return +blamed
+    return +blamed  # The plus drops the grades with no points.
 
 
 def _total(defects: Iterable[Defect], points: Sequence[Fraction]) -> Fraction:
@@ -192,14 +199,14 @@ def _is_in_zone(rule: QualityRule, defect: Defect, along: range, across: range) 
 
 
 def _copies(defect: Defect, girth: int) -> list[Defect]:
-    """The defect and, where the faces go around the stock, the same one turn before and after."""
+    """The defect and its copies one girth to each side, for distances around the stock."""
     return [defect._replace(y=defect.y + turn) for turn in {0, -girth, girth}]
 
 
 def _neighbours(
     defects: Sequence[Defect], index: int, distance: Fraction, girth: int
 ) -> Iterator[Defect]:
-    """The later of `defects` whose nearest edges are less than `distance` from that at `index`."""
+    """The defects after `defects[index]` that are less than `distance` from it, edge to edge."""
     one = defects[index]
     most_along = math.ceil(distance)
     squared = math.ceil(distance**2)
@@ -286,7 +293,7 @@ def _touching(one: Defect, other: Defect, radius: float) -> Iterator[complex]:
 
 
 def _legs(hypotenuse: float, leg: float) -> tuple[float, ...]:
-    """The other leg of a right triangle, in both directions. None if there is no such triangle."""
+    """The other leg of a right triangle, with both signs. Empty if there is no such triangle."""
     if abs(leg) > hypotenuse + _ROUNDING:
         return ()
     other = math.sqrt(max(0.0, hypotenuse**2 - leg**2))

@@ -2,11 +2,17 @@
 
     V(x) = max(stop(x), max_f gain_f(x) + V(x + stride_f), max_{x' >= x + min_cut} V(x'))
 
-V(x) is the most that the stock from x on can earn. The three terms are to stop, to cut a
-configuration of family f, and to scrap. A family's stride is its length and the kerf.
+V(x) is the most that the stock from x on can earn. The array `value` holds it. The three terms are:
 
-Arrays over x begin at `origin`, so that a long stock can be solved in chunks. `tiers` add the terms
-of `engine/ranges.py`. Where they are None, that code is not even compiled.
+- Stop planning at x. The caller says what that is worth, as stop(x).
+- Cut a configuration of family f. A *family* is all configurations of one length. Its *gain* is the
+  worth of the best one at x. Its *stride* is its length plus the kerf, which the blade removes.
+- Scrap the stock up to x'.
+
+Arrays over x begin at `origin`, so that a long stock can be solved in chunks.
+
+`tiers` add the terms for pieces of any length, which can *grow* beyond their family's length. See
+`engine/ranges.py`. If `tiers` is None, that code is not compiled.
 """
 
 import numpy as np
@@ -18,9 +24,9 @@ from cutline.jit import inner, kernel
 from cutline.model import Floats, Ints
 
 _ROUNDING = 2.0**-46
-"""Worths closer than this share of their size are equal: sums in another order differ by less."""
+"""Two worths count as equal if they differ by less than this share. It covers rounding in sums."""
 START, FAMILY, CUT = range(3)
-"""The columns of placements. CUT is the length cut, which is the family's unless it has grown."""
+"""The columns of a *placement*, which is one planned cut of a family. CUT is the cut's length."""
 
 
 def tolerance(worth: float) -> float:
@@ -63,9 +69,9 @@ def solve(
     upto: int,
     value: Floats,
 ) -> None:
-    """Turn `value[:upto]` from stop(x) into V(x). The rest of it is V already."""
+    """Turn `value[:upto]` from stop(x) into V(x), in place. `value[upto:]` must hold V already."""
     block = upto
-    later = -np.inf
+    later = -np.inf  # the scrap term: the highest V from x + min_cut on
     for stride in strides:
         block = min(block, stride)  # within one block no start depends on another
     for x in range(upto + min_cut, len(value)):
@@ -99,10 +105,11 @@ def trace(
     value: Floats,
     stop: Floats,
 ) -> tuple[Ints, int]:
-    """Follow `value` from x until a stop or `upto`: the placements, and where it ended.
+    """Read the best plan from `value`, from x until it stops or gets to `upto`.
 
-    Of equal moves the one that cuts earliest wins: the shortest family, else the shortest scrap.
-    A piece of any length, though, is cut as long as it can be.
+    Return its placements and the x at which it ends. Among choices of equal worth, the shortest
+    family comes first, and then the shortest scrap. But a piece of any length is cut as long as it
+    can be.
     """
     starts, ends, values = gains
     shortest = len(value)
@@ -128,7 +135,7 @@ def trace(
                 best = worth
                 chosen = grown
                 length = longer
-        # A longer scrap cut than these is two of them, and V holds its worth.
+        # Only scrap shorter than 2 * min_cut is tried. Longer scrap is a series of such cuts.
         scrap = -np.inf
         target = len(value)
         if best < value[x] - slack:
@@ -153,7 +160,10 @@ def trace(
 def solve_limited(
     gains: Gains, tiers: Tiers | None, strides: Ints, min_cut: int, cuts: int, size: int
 ) -> Floats:
-    """A_k(x), the best worth after a cut at x with k more cuts, on a stock that ends.
+    """The recursion for a stock that ends and allows only `cuts` cuts. Return A, indexed [k, x].
+
+    A_k(x) is the best worth after a cut at x, with k cuts left. T_k(x) is the same if a
+    configuration must start at x. Scrap before a configuration takes one of the cuts.
 
     T_k(x) = max_f gain_f(x) + A_{k-1}(x + stride_f)
     A_k(x) = max(0, T_k(x), max_{x' >= x + min_cut} T_{k-1}(x'))

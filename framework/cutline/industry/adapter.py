@@ -26,6 +26,9 @@ if TYPE_CHECKING:
     from cutline.industry.finished_run import FinishedRun
     from cutline.industry.synthetic import Recipe
 
+_USUAL_DENSITY = 0.55
+"""Synthetic defects per square metre, if the job gives no density."""
+
 Spec = TypeVar("Spec")
 Row = Mapping[str, Any]
 """One defect, as its values by column name.
@@ -56,7 +59,10 @@ class Blank:
 
 
 class _Search:
-    """The defaults of `SearchingAdapter`. A released adapter overrides them on `Adapter` itself."""
+    """The default methods of `SearchingAdapter`.
+
+    `Adapter` inherits them too, because older adapters that search are direct subclasses of it.
+    """
 
     def score(self, scene: Scene, prices: Floats) -> Fits:
         """Only for a `SearchingAdapter`."""
@@ -72,34 +78,38 @@ class _Search:
 
 
 class Adapter(_Search, ABC, Generic[Spec]):
-    """The base class for an industry whose machine has a list of cross-patterns.
+    """The base class for an industry whose machine has a list of configurations.
+
+    A *configuration* is one pattern of pieces that the machine can cut across the stock.
 
     A subclass sets `schema` and defines `problem`, `blanks` and `defect_file`. All else has a
-    default. If the cross-patterns are too many to list, subclass `SearchingAdapter` instead.
+    default. If the configurations are too many to list, subclass `SearchingAdapter` instead.
 
     Raise `InputError` for a fault in the job. The framework adds the file's name to the message.
 
     Attributes:
         schema: An attrs class for the job file's keys.
         stock_word: What this trade calls one stock, in reports and messages.
-        measure: For a trade that is not judged by scrap, two keys of its `summary`: that of the
-            figure to minimise, and that of the figure's bound. Studies then lead with that figure.
-        slits: True if the knives are set once for a whole stock. An offline plan then prefers few
-            different settings.
-        default_pricing: The pricing rule for a job that names none. Without it, a job with targets
-            gets `bill` or `shadow`, and any other job gets `value`.
-        defect_overhang: The most cells by which `defects` makes a defect start before its row's
-            `x`. The line finds a constant overhang by itself; set this if it depends on the defect.
-        reach_back: The former name of `defect_overhang`. The larger of the two holds.
-        refuses: The sections of a job that make no sense in this trade, each with the reason. The
-            only one so far is `scanner`, which refuses a margin.
+        measure: Set this if the trade is not judged by scrap. It is two keys of `summary`: the
+            figure to minimise, and its lower bound. Studies then report that figure first.
+        slits: True if the knives are set once for a whole stock, as on a paper slitter. An offline
+            plan then prefers few different knife settings.
+        default_pricing: The name of the pricing rule for a job that names none. With None, a job
+            with targets gets the rule `bill` or `shadow`, and any other job gets `value`.
+        defect_overhang: `defects` may return a defect that starts before the `x` of its row, as
+            when `x` is its centre. This is the largest such distance, in cells. Set it only if the
+            distance varies, because the line finds a constant one by itself.
+        reach_back: The former name of `defect_overhang`. The larger of the two is used.
+        refuses: The sections of a job that make no sense in this trade, each with the reason. Only
+            the key `scanner` is read. With it, a job that sets `scanner.margin` is refused.
         scales_widths: True if the blanks may differ in width, as boards do. `defects` then maps
             each onto `Problem.width`, and a piece takes the width of its own stock.
         follows_quality_rules: True for a `SearchingAdapter` whose search keeps to the problem's
             quality rules, as `Fits.from_defects` does. Otherwise a job with such rules is refused.
         grade_groups: Further names that a quality rule may use, each for several grades.
-        count_key: The job's key for the number of stocks, if one unnamed blank stands for any
-            number. From job format 3 on, a run needs it unless the defect table names the stocks.
+        count_key: The name of the job's key that gives the number of stocks. Set it if `blanks`
+            returns one unnamed blank when that key is missing. From job format 3 on, a run is then
+            refused unless the job has that key or its defect table names the stocks.
         spec: The job's keys, as an instance of `schema`.
         grid: Converts between the job's unit and cells.
     """
@@ -123,7 +133,7 @@ class Adapter(_Search, ABC, Generic[Spec]):
 
     @classmethod
     def sizes_on_grid(cls, spec: Spec) -> Sequence[Size]:
-        """Return the lengths that the default grid must make exact.
+        """Return the lengths that must be a whole number of cells on the default grid.
 
         If the job sets a grid on which one of them is not exact, the user is told how it is
         rounded.
@@ -194,7 +204,8 @@ class Adapter(_Search, ABC, Generic[Spec]):
         """Draw synthetic defects for one stock of known length, as rows without `stock`."""
         length = float(blank.length or 0)
         width = float(blank.width)
-        points = recipe.points(random, recipe.count(0.55, length, width, self.grid), length, width)
+        count = recipe.count(_USUAL_DENSITY, length, width, self.grid)
+        points = recipe.points(random, count, length, width)
         cell = self.grid.resolution if self.grid.resolution != 1 else 1
         cells = (points // float(cell)).astype(int).tolist()
         return [{"x": x * cell, "y": y * cell} for x, y in cells]
@@ -225,8 +236,8 @@ class Adapter(_Search, ABC, Generic[Spec]):
     def reprice(self, scene: Scene, prices: Floats) -> Floats:
         """Return the pricing rule's `prices`, adjusted to `scene.state`.
 
-        A price only ranks a product. Even at 0 a sound piece beats scrap, so use
-        `forbidden_products` to keep one from being cut.
+        A price only ranks a product. Even at a price of 0, a piece is cut in place of scrap. Use
+        `forbidden_products` to keep a product from being cut.
         """
         return prices
 
@@ -234,7 +245,8 @@ class Adapter(_Search, ABC, Generic[Spec]):
         """Return the indices of the products that must not be cut from this window.
 
         Every planner obeys, and so does the fall-back. If nothing is left to cut, the line cuts
-        the shortest scrap and asks again; a wholly visible stock is one window, and goes to scrap.
+        the shortest scrap and asks again. A stock that is scanned whole before it is cut, such as a
+        board, is a single window. All of it then goes to scrap.
         """
         return ()
 
@@ -246,7 +258,8 @@ class Adapter(_Search, ABC, Generic[Spec]):
         """Return a sentence for each rule of the trade that `cuts` or `summary` breaks.
 
         The framework itself checks that the cuts cover the stock, that pieces lie inside their cuts
-        and do not overlap, that they meet their classes and caps, and that the totals are right.
+        and do not overlap, that they meet their classes, that no product exceeds its target, and
+        that the totals are right.
         """
         return ()
 

@@ -2,6 +2,9 @@
 
 Its cuts depend on what has been scanned, never on how the scans were chunked. This file takes
 the decisions and carries them out; `state.py` holds what the line knows between them.
+
+A decision is *due* once the scan covers the next window. The words scene and window are explained
+in `docs/architecture.md`.
 """
 
 import copy
@@ -33,15 +36,16 @@ class Line(LineState):
     """Open a stock, scan it, and take the decisions that are due; then close it.
 
     Creating a line compiles its kernels; use it in a `with` block to release its thread. Lengths
-    are in cells. A call with an impossible argument raises `InputError` and changes nothing.
+    are in cells of the job's grid. A call with an impossible argument raises `InputError` and
+    changes nothing.
 
     Args:
         job: What to cut, and how.
         lengths: The lengths of the stocks to come, with None for an unknown one. By default they
             are the job's.
         resuming: It has no effect, and is accepted for older programs.
-        fixed: A promise that no product will be given a target, so nothing is compiled for that
-            case.
+        fixed: True if no product will be given a target while the line runs. The code for that
+            case is then not compiled.
         journalled: Whether the line is saved after each decision. An adapter's state that is not
             JSON then counts as a failure of its `after`.
 
@@ -72,6 +76,8 @@ class Line(LineState):
         self._offer = offer_of(job.adapter, job.problem)
         self._sizer = WindowSizer(job.adapter, job.problem)
         self._planned: tuple[Window, Sequence[Step]] | None = None
+        """The window of the last plan, and its steps that are not cut yet."""
+        # The decider compiles its kernels on a made-up stock, so that no real decision waits.
         warm_up_track = Track(
             "", None if rules.continuous else self._window_length + 2 * rules.trim, rules.max_cuts
         )
@@ -118,8 +124,9 @@ class Line(LineState):
             return None
         start = max(track.x, rules.trim)
         end = math.inf if track.length is None else track.length - rules.trim
-        idle = rules.halts and not self.can_cut
-        if start >= end or idle:
+        standing_still = rules.halts and not self.can_cut
+        if start >= end or standing_still:
+            # There is nothing to plan. The rest is scrap, once the stock is scanned to its end.
             if track.length is None or track.scanned < track.length:
                 return None
             return self._unplanned(self._scrap_to(track.length))
@@ -142,7 +149,9 @@ class Line(LineState):
         window = outcome.window
         plan = outcome.plan
         self._pricing_memory = outcome.quote.memory
-        if not track.cut_short:  # or the plan would take a ribbon break for the end of all stock
+        # Update the forecast, unless the stock ended early, as when a ribbon breaks. The forecast
+        # would mistake that end for the end of all stock.
+        if not track.cut_short:
             self._orders.expect(scene, outcome.quote)
         steps = within_max_cut(plan.steps, rules)
         count = plan.commit or (self.job.settings.commit if rules.continuous else len(steps))
@@ -173,7 +182,8 @@ class Line(LineState):
         return [self._cut(window, step, preview=True) for step in steps]
 
     def _orders_at(self, track: Track, warming_up: bool = False) -> Orders:
-        if warming_up:  # before the first stock, and without a trace in the line's own tracker
+        """The state of the orders at the position of `track`."""
+        if warming_up:  # No stock is open yet. Ask a copy, so that the real tracker is unchanged.
             tracker = copy.copy(self._orders)
             return tracker.orders(self._left, self._position(None), self._announced.after(0))
         return self._orders.orders(self._left, self._position(track), self._supply(track))
@@ -183,7 +193,8 @@ class Line(LineState):
         trim = self.problem.rules.trim
         x = max(track.x, trim)
         beyond = None if track.length is None else track.length - trim - x - length
-        recent = track.recent(self.problem, x + length, self._history_length, trim * (beyond == 0))
+        end_trim = trim if beyond == 0 else 0  # The history includes it once the end is in sight.
+        recent = track.recent(self.problem, x + length, self._history_length, end_trim)
         # Copies, so that no method can change the line's own record by mistake.
         return Scene(
             problem=self.problem,
@@ -212,6 +223,7 @@ class Line(LineState):
         )
 
     def _cut(self, window: Window, step: Step, *, preview: bool = False) -> Cut:
+        """Turn a step, whose x counts from the window's start, into a cut on the stock."""
         name = self._track.name
         x = window.x + int(step.x)
         length = int(step.length)
@@ -225,6 +237,7 @@ class Line(LineState):
         return Cut(name, x, length, configuration.name, pieces, configuration.settings)
 
     def _commit(self, window: Window, steps: Sequence[Step]) -> list[Cut]:
+        """Cut `steps`, stack their pieces, and return the cuts."""
         track = self._track
         cuts = []
         if track.cuts_left is not None:

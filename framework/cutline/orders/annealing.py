@@ -22,7 +22,7 @@ def improved(
     *,
     reorder: bool = True,
 ) -> Schedule:
-    """The best schedule that is met in so many random moves.
+    """Try `moves` random changes to `schedule`, and return the best schedule found.
 
     Without `reorder` the queue stays as it is, and only the choice of hurried products changes.
     """
@@ -58,12 +58,12 @@ def improved(
 
 
 def _calmer(workload: Workload, schedule: Schedule) -> Iterator[Schedule]:
-    """The schedule with fewer hurried products, and as it is. Of equals, the first is taken."""
+    """Variants of `schedule`. Those with fewer hurried products come first, and so win a tie."""
     yield Schedule(schedule.queue)
     for product in sorted(schedule.hurried):
         yield Schedule(schedule.queue, schedule.hurried - {product})
     yield schedule
-    # Fillers without a pack must not take every stacker, so one choice has them all wait.
+    # A filler without a pack never frees its stacker, so one variant puts all fillers last.
     orders_first = sorted(schedule.queue, key=lambda product: product not in workload.left)
     yield Schedule(tuple(orders_first), schedule.hurried)
 
@@ -71,8 +71,8 @@ def _calmer(workload: Workload, schedule: Schedule) -> Iterator[Schedule]:
 def _rescues(workload: Workload, schedule: Schedule, order: int) -> Iterator[Schedule]:
     """The schedule, and the ways to bring a late order forward.
 
-    It may be hurried. It may go to the head of the queue, or behind those that are hurried already.
-    And one of the racks may be filled first, to free its stacker.
+    The order may be hurried. It may go to the head of the queue, or just behind the hurried orders.
+    Another product's rack may also be filled first, to free a stacker for it.
     """
     yield schedule
     others = [product for product in schedule.queue if product != order]

@@ -14,7 +14,7 @@ Mask = NDArray[np.bool_]
 _PRIORITY_RATIO = 100.0
 """A priority costs this many times as much to miss as the one below it."""
 _ALL_RATIOS = 1e6
-"""With many priorities the ratio shrinks to keep this range, which the solver can still resolve."""
+"""The limit on all those ratios multiplied together. The solver cannot resolve a wider range."""
 
 
 @frozen(eq=False)
@@ -23,7 +23,7 @@ class Demand:
 
     Attributes:
         window: The unit of length, in cells.
-        size: The amount that one piece is, or one cell of a product of any length.
+        size: The amount of one piece. For a product of any length, the amount of one cell of it.
         least: The least that one cut makes of each product: one piece, or its shortest length.
         top_worth: The worth, in the job's own terms, of an amount of 1 at a price of 1.
         worth: The price that the job's objective gives each product.
@@ -31,7 +31,7 @@ class Demand:
         fillers: The products that are wanted in any number.
         firm: The orders whose target must be met. The other targets are only caps.
         left: The amount that each order still needs.
-        penalty: The price of what an order lacks. For a cap that is only its worth.
+        penalty: The cost of each unit that an order is short. For a cap, this equals `worth`.
         deadlines: By when each order is to be complete. It is infinite without a deadline.
         promised: The orders whose deadline is a due point or the end of the stock. The other
             deadlines only set a pace.
@@ -100,7 +100,10 @@ def shortest_cuts(problem: Problem) -> Floats:
 
 
 def _weights(priorities: Floats, worth: Floats, firm: Mask) -> Floats:
-    """From 1 up: by priority, and within a priority by worth, so that the cheapest goes short."""
+    """The factor on each order's shortage cost, from 1 up.
+
+    It rises with priority, and within a priority with worth. So the cheapest order goes short.
+    """
     levels = np.unique(priorities[firm]).tolist()
     ratio = min(_PRIORITY_RATIO, _ALL_RATIOS ** (1 / max(1, len(levels))))
     weights = np.ones(len(worth))

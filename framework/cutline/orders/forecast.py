@@ -20,8 +20,8 @@ def completions(
 ) -> Floats:
     """By product, the windows until it is complete. NaN for one that is not planned.
 
-    `made` is what the solution makes in each stage. What it leaves missing is taken to follow at
-    once, at the rate `alone` at which that order would run by itself.
+    `made` is what the solution makes in each stage. If an order is still short after its last
+    stage, the rest is assumed to follow directly, at that order's rate in `alone`.
     """
     done = np.full(len(alone), np.nan)
     ends = solution.lengths.cumsum()
@@ -55,9 +55,11 @@ def with_stackers(
     """`ranges` as `with_range` gives them, for a line with stackers.
 
     A later schedule may put any order off until its deadline or the end of the book, so every range
-    reaches that far. Each order `behind` the scheduled ones takes the given multiple of the stock
-    that those take. A later plan may also let an order run at full speed, so its range begins no
+    extends that far. A later plan may also let an order run at full speed, so its range begins no
     later than the `soonest` completion that the schedule allows.
+
+    `behind` has a factor for each order that is too far back to be scheduled. Its completion is
+    that of the last scheduled order, times this factor.
     """
     ranges = ranges.copy()
     ranges[0, list(soonest)] = np.minimum(ranges[0, list(soonest)], list(soonest.values()))
@@ -70,7 +72,7 @@ def with_stackers(
 
 
 def with_benefit_of_doubt(ranges: Floats, deadlines: Floats, seen: float) -> Floats:
-    """`ranges`, for a line that has `seen` so many windows of stock.
+    """Adjust `ranges` while the number of windows `seen` is small.
 
     The first few say little about the rest. Until more are seen, an order is expected to be late
     only if its whole range is.

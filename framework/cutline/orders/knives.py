@@ -1,13 +1,17 @@
-"""The recursion for sampled stocks that allow only so many cuts, as a slitter's knives do.
+"""The recursion for a sample whose stocks allow a limited number of cuts.
 
-A placement takes one cut if it abuts the one before it, and else two. With k cuts left at x:
+An example is a paper slitter, which cuts a roll into reels and has only a few knives.
+
+A placement takes one cut if it starts where the one before it ends. Otherwise it takes two. With k
+cuts left, `abutting` is the best worth from x on if a placement ends at x, and `apart` if none
+does. `placing` is the best worth if one starts at x and its own cuts are already counted:
 
     placing[k, x]  = max over the families f of  gain(f, x) + abutting[k, x + stride(f)]
     apart[k, x]    = max(apart[k, x + 1], placing[k - 2, x])
     abutting[k, x] = max(apart[k, x + 1], placing[k - 1, x])
 
-Without this limit the sample would promise rolls full of narrow reels, and the line would keep
-those reels for an end at which it cannot cut them.
+The other terms are those of `engine/recursion.py`. Without this limit, the plan would expect to cut
+whole rolls into narrow reels. It would leave those reels to the last, and then lack the knives.
 """
 
 import numpy as np
@@ -20,7 +24,10 @@ from cutline.model import Floats, Ints
 
 @inner
 def within_cuts(gains: Gains, strides: Ints, ends: Ints, max_cuts: int, placed: Ints) -> Ints:
-    """`placed`, with each stock that takes too many cuts planned anew. `ends` bound the stocks."""
+    """Return `placed`, with each stock that takes too many cuts planned again.
+
+    `ends` says where each stock ends. The CUT column of a new placement is left at 0.
+    """
     kept = np.zeros((len(ends) * max_cuts, CUT + 1), np.int64)
     count = 0
     row = 0
@@ -64,7 +71,7 @@ def _best(gains: Gains, strides: Ints, start: int, end: int, max_cuts: int) -> I
     placed = np.zeros((max_cuts, CUT + 1), np.int64)
     count = 0
     cuts = max_cuts
-    cost = 2
+    cost = 2  # the cuts that a placement at x takes
     x = 0
     while x < size and cuts >= cost:
         goal = apart[x, cuts] if cost == 2 else abutting[x, cuts]

@@ -1,8 +1,11 @@
 """The rest of a bill in whole patterns, where the boards or rolls to come should be flawless.
 
-The linear programme may use a third of a pattern, and that can cost a stock at the end. Without
-defects the future is known, so the integer programme of offline mode plans it exactly. Its turns
-are followed for as long as the stocks and the bill are as it assumed.
+A *bill* is the list of pieces to cut, and a *pattern* is the pieces cut from one stock. The linear
+programme may use a third of a pattern, and that can cost a stock at the end. Without defects the
+future is known, so the integer programme of `bills/` plans it exactly.
+
+Its schedule is a list of *turns*. Each has the last stock number for it, a stock length, a pattern
+and how often to cut it. They are followed while the stocks and the bill stay as they assumed.
 """
 
 import math
@@ -27,17 +30,17 @@ METHOD = "whole-patterns"
 _STEPS = 300_000
 """The work of one search for the patterns, in steps of about a microsecond."""
 _TIME_SHARE = 0.35
-"""The search stops after this share of the time left. The loop waits half of it for a price."""
+"""The search stops after this share of the time left. The loop allows pricing half of that time."""
 _FEW_FLAWED = 0.25
 """If at most this share of the stocks had a defect, the last ones are planned as if flawless."""
 _LAST_STOCKS = 12
-"""So many stocks count as the last ones."""
+"""The number of stocks that count as the last ones for `_FEW_FLAWED`."""
 _SEARCH_AGAIN = 0.25
 """Patterns that are not proven best are sought anew after this share of their stocks."""
 _PAUSE = 8
-"""If no patterns were found, so many stocks pass before the next search."""
+"""If no patterns were found, this many stocks pass before the next search."""
 _TOO_LONG = 0.02
-"""Patterns that may take this share of stocks and one more than the fewest are not followed."""
+"""Patterns are not followed if they exceed the lower bound by over this share plus one stock."""
 
 
 class Followed(NamedTuple):
@@ -49,7 +52,7 @@ class Followed(NamedTuple):
 
 
 def can_serve(scene: Scene) -> bool:
-    """Whether whole patterns can be planned for such a job. A filler needs a last stock."""
+    """Whether whole patterns can be planned for this job. With a filler, the supply must end."""
     problem = scene.problem
     if problem.rules.continuous or problem.searched or problem.stackers or problem.any_lengths:
         return False
@@ -61,7 +64,10 @@ def warm_up(scene: Scene) -> None:
 
 
 def follow(scene: Scene, memory: Any, stocks_left: float, effort: float) -> Followed:
-    """`stocks_left` is what the linear programme last expected the bill to take, or 0."""
+    """Quote this stock from the remembered patterns, after searching for new ones if that is due.
+
+    `stocks_left` is the number of stocks that the linear programme last expected to need, or 0.
+    """
     upcoming = UpcomingStocks(scene)
     if upcoming.flawed > _FEW_FLAWED:
         return Followed(None, None)
@@ -89,7 +95,7 @@ def follow(scene: Scene, memory: Any, stocks_left: float, effort: float) -> Foll
 
 
 def _ranked(scene: Scene, upcoming: UpcomingStocks) -> tuple[Scene, Ranks]:
-    """The scene without what is too long for any stock, and its needs."""
+    """The scene without the products that are too long for any stock, and its ranked needs."""
     assert scene.catalogue is not None
     problem = scene.problem
     menu = scene.catalogue.menu
@@ -107,7 +113,10 @@ def _ranked(scene: Scene, upcoming: UpcomingStocks) -> tuple[Scene, Ranks]:
 
 
 def _can_risk_defects(ranks: Ranks, stocks_left: float) -> bool:
-    """A plan that ends soonest has room for a surprise. One that fills a given time has none."""
+    """Whether to plan the last few stocks as if flawless. A defect then costs only more stock.
+
+    With fillers or due points the stock is all allotted, so a defect could make an order late.
+    """
     timed = ranks.fillers.any() or (ranks.needs.stage < LAST).any()
     return not timed and max(ranks.net, stocks_left) <= _LAST_STOCKS
 

@@ -15,15 +15,15 @@ class OrderPlan:
 
     Attributes:
         until: Where the next plan is due.
-        revision: That of the scene for which this plan was made.
+        revision: The `Scene.revision` for which this plan was made.
         end: Where the book should be filled.
         prices: The price of each order, per area.
-        centre: Its price in the expected future, from which the next plan starts.
+        centre: The price of each order in the expected future, from which the next plan starts.
         shares: The share of the stock that each product should get now.
         completions: The earliest, the expected and the latest completion of each order. It is
             None for an order that this stock cannot yield.
         pressed: The orders that would be late in a bad future.
-        open: With stackers, the products that the plan takes to have one now.
+        open: With stackers, the products that the plan assumes to hold one now.
         queue: The priority list for the stackers.
         hurried: The products that the schedule cuts first.
         stalled: The orders that get a stacker only after all others, as the stock is too bad.

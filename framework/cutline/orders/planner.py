@@ -19,13 +19,16 @@ from cutline.orders.stages import OVERDUE
 from cutline.orders.yields import SampledYields
 
 SAMPLED, ESTIMATED = "linear-programme", "estimated-yields"
-"""The methods that a summary names, beside that of `patterns`."""
+"""The names of the pricing methods in a run's summary. The third is `patterns.METHOD`."""
 _LEAST_PRICE = 0.01
 """An order whose dual is 0 still fills what would be scrap, at this share of the mean price."""
 
 
 def quote(scene: Scene, memory: Any, settings: OrderSettings) -> Quote:
-    """Memory that an older version wrote has none of the keys read here, so it begins afresh."""
+    """Return the prices and the forecast for this decision.
+
+    `memory` comes from the last quote. If an older version wrote it, planning begins afresh.
+    """
     memory = memory if isinstance(memory, Mapping) else {}
     demand = Demand.of(scene, settings.shortage_cost)
     if not demand.orders.any() and scene.problem.stackers is None:
@@ -115,7 +118,7 @@ def _last_chance_prices(scene: Scene, demand: Demand) -> Floats:
     """
     in_sight = (scene.length + scene.problem.rules.trim) / demand.window
     overdue = demand.deadlines <= 0
-    # A deadline that only sets a pace has nothing to hold back unless there is a filler.
+    # An order that is only behind its pace needs a higher price only to beat a filler.
     late = overdue & (demand.promised | demand.fillers.any())
     ending = (~overdue & (demand.deadlines <= in_sight)) | (demand.supply <= in_sight)
     return demand.penalty * np.where(ending, 1.0, OVERDUE * late)
@@ -130,7 +133,7 @@ def _last_cut_factor(scene: Scene, product: int) -> float:
     """The area of a cut over that of the last pieces of a rack, if one cut holds them; else 0.
 
     The programme deals in average rates. It does not see that a rack's last piece may need a cut
-    to itself, and would leave it to hold its stacker until a gap happened to suit it.
+    to itself, so the rack would block its stacker until a gap happened to suit that piece.
     """
     if scene.catalogue is None or not (room := int(scene.wanted[product])):
         return 0.0

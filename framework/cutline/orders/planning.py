@@ -30,11 +30,11 @@ _FLAWED_STOCKS = 40
 _SCHEDULE_BLOCKS = 12
 """The size of the sample on which schedules are compared, thousands of times."""
 _SCHEDULE_SAMPLE_LIFE = 32
-"""That sample is drawn anew after so many windows, or sooner once the history has tripled."""
+"""That sample is drawn anew after this many windows, or sooner once the history has tripled."""
 _MOST_WORK = 3_000_000
-"""The cells times terms of the recursion that a sample of whole stocks may hold."""
+"""The limit on cutting a sample of whole stocks exactly: its cells times `Catalogue.terms`."""
 _LOOKS = 5
-"""The way to the nearest deadline is planned at least this many times."""
+"""The next plan is due within the distance to the nearest deadline, divided by this number."""
 _SHORTEST_INTERVAL = 0.3
 """The fewest windows between two plans, unless the book or a stacker changes."""
 _RANDOM_STREAM = 2

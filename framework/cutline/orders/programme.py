@@ -28,7 +28,7 @@ from cutline.orders.yields import Yields
 _BLOCK_ROWS = 16
 """The most rows for the first stage. A longer sample has several blocks to a row."""
 _SPREADS = (0.005, 0.025, 0.1)
-"""How far from the last prices the programme can trade an order, as a share of them."""
+"""In `stabilise`, an order is bought this share above its last price, or sold this share below."""
 _MOST_TRADED = 0.15
 """The largest share of a need that is traded at each spread. The rest must really be made."""
 _TOLERANCE = 1e-6
@@ -108,6 +108,7 @@ class Programme:
         self._trades: list[Any] = []
         self._known: set[tuple[int, int, bytes]] = set()
         self._columns: list[tuple[int, Floats, Any]] = []
+        # A rent is the dual of a window of stock. A new column must earn more than the rent.
         self._stage_rents = np.full(count, -np.inf)
         self._block_rents = np.full(rows, -np.inf)
 
@@ -123,7 +124,7 @@ class Programme:
         """Draw the duals toward the prices `centre`, as du Merle and others (1999) do.
 
         The programme may buy or sell a little of each order at nearly those prices. So a dual
-        moves far only if the order is out of balance by more than the luck of the sample.
+        moves far only if the shortage or surplus is more than the random error of the sample.
 
         Args:
             centre: The price of each product.
@@ -144,6 +145,7 @@ class Programme:
                 self._trades.append(trade)
 
     def unstabilise(self) -> None:
+        """Forbid the buying and selling that `stabilise` allowed."""
         for trade in self._trades:
             trade.SetUb(0.0)
 

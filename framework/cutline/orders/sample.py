@@ -16,9 +16,9 @@ from cutline.model.stock import COLUMNS, LENGTH, X, joined
 _BLOCK_WINDOWS = 2
 """The length of a block of continuous stock, in look-aheads."""
 _FEWEST_BLOCKS = 12
-"""A shorter history of continuous stock is filled up to this, with its defects strewn anew."""
+"""A shorter history of continuous stock is filled up to this many blocks by `_strewn`."""
 _MOST_DEFECTS = 4_000
-"""A sample of very flawed stock is shorter, to limit the work."""
+"""A sample is shortened to hold about this many defects at most, to limit the work."""
 _RANDOM_STREAM = 1
 
 
@@ -43,7 +43,7 @@ class Sample:
 
     @classmethod
     def of(cls, scene: Scene, blocks: int) -> Self:
-        """A sample of at most so many blocks. It depends on nothing that the line has not seen."""
+        """A sample of at most `blocks` blocks. It uses only what the line has seen."""
         history = joined(scene.history)
         if len(history.defects):
             block = _BLOCK_WINDOWS * (scene.problem.rules.look_ahead or 0)
@@ -77,7 +77,7 @@ class Sample:
 
 
 def _continuous(scene: Scene, history: Stock, most: int) -> tuple[Ints, Ints, Ints, int]:
-    """The end of the history, behind strewn stock if it is short."""
+    """The end of the history. If that is too short, stock with random defects goes before it."""
     block = _BLOCK_WINDOWS * (scene.problem.rules.look_ahead or 0)
     blocks = min(most, max(_FEWEST_BLOCKS, round(history.length / block)))
     seen = min(history.length, blocks * block)

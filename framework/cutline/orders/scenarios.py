@@ -91,7 +91,7 @@ def scenarios_for(
 
 
 def _correlation(standardised: Floats) -> float:
-    """Between one block and the next, over all orders, less one standard error."""
+    """The correlation of yields from block to block, over all orders, minus one standard error."""
     blocks = standardised.shape[1]
     products = (standardised[:, 1:] * standardised[:, :-1]).sum()
     found = products / max((standardised**2).sum(), 1e-12)
@@ -99,5 +99,5 @@ def _correlation(standardised: Floats) -> float:
 
 
 def _variance(blocks: Floats | float, rho: float) -> Floats:
-    """Of the mean over so many blocks, as a share of that of one block."""
+    """The variance of the mean over `blocks` blocks, as a share of the variance of one block."""
     return np.asarray(np.minimum((1 + rho) / (1 - rho), np.maximum(blocks, 1.0)) / blocks)

@@ -1,10 +1,10 @@
 """The order in which products get the stackers, and what such a schedule costs.
 
 A schedule is a priority list: a stacker that comes free goes to the first product on the list that
-has none. A fluid model plays it forward. In that model the open orders flow at the rates that the
-recursion finds for them on a sample, and the fillers stand back. So it shows how soon each order
-*could* be complete, and how much stock the whole book takes. The linear programme then sets the
-real pace.
+has none. A *fluid model* simulates it, with steady rates in place of single pieces. The open orders
+are made at the rates that the recursion finds for them on a sample, and no filler is cut. So the
+model shows how soon each order *could* be complete, and how much stock the whole book takes. The
+linear programme then sets the real pace.
 """
 
 import itertools
@@ -21,9 +21,9 @@ from cutline.orders.yields import Yields
 _HURRY = 1e3
 """A hurried product is priced this many times higher, so the others get only what it leaves."""
 _MOST_SETS = 100_000
-"""The rates of so many sets of products are kept, which limits the memory."""
+"""The rates of this many sets of products are kept, which limits the memory."""
 STALLED = 1e-6
-"""The rate that stands for none, so that a schedule that never ends has a finite, huge cost."""
+"""Used in place of a rate of 0, so that a schedule that never ends has a huge but finite cost."""
 
 
 class Schedule(NamedTuple):
@@ -37,7 +37,7 @@ class Risk(NamedTuple):
     """What lateness costs an order.
 
     Attributes:
-        cost: Of each window by which it is late.
+        cost: The cost of each window by which it is late.
         expected: What its completion is multiplied by in the expected future.
         bad: The same in the bad future.
     """
@@ -57,9 +57,9 @@ class Workload:
         stackers: How many stackers these products share.
         change: The stock that passes while a rack is exchanged.
         deadlines: By when each order that has a deadline is to be complete.
-        risks: For each order whose deadline is a promise.
+        risks: The cost of lateness, for each order in `Demand.promised`.
         latest_end: By when all of `left` must be done, for the orders behind it to be on time.
-        bad_probability: That of the bad future.
+        bad_probability: The probability of the bad future.
         bad_delay: The windows by which deadlines come sooner in that future.
         has_filler: Whether a filler would run on the stock that the orders leave.
     """
@@ -77,10 +77,10 @@ class Workload:
 
 
 class Phase(NamedTuple):
-    """A stretch in which the products `open` hold the stackers, until one of them gives its up.
+    """A stretch in which the products `open` hold the stackers, until one frees its stacker.
 
     Attributes:
-        length: Of the stretch.
+        length: The length of the stretch.
         open: The products on the stackers.
         finished: The one that frees its stacker at the end.
         amount: What that product has made since it got the stacker.
@@ -101,8 +101,8 @@ class Phase(NamedTuple):
 class Rates:
     """The share of the stock that each product gets, when a set of them has the line to itself.
 
-    An order that wastes much alone should run while it has partners. So each is priced at the share
-    that it yields alone, to the power of minus `awkwardness`.
+    An order that wastes much alone should run while others can fill the gaps beside it. So each is
+    priced at the share that it yields alone, to the power of minus `awkwardness`.
     """
 
     def __init__(self, yields: Yields, products: int, awkwardness: float) -> None:

@@ -19,11 +19,11 @@ from cutline.orders.stalling import stalled
 from cutline.orders.yields import Yields
 
 _MOST_ORDERS = 32
-"""So many waiting orders are scheduled. The others follow by deadline and priority."""
+"""At most this many waiting orders are scheduled. The others follow by deadline and priority."""
 _USUAL_WORK = 24 * 4**2
 """Orders times stackers squared. A larger schedule gets fewer moves, as each takes longer."""
 _MANY_PRODUCTS = 100
-"""From so many products on, the list of configurations slows each move down too."""
+"""From this many products on, the list of configurations slows each move down too."""
 _RANDOM_STREAM = 3
 
 
@@ -33,8 +33,9 @@ class Scheduled(NamedTuple):
     Attributes:
         schedule: Its queue holds every product that is wanted.
         workload: The part of the book that is scheduled.
-        phases: Those of the fluid model.
-        behind: For each order that follows the scheduled ones, the stock that they take up to it.
+        phases: The phases of the fluid model.
+        behind: For each order beyond `_MOST_ORDERS`, the stock from the end of the scheduled orders
+            to its own completion.
         stalled: The orders that the stock cannot yield just now.
     """
 

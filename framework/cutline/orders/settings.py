@@ -22,7 +22,7 @@ class OrderSettings:
         reserve: The windows by which an order may be held up, for each standard deviation of bad
             luck. It covers the wait for the last pieces, which an average rate does not show.
         premium: From 0 to 1. An order's price is raised by this multiple of the relative standard
-            deviation of its yield. It then takes good stock that is nearly free, and not a filler.
+            deviation of its yield. The order then wins stock that suits a filler about as well.
         stability: Without stackers, how firmly the prices are held near those of the last plan, as
             a multiple of the standard deviation of each yield. At 0 they follow every sample.
         stacker_reserve: With stackers, the windows by which every order is planned to be early. It
@@ -30,7 +30,7 @@ class OrderSettings:
         shortage_cost: What a missing or late piece of the lowest priority costs, as a multiple of
             the best worth of its area. Each higher priority costs up to 100 times more.
         awkwardness: From 0 to 1. In the schedule of the stackers, how strongly an order that wastes
-            much alone is preferred while it has partners.
+            much by itself is preferred while other orders can fill the gaps beside it.
         moves: The changes to the schedule of the stackers that each plan tries, for each order.
         least_yield: From 0 to 1. An order waits for a stacker while the stock yields less than this
             share of what flawless stock would, unless its due point leaves no time for that.
@@ -38,8 +38,8 @@ class OrderSettings:
             sight, where no later stock can make up for a missed piece.
         last_cut: Whether the last pieces of a rack are worth a whole cut when an order is waiting.
         patterns: Whether flawless boards or rolls are planned in whole patterns.
-        forecast_margin: The share of the way to a completion by which later plans may move it. It
-            widens the range of the forecast, and changes no cut.
+        forecast_margin: The range of the forecast is widened by this share of the distance to each
+            completion, because later plans may differ. It changes no cut.
     """
 
     effort: float = field(default=1.0, validator=[positive, le(100)])

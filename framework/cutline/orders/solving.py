@@ -1,4 +1,11 @@
-"""Solve the linear programme for every scenario, and take the mean of its duals as the prices."""
+"""Solve the linear programme for every scenario, and take the mean of its duals as the prices.
+
+The package's docstring explains the words, and `programme.py` states the programme. The steps are:
+
+1. Make the first columns, at the prices of the last plan and at prices near them.
+2. Generate more columns for the expected future.
+3. Solve each scenario over those columns, for its duals and its forecast.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -15,18 +22,18 @@ from cutline.orders.stages import Stages
 from cutline.orders.yields import Yields
 
 _VARIATIONS = 4
-"""The columns of the first stage that begin a plan, at prices that are varied from the last."""
+"""The number of random variations of the last prices. Each gives the first stage a column."""
 _ROUNDS = 5
 """The most rounds of column generation for the expected future."""
 _NEAR_STAGES = 2
-"""So many stages get a new column in every round."""
+"""The number of stages, from the first on, that get a new column in every round."""
 _TURNS = 3
-"""Each later stage gets a new column in one of so many rounds."""
+"""Each later stage gets a new column once in this many rounds."""
 _UNSEEN_LUCK = 0.7
-"""Added to the standard deviation in the premium of an order with a due point. The stock before
-that point may be worse than any that has been seen."""
+"""An order with a due point gets a higher `OrderSettings.premium`: this is added to the standard
+deviation of its yield. The stock before that point may be worse than any that has been seen."""
 _LAST_PLANS = 4
-"""The price of an order is not stabilised in so many plans before its deadline."""
+"""The price of an order is not stabilised in this many last plans before its deadline."""
 _LEAST_IDLE_WORTH = 1e-3
 """Stock is never quite free, or the programme would have no reason to waste little."""
 
@@ -36,7 +43,7 @@ class Solved(NamedTuple):
 
     Attributes:
         prices: The mean over the scenarios, for the first stage in which each product is open.
-        centre: The same for the expected future alone. The next plan starts from these.
+        centre: The prices in the expected future alone. The next plan starts from them.
         shares: The share of the stock that each product gets in the first stage.
         completions: Rows of the earliest, the expected and the latest completion.
         pressed: The orders that would be late in the bad future.
@@ -72,9 +79,14 @@ def solved(
     settings: OrderSettings,
     random: np.random.Generator,
 ) -> Solved:
-    """`columns` are known already, each for a stage. `centre` has the last prices, or NaN."""
+    """Solve the programme for `stages`.
+
+    `columns` are pairs of a stage and a column. They come from the schedule of the stackers, and
+    the list is empty without one. `centre` has the prices of the last plan, or NaN for a new order.
+    """
     alone = yields.alone(np.flatnonzero(demand.orders))
     idle_worth = _idle_worth(demand, yields, alone, stages.open[-1])
+    # A new order starts at a guess: the less it yields alone, the higher its price.
     guess = idle_worth * np.maximum(alone, 1e-3) ** -settings.awkwardness
     centre = np.where(np.isnan(centre), guess, np.maximum(centre, 0.05 * guess))
     centre = np.where(demand.orders, np.minimum(centre, demand.penalty), demand.worth)
@@ -97,12 +109,16 @@ def solved(
     programme.generate(np.zeros(len(varied), dtype=np.int64), varied)
 
     def converge(scenario: Scenario, trial: Floats, rounds: int) -> tuple[Solution, Floats]:
-        """Each round prices halfway between the last trial and the duals, which else swing."""
+        """Solve `scenario` with `rounds` of column generation. Also return the last trial prices.
+
+        Columns are made at the `trial` prices. Each round moves these only halfway to the duals,
+        because the duals swing from round to round.
+        """
         programme.assume(scenario)
         solution = programme.solve()
         for turn in range(rounds):
             trial = (trial + solution.prices) / 2
-            # Far stages only shape the near ones, so they take turns.
+            # The line uses only the first prices, so far stages get new columns less often.
             priced = every[(every < _NEAR_STAGES) | (every % _TURNS == turn % _TURNS)]
             if programme.generate(priced, trial[priced], solution.prices):
                 solution = programme.solve()
@@ -111,7 +127,8 @@ def solved(
     expected, trial = converge(scenarios.expected, trial, max(1, round(_ROUNDS * settings.effort)))
     likely = (scenarios.good, scenarios.expected, scenarios.poor)
     steady = [converge(scenario, trial, 0)[0].prices for scenario in likely if not columns]
-    # Nothing that was only traded may hide a risk of lateness, or enter the forecast.
+    # `steady` holds the stabilised duals. Stabilising lets the programme buy a part of an order
+    # and not make it. That would hide a risk of lateness, so the forecast is solved without it.
     programme.unstabilise()
     futures = []
     for scenario in (*likely, scenarios.bad, scenarios.dire):
@@ -123,7 +140,8 @@ def solved(
     duals = [*steady, *(future.solution.prices for future in futures[len(steady) :])]
     prices = np.average(duals, axis=0, weights=[future.probability for future in futures])
     if demand.fillers.any():
-        # At its dual an order ties with the filler. Where the future is unsure, sooner is safer.
+        # At its dual, an order is worth just as much as the filler. A premium lets the order win,
+        # because it is safer to cut it early.
         dated = demand.promised & (demand.deadlines < demand.supply)
         prices *= 1 + settings.premium * (scenarios.sigma + _UNSEEN_LUCK * dated) * demand.firm
 
@@ -144,10 +162,10 @@ def solved(
 
 
 def _tradable(demand: Demand, scenarios: Scenarios, settings: OrderSettings) -> Floats:
-    """By product, the share of its order by which the programme may be out of balance.
+    """By product, the share of its order that `Programme.stabilise` may buy or sell.
 
-    It follows the luck of the sample, and that of counting few pieces. It falls to 0 as a deadline
-    nears, because too few plans are then left to put the balance right.
+    The share grows with the random error of the yield, which is large if the sample is uneven or
+    few pieces are left. It falls to 0 near a deadline, where too few plans remain to correct it.
     """
     pieces = np.maximum(demand.left / (demand.size * demand.least), 1.0)
     luck = np.sqrt(scenarios.sigma**2 + 1 / pieces)
@@ -158,7 +176,8 @@ def _tradable(demand: Demand, scenarios: Scenarios, settings: OrderSettings) -> 
 def _idle_worth(demand: Demand, yields: Yields, alone: Floats, is_open: Mask) -> float:
     """What a window of stock is worth if no order needs it: what the fillers would make of it.
 
-    Without a filler, it is too little to leave any order for, so the plan ends as soon as it can.
+    Without a filler, it is half of the least that any order earns on a window. So every order is
+    worth its stock, and the plan still uses as little stock as it can.
     """
     if (fillers := demand.fillers & is_open).any():
         worth = demand.worth * fillers

@@ -16,13 +16,13 @@ from cutline.orders.demand import shortest_cuts
 
 @define
 class Rack:
-    """A stacker.
+    """One stacker, and the rack that stands on it.
 
     Attributes:
-        product: The name of the one that it holds or is kept for, if any.
-        count: What its rack holds. Until that is above 0, it may go to another product.
+        product: The name of the product that it holds or is kept for, if any.
+        count: The pieces on its rack. While that is 0, the stacker may go to another product.
         ready: The stock used, in cells, by which its last full rack is exchanged.
-        active: Whether it is in service. One that is not holds nothing.
+        active: Whether it is in service. Out of service, it holds nothing.
     """
 
     product: str | None = None
@@ -104,7 +104,7 @@ class Stacking:
         self._take_away(self.racks[place], used)
 
     def set_active(self, place: int, active: bool, used: int) -> None:
-        """Put a stacker back, or take it out. Its rack goes then, which frees its product."""
+        """Put a stacker in or out of service. Taking it out also takes its rack away."""
         if not active:
             self.close(place, used)
         self.racks[place].active = active
@@ -129,7 +129,7 @@ class Stacking:
         return holders
 
     def pause(self, used: int) -> int:
-        """The stock that passes until the next rack is exchanged; 0 if none is being."""
+        """The stock that passes until the next rack is exchanged; 0 if no exchange is under way."""
         return min((rack.ready - used for rack in self.in_service if rack.ready > used), default=0)
 
     def arrange(self, scene: Scene, queue: Sequence[int] | None = None) -> Scene:
@@ -170,7 +170,11 @@ class Stacking:
         return int(left[index] if pack is None else min(left[index], pack - rack.count))
 
     def _keep_for(self, queue: Sequence[int], scene: Scene) -> None:
-        """A product that would keep its stacker for good never gets the last one from an order."""
+        """Reserve the free stackers for the first products of `queue`.
+
+        A filler without a pack never frees its stacker. So while there are orders, such fillers
+        must leave them one stacker.
+        """
         free = [rack for rack in self.in_service if not rack.count and rack.ready <= scene.used]
         held = {product for product, _ in scene.racks if product is not None}
         spare = len(scene.racks) - sum(_endless(self._products[index]) for index in held)

@@ -11,7 +11,7 @@ from cutline.orders.demand import Demand, Mask
 from cutline.orders.schedule import STALLED, Phase, Workload
 
 _MOST_DUE_POINTS = 8
-"""Without stackers, the nearest so many due points get a stage each. Later ones share stages."""
+"""Without stackers, this many nearest due points get a stage each. Later ones share stages."""
 OVERDUE = 0.25
 """An order that is late already weighs this share of one that can still be on time."""
 
@@ -62,7 +62,7 @@ def by_due_points(demand: Demand, alone: Floats) -> Stages:
     points = np.unique(deadlines[dated])
     near = points[:_MOST_DUE_POINTS]
     far = points[_MOST_DUE_POINTS:]
-    # Far due points move up to the last of their group, and are exact once they come near.
+    # A far due point counts as the last one of its group, until it comes near.
     groups = np.array_split(far, min(len(far), _MOST_DUE_POINTS // 2)) if len(far) else []
     ends = [*near.tolist(), *(float(group[-1]) for group in groups), demand.supply]
     needs = []
@@ -94,7 +94,7 @@ def by_schedule(
     for phase, following in zip(phases, [*phases[1:], None], strict=True):
         shares = np.zeros(len(demand.left))
         shares[list(phase.rates)] = list(phase.rates.values())
-        # A rate that only stands for none would spoil the scaling of the programme.
+        # `STALLED` stands for a rate of 0. So tiny a number would spoil the programme's scaling.
         columns.append((len(stages), shares * (shares > STALLED)))
         for product in phase.open:
             first_stage.setdefault(product, len(stages))
@@ -122,5 +122,5 @@ def by_schedule(
 
 
 def lateness_cost(demand: Demand, order: int) -> float:
-    """What each window costs by which an order is complete after its deadline."""
+    """The cost of each window by which `order` is late."""
     return float(demand.penalty[order] * OVERDUE ** (demand.deadlines[order] <= 0))

@@ -12,7 +12,7 @@ from cutline.orders.demand import Demand
 from cutline.orders.yields import Yields
 
 _PIECES_AT_THE_LIMIT = 2
-"""An order is judged on the latest stock that gives so many pieces at the `least_yield`."""
+"""An order is judged on enough recent stock to give this many pieces at the `least_yield`."""
 
 
 def stalled(
@@ -24,8 +24,8 @@ def stalled(
 
     Args:
         demand: The order book.
-        yields: Those of the sample.
-        flawless: Those of one block without a defect.
+        yields: The yields of the sample.
+        flawless: The yields of one block without a defect.
         done: For each order to judge, how soon the schedule could complete it.
         least_yield: The setting of that name.
     """
@@ -38,7 +38,8 @@ def stalled(
             continue
         piece = demand.size[order] * demand.least[order]
         latest = shares[-int(np.ceil(_PIECES_AT_THE_LIMIT * piece / (limit * block))) :]
-        # To wait, it must be able to lose as much stock again, and then take twice as long.
+        # It can afford to wait if its deadline allows for a second bad stretch as long as
+        # `latest`, and then for twice the stock that the schedule expects.
         hard_pressed = (
             done[order] <= demand.deadlines[order] <= 2 * done[order] + block * len(latest)
         )

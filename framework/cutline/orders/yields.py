@@ -72,10 +72,10 @@ class Yields(ABC):
 
 
 class SampledYields(Yields):
-    """Those of a sample, for an adapter that lists its configurations.
+    """The yields of a sample, for an adapter that lists its configurations.
 
     Args:
-        problem: The job's.
+        problem: The job's problem.
         catalogue: Its configurations.
         sample: The stock to cut.
         coarse: Whether to cut on the coarse grid.
@@ -117,7 +117,8 @@ class SampledYields(Yields):
 class EstimatedYields(Yields):
     """A stand-in for an adapter that searches each window, and so cannot cut a sample.
 
-    It assumes that the dearest product gets all of the stock that has lately become product.
+    It assumes that the share of scrap stays as it lately was, and that the product with the highest
+    price gets all the rest.
     """
 
     def __init__(self, scene: Scene, window: int) -> None:
@@ -219,7 +220,10 @@ def _best_counts(
 
 @inner
 def _coarsen_gains(gains: Gains, lengths: Ints, grid: _Grid) -> None:
-    """A rounded stride keeps its worth per length, since close choices turn on that."""
+    """Move `gains` to the coarse grid, in place.
+
+    Each gain is scaled with its rounded stride, so that the worth per length stays the same.
+    """
     for family in range(len(lengths)):
         scale = grid.strides[family] * grid.step / (lengths[family] + grid.kerf)
         for index in range(gains.starts[family], gains.starts[family + 1]):

@@ -32,11 +32,12 @@ class Measure:
     def of(cls, rows: Iterable[Row]) -> "Measure":
         """Choose one measure for all the runs of a job.
 
-        Their own measures can differ, as when only some of them filled all the orders. The one that
-        ranks all of them fairly is then taken.
+        Each run names its own measure. These can differ, as when only some runs filled all the
+        orders. The most general one is then taken, because it ranks all the runs fairly.
         """
         found = {row["measure"]: row["measure_bound"] for row in rows if not row["error"]}
-        # An adapter's own measure holds only if no run stopped short of its orders.
+        # Higher is more general. An adapter's own measure has rank 1, because it is fair only if
+        # every run filled its orders.
         order = {"scrap_share": 0, "used_scrap_share": 2, "value": 3, "net_value": 3}
         column = max(found, key=lambda name: order.get(name, 1), default="scrap_share")
         return cls(column, found.get(column, "used_scrap_bound"))
@@ -67,23 +68,29 @@ class Score:
     runs: int
     failed: int
     time_limited: int
+    """The number of runs that hit a time limit."""
     fall_backs: int
+    """The number of decisions, over all runs, that the fall-back had to take."""
     pairs: int
+    """The number of runs that are compared with a run of the baseline on the same stock."""
     scrap_share: Estimate | None
     difference: Estimate | None
-    """The scrap share less that of the baseline on the same stock."""
+    """The scrap share minus that of the baseline on the same stock."""
     change: Estimate | None
     """That difference as a part of the baseline's scrap."""
     scrap_gap: Estimate | None
+    """The scrap above the hindsight bound, as a part of that bound."""
     objective_gap: Estimate | None
+    """The mean of the column `objective_gap` of `runs.csv`."""
     median_ms: float | None
+    """The time of a decision: the median of the runs' medians."""
     max_ms: float | None
     partial: bool
-    """True if it cut other stocks than the other methods. Only its paired figures compare then."""
+    """True if it did not cut the same stocks as the others. Only paired figures are then fair."""
     missed_orders: int
     """The number of runs in which an order that comes first was short or late."""
     own: Estimate | None
-    """The mean of the job's own objective."""
+    """The mean of the job's own objective, which is its `Measure`."""
     own_change: Estimate | None
     """The paired change in that objective from the baseline."""
     own_gap: Estimate | None
@@ -91,15 +98,18 @@ class Score:
     shortfall: float | None
     """The mean share of the orders that was missing or late."""
     left_out: int
-    """The number of runs that do not count for `own`, as falling short made them look better."""
+    """The number of runs that look better only because they did not fill their orders.
+
+    If there are any, `own` is None.
+    """
     unfair: str | None
-    """The keys by which it changes the rules of the job."""
+    """The keys that this method sets and that change the job's rules, or None if there are none."""
     idle: bool
     """True if it made no piece at all."""
 
     @property
     def warnings(self) -> list[str]:
-        """Why its figures are not to be taken at face value."""
+        """The reasons why its figures may mislead."""
         found = []
         if self.unfair:
             found.append(f"no fair comparison: it changes {self.unfair}")
@@ -116,7 +126,10 @@ class Score:
 
 @frozen
 class Group:
-    """The methods on one job at some parameter values. None stands for all of them."""
+    """The scores of the methods on one job, under one `condition`: a set of parameter values.
+
+    A `job` of None means all jobs together, and a `condition` of None means all conditions.
+    """
 
     job: str | None
     condition: dict[str, Any] | None

@@ -31,16 +31,21 @@ from cutline.live.service.stock_handler import StockHandler
 
 log = logging.getLogger(__name__)
 
+_BLANK_LINE_BYTES = 2**16
+"""A blank line shorter than this is ignored. A longer one is parsed, and so refused."""
+
 
 class Service:
     """The live protocol without its transport: lines of input go in, and replies come out.
 
-    Its methods are generators of `Steps`. No reply is yielded before it is in the journal.
+    `greet`, `handle` and `handle_operator` yield batches of replies, and do their work only as the
+    caller iterates. No reply is yielded before it is in the journal.
 
     Attributes:
         state: The line, and all else that the journal keeps.
         responder: It counts the input lines and the refusals.
-        products: It holds the changes to products that are still being prepared.
+        products: It holds the changes to products that wait while a new `Line` is built for them.
+            Its `settle` puts those that are ready in force.
     """
 
     report: Callable[[], Reply]
@@ -53,9 +58,10 @@ class Service:
         self._stock = StockHandler(state, journal, self.responder)
         self._journal = journal
         self._columns = startup.job.adapter.defect_columns()
+        # Queue again the changes to products that were still waiting when the service stopped.
         for data in state.waiting:
             given = self._parse(json.dumps(data).encode())
-            if "meta" in data:
+            if "meta" in data:  # It holds the due point as worked out when the message came.
                 given = dues.with_due(given, data["meta"])
             assert isinstance(given.message, ProductMessage)
             self.products.waiting.append(WaitingMessage(given, given.message, 0))
@@ -64,15 +70,15 @@ class Service:
         state.begin(startup.edit)
 
     def close(self) -> None:
-        """Say how many warnings the log has left out."""
+        """Log how many warnings were not logged because they came too often."""
         self.responder.close()
         self._stock.close()
 
     def greet(self, resend_after: int | None = None) -> Steps:
-        """Begin with a controller: send `ready`, the cuts that it missed, and any that are due."""
+        """Greet a newly connected controller: send `ready`, the cuts it missed, and any now due."""
         self.responder.line_number = 0
         for each in self.products.waiting:
-            each.line = 0
+            each.line = 0  # Its line number belonged to the last connection.
         yield [replies.ready(self.state.stock, self.state.tally.seq)]
         if resend_after is not None:
             yield from self._resend(resend_after)
@@ -93,7 +99,7 @@ class Service:
         """Take one line of input."""
         self.responder.line_number += 1
         yield from self.products.settle()
-        if not text.strip() and len(text) < 2**16:
+        if not text.strip() and len(text) < _BLANK_LINE_BYTES:
             return
         try:
             yield from self._take(self._parse(text))
@@ -113,6 +119,7 @@ class Service:
         except RefusedError as error:
             answer.set_result(str(error))
             return
+        # A change that still waits is answered later, when it is put in force or refused.
         for each in self.products.waiting:
             if answer in each.answers:
                 return

@@ -3,8 +3,13 @@
 The kerf is added to every piece and once to the trimmed sheet, so no search needs to know of it.
 A *kind* is a set of interchangeable pieces, and a *shape* is a kind in one orientation.
 
-A *layout* has one row for each piece, in production order: its shape, what it opens (a stack, a
-stripe, a sheet or nothing) and the choice of dock that `docks.take` is to make for it.
+A sheet is cut into *stripes*, which follow each other in x. A stripe is cut into *stacks*, which
+follow each other in y. A stack is cut into pieces. Each piece is loaded onto a wagon at a *dock*,
+and a wagon holds only one *group* of pieces. `docks.py` has those rules, and defines `State`.
+
+A *layout* has one row for each piece, in production order. Its columns are the piece's shape, what
+the piece is the first of (a stack, a stripe, a sheet or nothing), and its choice of dock for
+`docks.take`.
 """
 
 from typing import NamedTuple
@@ -20,7 +25,7 @@ NOTHING, STACK, STRIPE, SHEET = range(4)
 
 
 class Instance(NamedTuple):
-    """An instance holds the usable sheet, the dock rule and the shapes, longest first."""
+    """The usable sheet, the dock rule and the shapes. The arrays are by shape, longest first."""
 
     sheet_length: int
     sheet_width: int
@@ -32,7 +37,7 @@ class Instance(NamedTuple):
 
 
 class Found(NamedTuple):
-    """This holds the layout that a search found, and whether it is proven optimal."""
+    """The layout that a search found, and whether it is proven optimal."""
 
     layout: Ints
     proven_optimal: bool = False
@@ -87,7 +92,7 @@ def corners(instance: Instance, layout: Ints) -> Ints:
 
 
 def measure_length(instance: Instance, layout: Ints) -> int:
-    """Where the last stripe ends, with the sheets laid end to end. F grows with it."""
+    """Where the last stripe ends, with the sheets laid end to end. Shorter is better."""
     sheet, x, _ = corners(instance, layout).T
     return int((sheet * instance.sheet_length + x + instance.length[layout[:, SHAPE]]).max())
 
