@@ -82,3 +82,15 @@ def with_benefit_of_doubt(ranges: Floats, deadlines: Floats, seen: float) -> Flo
     earliest, expected, latest = ranges
     on_time = np.maximum(earliest, deadlines * _ROUNDING)
     return np.array([earliest, np.minimum(expected, on_time), latest])
+
+
+def with_todays_prices(ranges: Floats, left: Floats, shares: Floats, margin: float) -> Floats:
+    """`ranges`, each beginning no later than its order would end if the prices stayed as they are.
+
+    The programme spreads an order over all the stock before its deadline. The line may well end it
+    sooner, for example if its pieces fit gaps that nothing else can use. `shares` are those of the
+    stock that each product gets at today's prices.
+    """
+    at_that_rate = np.divide(left, shares, out=np.full(len(left), np.inf), where=shares > 0)
+    earliest, expected, latest = ranges
+    return np.array([np.minimum(earliest, (1 - margin) * at_that_rate), expected, latest])

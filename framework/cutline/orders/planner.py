@@ -12,7 +12,7 @@ from cutline.model import Floats
 from cutline.orders import patterns
 from cutline.orders.demand import Demand
 from cutline.orders.plan import OrderPlan
-from cutline.orders.planning import new_plan
+from cutline.orders.planning import LEAST_PRICE, new_plan
 from cutline.orders.sample import Sample
 from cutline.orders.settings import OrderSettings
 from cutline.orders.stages import OVERDUE
@@ -20,8 +20,6 @@ from cutline.orders.yields import SampledYields
 
 SAMPLED, ESTIMATED = "linear-programme", "estimated-yields"
 """The names of the pricing methods in a run's summary. The third is `patterns.METHOD`."""
-_LEAST_PRICE = 0.01
-"""An order whose dual is 0 still fills what would be scrap, at this share of the mean price."""
 
 
 def quote(scene: Scene, memory: Any, settings: OrderSettings) -> Quote:
@@ -82,7 +80,7 @@ def _quote_from(plan: OrderPlan, scene: Scene, demand: Demand, settings: OrderSe
     prices = np.array([plan.prices.get(name, 0.0) for name in names])
     prices = np.where(demand.orders, prices, demand.worth)
     earning = float(prices @ shares) or float(prices.max())
-    prices = np.maximum(prices, np.minimum(_LEAST_PRICE * earning, demand.penalty))
+    prices = np.maximum(prices, np.minimum(LEAST_PRICE * earning, demand.penalty))
     if settings.last_chance:
         last_chance = _last_chance_prices(scene, demand)
         prices = np.where(demand.firm, prices + last_chance, np.maximum(prices, last_chance))

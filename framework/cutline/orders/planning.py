@@ -23,6 +23,8 @@ from cutline.orders.solving import Solved, solved
 from cutline.orders.stages import by_due_points, by_schedule
 from cutline.orders.yields import EstimatedYields, SampledYields, Yields
 
+LEAST_PRICE = 0.01
+"""An order whose dual is 0 still fills what would be scrap, at this share of the mean price."""
 _BLOCKS = 24
 """The size of a sample, in blocks."""
 _FLAWED_STOCKS = 40
@@ -77,6 +79,11 @@ def new_plan(scene: Scene, last: OrderPlan, settings: OrderSettings) -> OrderPla
     orders = np.flatnonzero(demand.orders).tolist()
     hopeless = demand.firm & (yields.alone(np.array(orders, dtype=int)) == 0)
     ranges = _completions(found, stackers, demand)
+    if stackers is None:
+        # Even an order whose dual is 0 fills what would be scrap.
+        prices = np.maximum(found.prices, LEAST_PRICE * found.prices.max() * demand.orders)
+        [shares] = yields.overall(prices[np.newaxis])
+        ranges = forecast.with_todays_prices(ranges, demand.left, shares, settings.forecast_margin)
     ranges = forecast.with_benefit_of_doubt(ranges, demand.deadlines, yields.seen / demand.window)
     positions = scene.used + demand.window * ranges
     return attrs.evolve(
