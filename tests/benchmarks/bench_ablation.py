@@ -10,6 +10,7 @@ from statistics import mean
 import cutline
 from tests.benchmarks import shifts
 from tests.benchmarks.bench_orders import drawn
+from tests.benchmarks.bench_plant import book
 from tests.benchmarks.bench_shifts import figures
 from tests.framework.bills.bill_cases import fewest_in_order, last_used, small_bill
 
@@ -36,31 +37,10 @@ def due_points(seeds):
     return found
 
 
-def rush_on_lumber(seeds):
-    """Without stackers, each rush order is due at the first board by which it can be complete."""
-    found = []
-    for seed in seeds:
-        shift = shifts.lumber(seed)._replace(breakage=0.0)
-        del shift.keys["stackers"]
-        soonest = shifts.play(shift, shifts.Dispatcher()).completed
-        for row in shift.keys[shift.table]:
-            if row["name"] in shift.arrivals:
-                row["due"] = min(soonest[row["name"]], len(shift.stocks))
-        found.append(shift)
-    return found
-
-
 SWITCHED_OFF = {
-    shifts_with_stackers: {
-        "stacker_reserve": 0,
-        "moves": 0,
-        "awkwardness": 0,
-        "last_cut": False,
-        "forecast_margin": 0,
-    },
+    shifts_with_stackers: {"stacker_reserve": 0, "forecast_margin": 0},
     long_bad_stretches: {"least_yield": 0},
     due_points: {"caution": 0, "reserve": 0, "premium": 0, "stability": 0},
-    rush_on_lumber: {"last_chance": False},
 }
 
 
@@ -72,6 +52,19 @@ def ablate(family, seeds):
         row = {"scrap": f"{mean(each.scrap for each in played):.2%}"} | figures(played)
         text = ", ".join(f"{title} {figure}" for title, figure in row.items())
         print(f"  {settings or 'as it is'}: {text}", flush=True)
+
+
+def books(seeds):
+    """Twelve orders on three stackers and no filler, so the ribbon that they take counts."""
+    print(f"books, {len(seeds)} jobs")
+    cases = []
+    for seed in seeds:
+        keys = book(seed, orders=12, stackers=3, square_metres=100)
+        keys["stock"]["length"] *= 2
+        cases.append(shifts.Shift(keys, "products", cutline.load_job(keys).stocks(), {}, 0.0))
+    for settings in ({}, {"moves": 0}, {"awkwardness": 0}, {"last_cut": False}):
+        ends = [max(shifts.play(case, **settings).completed.values()) for case in cases]
+        print(f"  {settings or 'as it is'}: filled at {mean(ends) / 1000:.0f} m", flush=True)
 
 
 def small_bills(seeds):
@@ -99,7 +92,9 @@ def flawed_rolls(seeds):
 
 
 if __name__ == "__main__":
-    families = {family.__name__: family for family in (*SWITCHED_OFF, small_bills, flawed_rolls)}
+    families = {
+        family.__name__: family for family in (*SWITCHED_OFF, books, small_bills, flawed_rolls)
+    }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("families", nargs="*", metavar="FAMILY", help=", ".join(families))
     parser.add_argument("--seeds", type=int, nargs=2, default=(1000, 1010))

@@ -48,7 +48,7 @@ class Forecast:
         complete_at: Where its target should be met. None if none of it is being made.
         due: Its due point or, without one, the end of the stock. None if neither is known.
         at_risk: Whether it will probably not be complete by `due`.
-        earliest: With `latest`, the range in which it is completed at least four times in five.
+        earliest: With `latest`, the range in which it should be completed four times in five.
             Both are None if the pricing rule gives no range.
         latest: The other end of that range.
         due_is_end: Whether `due` is just the end of the stock, and not the order's own due point.

@@ -32,6 +32,8 @@ _TURNS = 3
 _UNSEEN_LUCK = 0.7
 """An order with a due point gets a higher `OrderSettings.premium`: this is added to the standard
 deviation of its yield. The stock before that point may be worse than any that has been seen."""
+_LEAST_CENTRE = 0.05
+"""A plan starts from at least this share of the first guess, since 0 cannot be varied."""
 _LAST_PLANS = 4
 """The price of an order is not stabilised in this many last plans before its deadline."""
 _LEAST_IDLE_WORTH = 1e-3
@@ -88,7 +90,7 @@ def solved(
     idle_worth = _idle_worth(demand, yields, alone, stages.open[-1])
     # A new order starts at a guess: the less it yields alone, the higher its price.
     guess = idle_worth * np.maximum(alone, 1e-3) ** -settings.awkwardness
-    centre = np.where(np.isnan(centre), guess, np.maximum(centre, 0.05 * guess))
+    centre = np.where(np.isnan(centre), guess, np.maximum(centre, _LEAST_CENTRE * guess))
     centre = np.where(demand.orders, np.minimum(centre, demand.penalty), demand.worth)
 
     programme = Programme(stages, demand, yields, idle_worth)
