@@ -23,7 +23,10 @@ def shifts_with_stackers(seeds):
 
 def long_bad_stretches(seeds):
     """The orders have no due points, and the glass is very bad for 400 m."""
-    return [shifts.glass(seed, bad_length=400_000)._replace(arrivals={}) for seed in seeds]
+    found = [shifts.glass(seed, bad_length=400_000)._replace(arrivals={}) for seed in seeds]
+    for shift in found:
+        shift.keys["products"] = [row for row in shift.keys["products"] if row.get("active", True)]
+    return found
 
 
 def due_points(seeds):

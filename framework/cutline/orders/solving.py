@@ -30,8 +30,11 @@ _NEAR_STAGES = 2
 _TURNS = 3
 """Each later stage gets a new column once in this many rounds."""
 _UNSEEN_LUCK = 0.7
-"""An order with a due point gets a higher `OrderSettings.premium`: this is added to the standard
-deviation of its yield. The stock before that point may be worse than any that has been seen."""
+"""Added to the standard deviation in the premium of an order with a due point.
+
+The stock before that point may be worse than any that has been seen. With stackers, the setting
+`stacker_reserve` covers this risk instead.
+"""
 _LEAST_CENTRE = 0.05
 """A plan starts from at least this share of the first guess, since 0 cannot be varied."""
 _LAST_PLANS = 4
@@ -144,7 +147,7 @@ def solved(
     if demand.fillers.any():
         # At its dual, an order is worth just as much as the filler. A premium lets the order win,
         # because it is safer to cut it early.
-        dated = demand.promised & (demand.deadlines < demand.supply)
+        dated = demand.promised & (demand.deadlines < demand.supply) & (not columns)
         prices *= 1 + settings.premium * (scenarios.sigma + _UNSEEN_LUCK * dated) * demand.firm
 
     opening = stages.open.argmax(axis=0), np.arange(len(centre))

@@ -118,7 +118,7 @@ def test_the_forecast_tells_an_order_at_risk_and_survives_a_restart():
     with Line(job) as line, Line(job) as restarted:
         line.open("1", stock.length)
         line.scan(stock.length, stock.defects)
-        cuts = [cut for _ in range(15) for cut in line.decide().cuts]
+        cuts = [cut for _ in range(30) for cut in line.decide().cuts]
         restarted.restore(line.save())
         safe, risky = line.forecast()
         assert restarted.forecast() == [safe, risky]
