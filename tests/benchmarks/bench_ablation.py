@@ -43,7 +43,7 @@ def due_points(seeds):
 SWITCHED_OFF = {
     shifts_with_stackers: {"stacker_reserve": 0, "forecast_margin": 0},
     long_bad_stretches: {"least_yield": 0},
-    due_points: {"caution": 0, "reserve": 0, "premium": 0, "stability": 0},
+    due_points: {"caution": 0, "reserve": 0, "premium": 0, "stability": 0, "last_chance": False},
 }
 
 

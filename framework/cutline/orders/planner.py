@@ -15,6 +15,7 @@ from cutline.orders.plan import OrderPlan
 from cutline.orders.planning import LEAST_PRICE, new_plan
 from cutline.orders.sample import Sample
 from cutline.orders.settings import OrderSettings
+from cutline.orders.stages import OVERDUE
 from cutline.orders.yields import SampledYields
 
 SAMPLED, ESTIMATED = "linear-programme", "estimated-yields"
@@ -80,6 +81,9 @@ def _quote_from(plan: OrderPlan, scene: Scene, demand: Demand, settings: OrderSe
     prices = np.where(demand.orders, prices, demand.worth)
     earning = float(prices @ shares) or float(prices.max())
     prices = np.maximum(prices, np.minimum(LEAST_PRICE * earning, demand.penalty))
+    if settings.last_chance:
+        last_chance = _last_chance_prices(scene, demand)
+        prices = np.where(demand.firm, prices + last_chance, np.maximum(prices, last_chance))
     urgent = {index[name] for name in plan.pressed}
     if settings.last_cut and plan.finishing is not None:
         finishing = index[plan.finishing]
@@ -102,6 +106,20 @@ def _quote_from(plan: OrderPlan, scene: Scene, demand: Demand, settings: OrderSe
         queue=tuple(index[name] for name in queue) if scene.problem.stackers else None,
         method=ESTIMATED if scene.catalogue is None else SAMPLED,
     )
+
+
+def _last_chance_prices(scene: Scene, demand: Demand) -> Floats:
+    """What it costs to pass over a piece of each order whose deadline is in sight, or past.
+
+    No later stock can make up for such a piece. The programme, which deals in average rates, would
+    put the last pieces off from one plan to the next.
+    """
+    in_sight = (scene.length + scene.problem.rules.trim) / demand.window
+    overdue = demand.deadlines <= 0
+    # An order that is only behind its pace needs a higher price only to beat a filler.
+    late = overdue & (demand.promised | demand.fillers.any())
+    ending = (~overdue & (demand.deadlines <= in_sight)) | (demand.supply <= in_sight)
+    return demand.penalty * np.where(ending, 1.0, OVERDUE * late)
 
 
 def _on_the_scale_of_worth(prices: Floats, demand: Demand) -> Floats:

@@ -34,6 +34,8 @@ class OrderSettings:
         moves: The changes to the schedule of the stackers that each plan tries, for each order.
         least_yield: From 0 to 1. An order waits for a stacker while the stock yields less than this
             share of what flawless stock would, unless its due point leaves no time for that.
+        last_chance: Whether an order is priced at its whole `shortage_cost` once its deadline is in
+            sight, where no later stock can make up for a missed piece.
         last_cut: Whether the last pieces of a rack are worth a whole cut when an order is waiting.
         patterns: Whether flawless boards or rolls are planned in whole patterns.
         forecast_margin: The range of the forecast is widened by this share of the distance to each
@@ -52,6 +54,7 @@ class OrderSettings:
     awkwardness: float = field(default=0.35, validator=[non_negative, le(1)])
     moves: int = field(default=8, validator=[non_negative, le(10_000)])
     least_yield: float = field(default=0.05, validator=[non_negative, le(1)])
+    last_chance: bool = True
     last_cut: bool = True
     patterns: bool = True
     forecast_margin: float = field(default=0.25, validator=[non_negative, le(1)])

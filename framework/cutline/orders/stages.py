@@ -12,7 +12,7 @@ from cutline.orders.schedule import STALLED, Phase, Workload
 
 _MOST_DUE_POINTS = 8
 """Without stackers, this many nearest due points get a stage each. Later ones share stages."""
-_OVERDUE = 0.25
+OVERDUE = 0.25
 """An order that is late already weighs this share of one that can still be on time."""
 
 
@@ -72,7 +72,7 @@ def by_due_points(demand: Demand, alone: Floats) -> Stages:
         needs.append(Need(order, 0, len(ends) - 1, amount, penalty, completes=not dated[order]))
         if dated[order]:
             stage = int(np.searchsorted(ends, deadlines[order]))
-            needs.append(Need(order, 0, stage, amount, penalty * _OVERDUE ** overdue[order]))
+            needs.append(Need(order, 0, stage, amount, penalty * OVERDUE ** overdue[order]))
     limits = [Limit(stage, end) for stage, end in enumerate(ends) if end < math.inf]
     return Stages(np.tile(demand.orders | demand.fillers, (len(ends), 1)), needs, limits)
 
@@ -123,4 +123,4 @@ def by_schedule(
 
 def lateness_cost(demand: Demand, order: int) -> float:
     """The cost of each window by which `order` is late."""
-    return float(demand.penalty[order] * _OVERDUE ** (demand.deadlines[order] <= 0))
+    return float(demand.penalty[order] * OVERDUE ** (demand.deadlines[order] <= 0))
