@@ -35,7 +35,9 @@ MAX_REQUEST_BYTES = 2 * MAX_LINE_BYTES
 _SMALLEST_CHUNK = 8192
 """The smallest chunk size that the standard lets a client ask for."""
 _LOGIN_SECONDS = 15.0
+"""The time that a client has, after it connects, to activate a session."""
 _MOST_LOGGED = 100
+"""The number of different causes of refusal that are each logged when they first occur."""
 
 _POLICIES = [
     ua.SecurityPolicyType.Basic256Sha256_SignAndEncrypt,

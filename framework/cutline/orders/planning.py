@@ -24,7 +24,10 @@ from cutline.orders.stages import by_due_points, by_schedule
 from cutline.orders.yields import EstimatedYields, SampledYields, Yields
 
 LEAST_PRICE = 0.01
-"""An order whose dual is 0 still fills what would be scrap, at this share of the mean price."""
+"""An order whose dual is 0 still fills what would be scrap, at this share of a usual price.
+
+A quote takes the share of the mean price, and the forecast that of the highest.
+"""
 _BLOCKS = 24
 """The size of a sample, in blocks."""
 _FLAWED_STOCKS = 40
@@ -78,13 +81,7 @@ def new_plan(scene: Scene, last: OrderPlan, settings: OrderSettings) -> OrderPla
     found = solved(stages, columns, demand, yields, scenarios, centre, settings, random)
     orders = np.flatnonzero(demand.orders).tolist()
     hopeless = demand.firm & (yields.alone(np.array(orders, dtype=int)) == 0)
-    ranges = _completions(found, stackers, demand)
-    if stackers is None:
-        # Even an order whose dual is 0 fills what would be scrap.
-        prices = np.maximum(found.prices, LEAST_PRICE * found.prices.max() * demand.orders)
-        [shares] = yields.overall(prices[np.newaxis])
-        ranges = forecast.with_todays_prices(ranges, demand.left, shares, settings.forecast_margin)
-    ranges = forecast.with_benefit_of_doubt(ranges, demand.deadlines, yields.seen / demand.window)
+    ranges = _completions(found, stackers, demand, yields, settings)
     positions = scene.used + demand.window * ranges
     return attrs.evolve(
         plan,
@@ -162,14 +159,26 @@ def _hands_over(is_open: Any) -> bool:
     return len(is_open) > 1 and bool((is_open[1] & ~is_open[0]).any())
 
 
-def _completions(found: Solved, stackers: Scheduled | None, demand: Demand) -> Floats:
+def _completions(
+    found: Solved,
+    stackers: Scheduled | None,
+    demand: Demand,
+    yields: Yields,
+    settings: OrderSettings,
+) -> Floats:
     """Rows of the earliest, the expected and the latest completion of each order."""
-    if stackers is None or not stackers.phases:
-        return found.completions
-    scheduled_length = sum(phase.length for phase in stackers.phases) or 1.0
-    behind = {order: 1 + taken / scheduled_length for order, taken in stackers.behind.items()}
-    soonest = completions(stackers.workload, stackers.phases)
-    return forecast.with_stackers(found.completions, soonest, behind, demand.deadlines)
+    ranges = found.completions
+    if stackers is None:
+        # Even an order whose dual is 0 fills what would be scrap.
+        prices = np.maximum(found.prices, LEAST_PRICE * found.prices.max() * demand.orders)
+        [shares] = yields.overall(prices[np.newaxis])
+        ranges = forecast.with_todays_prices(ranges, demand.left, shares, settings.forecast_margin)
+    elif stackers.phases:
+        scheduled_length = sum(phase.length for phase in stackers.phases) or 1.0
+        behind = {order: 1 + taken / scheduled_length for order, taken in stackers.behind.items()}
+        soonest = completions(stackers.workload, stackers.phases)
+        ranges = forecast.with_stackers(ranges, soonest, behind, demand.deadlines)
+    return forecast.with_benefit_of_doubt(ranges, demand.deadlines, yields.seen / demand.window)
 
 
 def _interval(demand: Demand, found: Solved, yields: Yields, settings: OrderSettings) -> float:
